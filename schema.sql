@@ -1,0 +1,323 @@
+-- The railcap project file. The program embeds this text, and makes every new project from it.
+--
+-- A column that ends in _s is in seconds; a clock time counts from the first midnight. Flags are 0 or 1.
+-- Every input and result row has `row`, its place from 1, and `seal`, an XXH3 checksum of its values,
+-- by which `railcap verify` names a row that was altered. A seal shows accidents and casual edits; it is
+-- no signature.
+
+PRAGMA application_id = 0x52434150; -- "RCAP"
+PRAGMA user_version = 1;
+
+-- Inputs -----------------------------------------------------------------------------------------------
+
+-- One content of one input table. It is stored once, however many scenarios and runs share it.
+CREATE TABLE table_versions (
+    id   INTEGER PRIMARY KEY,
+    name TEXT NOT NULL,
+    hash TEXT NOT NULL UNIQUE, -- SHA-256 of the table's name and filled cells
+    rows INTEGER NOT NULL
+) STRICT;
+
+-- A whole set of tables. It never changes: an edit makes another.
+CREATE TABLE inputs (
+    id   INTEGER PRIMARY KEY,
+    hash TEXT NOT NULL UNIQUE -- SHA-256 of its tables' hashes, in the order of their names
+) STRICT;
+
+CREATE TABLE input_tables (
+    input   INTEGER NOT NULL REFERENCES inputs,
+    version INTEGER NOT NULL REFERENCES table_versions,
+    PRIMARY KEY (input, version)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE scenarios (
+    id    INTEGER PRIMARY KEY AUTOINCREMENT,
+    name  TEXT NOT NULL UNIQUE,
+    note  TEXT NOT NULL DEFAULT '',
+    input INTEGER NOT NULL REFERENCES inputs
+) STRICT;
+
+-- Every change to a scenario.
+CREATE TABLE edits (
+    id           INTEGER PRIMARY KEY,
+    time         TEXT NOT NULL, -- UTC, RFC 3339
+    user         TEXT NOT NULL,
+    host         TEXT NOT NULL,
+    scenario     TEXT NOT NULL, -- its name at the time
+    description  TEXT NOT NULL,
+    input_before INTEGER REFERENCES inputs,
+    input_after  INTEGER REFERENCES inputs
+) STRICT;
+
+-- The input tables, as docs/tables.md describes them. `version` is a table_versions id.
+-- The columns from and to are from_node and to_node here.
+
+CREATE TABLE nodes (
+    version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    node TEXT NOT NULL, name TEXT, kind TEXT, tracks INTEGER, dwell_s INTEGER, crossing_s INTEGER, lat REAL,
+    lon REAL, siding_cost REAL, assumed TEXT,
+    PRIMARY KEY (version, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE sections (
+    version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    from_node TEXT NOT NULL, to_node TEXT NOT NULL, tracks INTEGER, km REAL, speed REAL, headway_s INTEGER,
+    buffer_s INTEGER, capacity INTEGER, blocks INTEGER, double_cost REAL, assumed TEXT,
+    PRIMARY KEY (version, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE routes (
+    version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    route TEXT NOT NULL, type TEXT, per_hour REAL, extra INTEGER, spacing_s INTEGER, weight REAL,
+    return TEXT,
+    PRIMARY KEY (version, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE route_stops (
+    version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    route TEXT NOT NULL, seq INTEGER NOT NULL, node TEXT NOT NULL, run_s INTEGER, min_dwell_s INTEGER,
+    max_dwell_s INTEGER, weight REAL,
+    PRIMARY KEY (version, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE conflicts (
+    version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    node TEXT NOT NULL, route_a TEXT NOT NULL, event_a TEXT NOT NULL, route_b TEXT NOT NULL,
+    event_b TEXT NOT NULL, separation_s INTEGER,
+    PRIMARY KEY (version, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE intervals (
+    version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    route_a TEXT, node_a TEXT, event_a TEXT, route_b TEXT NOT NULL, node_b TEXT NOT NULL,
+    event_b TEXT NOT NULL, min_s INTEGER NOT NULL, max_s INTEGER NOT NULL, modulus_s INTEGER,
+    PRIMARY KEY (version, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE timetable (
+    version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    train TEXT NOT NULL, route TEXT, extra INTEGER, node TEXT NOT NULL, arrival_s INTEGER,
+    departure_s INTEGER, repeats INTEGER,
+    PRIMARY KEY (version, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE closures (
+    version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    from_node TEXT NOT NULL, to_node TEXT, start_s INTEGER NOT NULL, end_s INTEGER NOT NULL,
+    PRIMARY KEY (version, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE zones (
+    version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    zone TEXT NOT NULL, member TEXT NOT NULL,
+    PRIMARY KEY (version, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE train_types (
+    version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    type TEXT NOT NULL, speed REAL, length REAL, passenger INTEGER, rank INTEGER, delay_probability REAL,
+    mean_delay_s INTEGER, brake_s INTEGER, accelerate_s INTEGER,
+    PRIMARY KEY (version, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE type_times (
+    version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    type TEXT NOT NULL, from_node TEXT NOT NULL, to_node TEXT, time_s INTEGER NOT NULL,
+    PRIMARY KEY (version, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE corridors (
+    version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    from_node TEXT NOT NULL, to_node TEXT NOT NULL, via TEXT, min_trains REAL, max_trains REAL,
+    PRIMARY KEY (version, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE mix (
+    version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    from_node TEXT NOT NULL, to_node TEXT NOT NULL, type TEXT NOT NULL, share REAL NOT NULL, forward REAL,
+    PRIMARY KEY (version, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE blocking (
+    version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    train TEXT NOT NULL, resource TEXT NOT NULL, start_s INTEGER NOT NULL, end_s INTEGER NOT NULL,
+    PRIMARY KEY (version, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE turnarounds (
+    version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    arriving TEXT NOT NULL, departing TEXT NOT NULL, minimum_s INTEGER NOT NULL,
+    PRIMARY KEY (version, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE line_blocks (
+    version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    line TEXT NOT NULL, seq INTEGER NOT NULL, block TEXT NOT NULL, run_s INTEGER NOT NULL,
+    separation_s INTEGER NOT NULL,
+    PRIMARY KEY (version, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE settings (
+    version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    key TEXT NOT NULL, value TEXT NOT NULL,
+    PRIMARY KEY (version, row)
+) STRICT, WITHOUT ROWID;
+
+-- Runs -------------------------------------------------------------------------------------------------
+
+-- A run never changes once it has ended.
+CREATE TABLE runs (
+    id             INTEGER PRIMARY KEY AUTOINCREMENT,
+    engine         TEXT NOT NULL,
+    scenario       TEXT NOT NULL, -- its name at the time
+    scenario_id    INTEGER NOT NULL, -- the scenario may be gone
+    scenario_input INTEGER NOT NULL REFERENCES inputs, -- the run is out of date if the scenario has another now
+    input          INTEGER NOT NULL REFERENCES inputs, -- what it ran on: the same, unless it took a run's timetable
+    status         TEXT NOT NULL, -- running, finished, infeasible, stopped, failed or interrupted
+    reason         TEXT NOT NULL DEFAULT '', -- why it stopped
+    checked        INTEGER NOT NULL DEFAULT 0, -- the checker passed every stored result
+    seed           INTEGER NOT NULL,
+    threads        INTEGER NOT NULL,
+    version        TEXT NOT NULL, -- of the program
+    user           TEXT NOT NULL,
+    host           TEXT NOT NULL,
+    started        TEXT NOT NULL, -- UTC, RFC 3339
+    elapsed_s      REAL NOT NULL DEFAULT 0,
+    engine_s       REAL NOT NULL DEFAULT 0, -- without reading, checking and storing
+    seal           INTEGER -- of this row, the options, the notes and the counts in run_tables; set at the end
+) STRICT;
+
+-- Every option by its flag's name, defaults included. A switch that is on has the value yes.
+CREATE TABLE run_options (
+    run INTEGER NOT NULL REFERENCES runs, row INTEGER NOT NULL,
+    name TEXT NOT NULL, value TEXT NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE run_notes (
+    run INTEGER NOT NULL REFERENCES runs, row INTEGER NOT NULL,
+    kind TEXT NOT NULL, -- assumed, warning or note
+    text TEXT NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- How many rows a run put in each result table, so that a lost row shows.
+CREATE TABLE run_tables (
+    run INTEGER NOT NULL REFERENCES runs, name TEXT NOT NULL, rows INTEGER NOT NULL,
+    PRIMARY KEY (run, name)
+) STRICT, WITHOUT ROWID;
+
+-- One row for each run under way. Any process may ask for a cancel.
+CREATE TABLE run_progress (
+    run       INTEGER PRIMARY KEY REFERENCES runs,
+    pid       INTEGER NOT NULL,
+    heartbeat INTEGER NOT NULL, -- Unix time
+    fraction  REAL NOT NULL DEFAULT 0,
+    message   TEXT NOT NULL DEFAULT '',
+    cancel    INTEGER NOT NULL DEFAULT 0
+) STRICT;
+
+-- Saturation -------------------------------------------------------------------------------------------
+
+-- One row.
+CREATE TABLE saturation_summary (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    scheduled INTEGER NOT NULL, -- with a fixed timetable, its trains under way in the horizon
+    extra INTEGER NOT NULL,
+    bound INTEGER, -- on extra, in any split between routes; null if the scheduled trains do not fit
+    bound_method TEXT NOT NULL,
+    even_share INTEGER, -- where even sharing would end under the counting limits alone
+    optimal INTEGER NOT NULL,
+    iterations INTEGER NOT NULL, -- after iteration 0
+    waiting_s INTEGER NOT NULL, -- beyond minimum dwells, in the final timetable
+    squeezed_s INTEGER NOT NULL, -- waiting that the final squeeze took out
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- Iteration 0 timetables the scheduled trains. The last one holds the squeezed timetable.
+CREATE TABLE saturation_iterations (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    iteration INTEGER NOT NULL,
+    kind TEXT NOT NULL, -- scheduled, offer or most
+    extra INTEGER NOT NULL, -- extra trains in the timetable after it
+    added INTEGER NOT NULL, retimed INTEGER NOT NULL, removed INTEGER NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- One row for each route that an iteration offered a train. A route that is not accepted is dropped.
+CREATE TABLE saturation_offers (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    iteration INTEGER NOT NULL, route TEXT NOT NULL, accepted INTEGER NOT NULL,
+    proven INTEGER, -- of a dropped route: ruled out, or only not found
+    resource_kind TEXT, -- capacity, headway, single, tracks, conflict, spacing or closure
+    resource TEXT, reason TEXT,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- Each train, with the iteration that added it.
+CREATE TABLE saturation_trains (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    iteration INTEGER NOT NULL, train TEXT NOT NULL, route TEXT NOT NULL, extra INTEGER NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- Extra trains that --most gave up for others.
+CREATE TABLE saturation_removals (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    iteration INTEGER NOT NULL, train TEXT NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- The times of the trains that an iteration added or retimed. Other trains keep their last times.
+CREATE TABLE saturation_calls (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    iteration INTEGER NOT NULL, train TEXT NOT NULL, seq INTEGER NOT NULL, node TEXT NOT NULL,
+    arrival_s INTEGER NOT NULL, departure_s INTEGER NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- The sections whose load or capacity an iteration changed. A single track has one row for both ways.
+CREATE TABLE saturation_loads (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    iteration INTEGER NOT NULL, from_node TEXT NOT NULL, to_node TEXT NOT NULL,
+    trains INTEGER NOT NULL, -- entries in the horizon
+    per_hour INTEGER, -- the capacity in force
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- Rules that the fixed trains break among themselves.
+CREATE TABLE saturation_breaches (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    resource TEXT NOT NULL, time_s INTEGER NOT NULL, description TEXT NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- With --what-if: the result after relaxing one resource.
+CREATE TABLE saturation_remedies (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    remedy TEXT NOT NULL, resource TEXT NOT NULL, extra INTEGER NOT NULL,
+    gained REAL NOT NULL, -- against the run's own extra; it can be negative
+    complete INTEGER NOT NULL, -- 0 if a time limit cut this search short
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- With --zone: trains on each section when the whole network is saturated, and when the zone alone is.
+CREATE TABLE saturation_network_effect (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    from_node TEXT NOT NULL, to_node TEXT NOT NULL, in_network INTEGER NOT NULL,
+    in_zone INTEGER NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- The final timetable of each saturation run.
+CREATE VIEW saturation_timetable AS
+SELECT c.run, c.train, t.route, t.extra, c.seq, c.node, c.arrival_s, c.departure_s
+FROM saturation_calls c
+JOIN (SELECT run, train, max(iteration) AS iteration FROM saturation_calls GROUP BY run, train) USING (run, train, iteration)
+JOIN saturation_trains t USING (run, train)
+WHERE (c.run, c.train) NOT IN (SELECT run, train FROM saturation_removals);
+
+-- The final load of each section. SQLite takes the other columns from the row with the maximum.
+CREATE VIEW saturation_final_loads AS
+SELECT run, from_node, to_node, trains, per_hour, max(iteration) AS iteration
+FROM saturation_loads GROUP BY run, from_node, to_node;

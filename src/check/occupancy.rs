@@ -1,0 +1,316 @@
+//! The rules between trains. Only the resources that changed are looked at again.
+
+use crate::model::ids::{LinkId, Name, NodeId, RouteId, StretchId};
+use crate::model::network::{Event, Network, NodeKind};
+use crate::model::results::saturation::Breach;
+use crate::model::time::{Seconds, Step};
+use crate::model::timetable::Train;
+use crate::words::list;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
+
+const INSTANT: Seconds = Seconds(1);
+
+pub struct Rules<'a> {
+    pub network: &'a Network,
+    pub step: Step,
+    pub published: bool,
+    pub default_headway: Seconds,
+    /// After how long the timetable repeats, if the rules wrap round.
+    pub period: Option<Seconds>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+enum Resource {
+    Station(NodeId),
+    Stretch(StretchId),
+    SingleSection(LinkId),
+    Line(LinkId),
+    Capacity(LinkId),
+    Conflict(usize),
+    Spacing(RouteId),
+}
+
+#[derive(Clone, Debug)]
+struct Claim {
+    start: Seconds,
+    end: Seconds,
+    /// The exact time that the next train must leave after `end`.
+    clearance: Seconds,
+    train: Name,
+    fixed: bool,
+}
+
+/// Which breaches to look for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Among {
+    FixedTrains,
+    /// Those in which a train that the engine placed has a part.
+    PlacedTrains,
+}
+
+pub struct Occupancy<'a> {
+    rules: Rules<'a>,
+    conflicts: FxHashMap<(NodeId, RouteId), Vec<(usize, Event)>>,
+    capacities: FxHashMap<LinkId, u32>,
+    claims: FxHashMap<Resource, Vec<Claim>>,
+    changed: BTreeSet<Resource>,
+}
+
+impl<'a> Occupancy<'a> {
+    pub fn new(rules: Rules<'a>) -> Self {
+        let mut conflicts: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for (at, conflict) in rules.network.conflicts.iter().enumerate() {
+            for (route, event) in BTreeSet::from(conflict.moves) {
+                conflicts.entry((conflict.node, route)).or_default().push((at, event));
+            }
+        }
+        let capacities = rules.network.counted_links().filter_map(|(id, _)| Some((id, rules.network.capacity(id)?)));
+        Self {
+            conflicts,
+            capacities: capacities.collect(),
+            rules,
+            claims: FxHashMap::default(),
+            changed: BTreeSet::new(),
+        }
+    }
+
+    pub fn set_capacity(&mut self, link: LinkId, per_hour: Option<u32>) {
+        self.capacities.remove(&link);
+        self.capacities.extend(per_hour.map(|per_hour| (link, per_hour)));
+        self.changed.insert(Resource::Capacity(link));
+    }
+
+    /// The trains that enter a link, each with its time.
+    pub fn entries(&self, link: LinkId) -> impl Iterator<Item = (Seconds, bool)> {
+        self.claims.get(&Resource::Capacity(link)).into_iter().flatten().map(|claim| (claim.start, claim.fixed))
+    }
+
+    pub fn add(&mut self, train: &Train, fixed: bool) {
+        for (resource, start, end, clearance) in self.claims_of(train, fixed) {
+            let back = self.rules.period.map_or(Seconds::ZERO, |period| start - start.modulo(period));
+            let claim = Claim { start: start - back, end: end - back, clearance, train: train.name.clone(), fixed };
+            self.claims.entry(resource).or_default().push(claim);
+            self.changed.insert(resource);
+        }
+    }
+
+    pub fn remove(&mut self, trains: &[Train]) {
+        let names: FxHashSet<&Name> = trains.iter().map(|train| &train.name).collect();
+        let touched: FxHashSet<Resource> =
+            trains.iter().flat_map(|train| self.claims_of(train, false)).map(|claim| claim.0).collect();
+        for resource in touched {
+            self.claims.entry(resource).or_default().retain(|claim| claim.fixed || !names.contains(&claim.train));
+        }
+    }
+
+    fn claims_of(&self, train: &Train, fixed: bool) -> Vec<(Resource, Seconds, Seconds, Seconds)> {
+        let (network, published, none) = (self.rules.network, self.rules.published, Seconds::ZERO);
+        let route: Option<RouteId> = train.route.as_ref().and_then(|name| network.route_ids.find(name));
+        let mut claims = Vec::new();
+        if let Some(route) = route.filter(|&route| !fixed && !train.extra && network.routes[route].spacing > none) {
+            claims.push((Resource::Spacing(route), train.start(), train.start(), network.routes[route].spacing));
+        }
+        for call in &train.calls {
+            let passes = call.dwell() == none && !published && network.passing_needs_track(call.node);
+            let node = &network.nodes[call.node];
+            if (passes || call.dwell() > none) && node.tracks.is_some() && node.kind != NodeKind::Boundary {
+                claims.push((
+                    Resource::Station(call.node),
+                    call.arrival,
+                    call.departure.max(call.arrival + INSTANT),
+                    none,
+                ));
+            }
+            for &(at, event) in route.and_then(|route| self.conflicts.get(&(call.node, route))).into_iter().flatten() {
+                claims.push((
+                    Resource::Conflict(at),
+                    call.time(event),
+                    call.time(event),
+                    network.conflicts[at].separation,
+                ));
+            }
+        }
+        let mut entered = None;
+        for (at, pair) in train.calls.windows(2).enumerate() {
+            let Some(id) = network.link_between(pair[0].node, pair[1].node) else { continue };
+            let (link, entry, exit) = (&network.links[id], pair[0].departure, pair[1].arrival);
+            if link.linking {
+                continue;
+            }
+            claims.push((Resource::Capacity(network.counted_as(id)), entry, entry + Seconds::HOUR, none));
+            match link.stretch {
+                None => claims.push((
+                    Resource::Line(id),
+                    entry,
+                    exit,
+                    link.headway.unwrap_or(self.rules.default_headway) + link.buffer,
+                )),
+                Some(_) if published => claims.push((Resource::SingleSection(id.section()), entry, exit, none)),
+                Some(stretch) => {
+                    let (near, far) = (&network.nodes[link.from], &network.nodes[link.to]);
+                    let start = *entered.get_or_insert(if near.inside.is_some() { pair[0].arrival } else { entry });
+                    if far.inside.is_none() || at + 2 == train.calls.len() {
+                        let end = if far.inside.is_some() { pair[1].departure } else { exit };
+                        claims.push((Resource::Stretch(stretch), start, end, far.crossing));
+                        entered = None;
+                    }
+                }
+            }
+        }
+        claims
+    }
+
+    /// The breaches on the resources that changed since the last call.
+    pub fn breaches(&mut self, among: Among) -> Vec<Breach> {
+        let mut found = Vec::new();
+        for resource in std::mem::take(&mut self.changed) {
+            self.claims.entry(resource).or_default().sort_by_key(|claim| (claim.start, claim.end));
+            let (network, claims) = (self.rules.network, &self.claims[&resource]);
+            let mut report = |time: Seconds, description: String| {
+                found.push(Breach { resource: self.name(resource), time_s: time, description });
+            };
+            let mut limited = |limit: u32, what: &str, during: &dyn Fn(&Claim) -> (Seconds, Seconds)| {
+                self.crowds(claims, limit, among, during, |time, trains| report(time, format!("{what}: {trains}")));
+            };
+            let whole = |claim: &Claim| (claim.start, claim.end);
+            match resource {
+                Resource::Station(node) => {
+                    limited(network.nodes[node].tracks.unwrap_or(u32::MAX), "too few tracks", &whole)
+                }
+                Resource::Capacity(link) => {
+                    self.capacities
+                        .get(&link)
+                        .into_iter()
+                        .for_each(|&limit| limited(limit, "over capacity in one hour", &whole));
+                }
+                Resource::Line(link) if network.links[link].tracks_each_way() > 1 => {
+                    let tracks = network.links[link].tracks_each_way();
+                    limited(tracks, "too many entries in a headway", &|claim| {
+                        self.headway_window(claim.start, claim, among)
+                    });
+                    if !self.rules.published {
+                        limited(tracks, "too many exits in a headway", &|claim| {
+                            self.headway_window(claim.end, claim, among)
+                        });
+                    }
+                }
+                _ => self.pairs(resource, claims, among, report),
+            }
+        }
+        found
+    }
+
+    /// Rounding holds between placed trains. Against a fixed train the exact time does, and between
+    /// fixed trains whichever is less.
+    fn clearance(&self, first: &Claim, second: &Claim) -> Seconds {
+        let rounded = self.rules.step.round(first.clearance);
+        match (first.fixed, second.fixed) {
+            (false, false) => rounded,
+            (true, true) => rounded.min(first.clearance),
+            _ => first.clearance,
+        }
+    }
+
+    fn headway_window(&self, time: Seconds, claim: &Claim, among: Among) -> (Seconds, Seconds) {
+        let own = self.clearance(claim, claim);
+        if claim.fixed && among == Among::PlacedTrains {
+            (time - (claim.clearance - own), time + claim.clearance)
+        } else {
+            (time, time + own)
+        }
+    }
+
+    /// Resources that take one train at a time.
+    fn pairs(&self, resource: Resource, claims: &[Claim], among: Among, mut report: impl FnMut(Seconds, String)) {
+        let laps = if self.rules.period.is_some() { usize::MAX } else { 1 };
+        for (at, first) in claims.iter().enumerate() {
+            let reach = first.end + first.clearance.max(self.rules.step.round(first.clearance));
+            let lap = |lap: usize| {
+                claims.iter().map(move |claim| (claim, self.rules.period.unwrap_or_default() * lap as i64))
+            };
+            let later = lap(0).skip(at + 1).chain((1..laps.min(3)).flat_map(lap));
+            for (second, shift) in later.take_while(|(second, shift)| second.start + *shift < reach) {
+                let (start, end, clearance) = (second.start + shift, second.end + shift, self.clearance(first, second));
+                let fault = match resource {
+                    Resource::Line(_) if clearance == Seconds::ZERO => continue,
+                    Resource::Line(_) if start - first.start < clearance => "enter within the headway",
+                    Resource::Line(_) if self.rules.published || end - first.end >= clearance => continue,
+                    Resource::Line(_) if end < first.end => "overtake on the open line",
+                    Resource::Line(_) => "leave within the headway",
+                    _ if start >= first.end + clearance => continue,
+                    Resource::Conflict(_) | Resource::Spacing(_) => "are too close",
+                    _ if first.train == second.train && shift == Seconds::ZERO && first.fixed == second.fixed => {
+                        continue;
+                    }
+                    _ => "are on it together",
+                };
+                if (first.fixed && second.fixed) == (among == Among::FixedTrains) {
+                    report(start, format!("{} and {} {fault}", first.train, second.train));
+                }
+            }
+        }
+    }
+
+    /// Resources that take several trains at a time.
+    fn crowds(
+        &self,
+        claims: &[Claim],
+        limit: u32,
+        among: Among,
+        during: &dyn Fn(&Claim) -> (Seconds, Seconds),
+        mut report: impl FnMut(Seconds, String),
+    ) {
+        if claims.len() <= limit as usize && self.rules.period.is_none() {
+            return;
+        }
+        let (mut starts, mut ends) = (Vec::with_capacity(claims.len()), Vec::with_capacity(claims.len()));
+        for (at, claim) in claims.iter().enumerate() {
+            let (start, end) = during(claim);
+            let (period, len) =
+                (self.rules.period.unwrap_or(Seconds::LONGEST * 8), (end - start).min(Seconds::LONGEST));
+            let mut start = if self.rules.period.is_some() { start.modulo(period) } else { start };
+            // What passes the end of the period also lies over its start.
+            while len > Seconds::ZERO {
+                starts.push((start, at));
+                ends.push((start + len, at));
+                if start + len <= period {
+                    break;
+                }
+                start = start - period;
+            }
+        }
+        starts.sort();
+        ends.sort();
+        let (mut present, mut gone) = (Vec::<usize>::new(), ends.into_iter().peekable());
+        for (time, at) in starts {
+            while let Some((_, left)) = gone.next_if(|&(end, _)| end <= time) {
+                present.iter().position(|&other| other == left).map(|place| present.swap_remove(place));
+            }
+            present.push(at);
+            if present.len() > limit as usize
+                && present.iter().all(|&at| claims[at].fixed) == (among == Among::FixedTrains)
+            {
+                report(time, list(present.iter().map(|&at| &claims[at].train)));
+            }
+        }
+    }
+
+    fn name(&self, resource: Resource) -> String {
+        let network = self.rules.network;
+        match resource {
+            Resource::Station(node) => format!("station {}", network.nodes[node].id),
+            Resource::Stretch(stretch) => format!("single track {}", network.stretch_name(stretch)),
+            Resource::SingleSection(link) => format!("single track {}", network.link_name(link)),
+            Resource::Line(link) | Resource::Capacity(link) => format!("section {}", network.link_name(link)),
+            Resource::Conflict(at) => format!("conflict at {}", network.nodes[network.conflicts[at].node].id),
+            Resource::Spacing(route) => format!("spacing of {}", network.routes[route].name),
+        }
+    }
+}
+
+impl std::fmt::Display for Breach {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} at {}: {}", self.resource, self.time_s.clock(), self.description)
+    }
+}

@@ -1,0 +1,249 @@
+//! Replays a saturation run, and checks the timetable after every iteration.
+
+use super::occupancy::{Among, Occupancy, Rules};
+use super::{Faults, running};
+use crate::error::Result;
+use crate::model::ids::{LinkId, Name, RouteId, with_ids};
+use crate::model::input::Place;
+use crate::model::network::Route;
+use crate::model::options::saturation::CapacitySource;
+use crate::model::results::Results;
+use crate::model::results::saturation::{Breach, Change, Load, Summary};
+use crate::model::study::Study;
+use crate::model::time::Seconds;
+use crate::model::timetable::Train;
+use rustc_hash::FxHashMap;
+
+pub fn check(study: &Study, results: &Results) -> Result<Vec<String>> {
+    let mut replay = Replay::new(study);
+    for change in Change::all(results, &study.network, !study.options.keep_timetable)? {
+        let faults = replay.apply(&change);
+        if !faults.is_empty() {
+            return Ok(faults);
+        }
+    }
+    Ok(results.first()?.map(|summary| replay.confirm(&summary)).unwrap_or_default())
+}
+
+/// The rules that the fixed trains break among themselves inside the horizon.
+pub fn fixed_breaches(study: &Study) -> Vec<Breach> {
+    let mut breaches = Replay::new(study).occupancy.breaches(Among::FixedTrains);
+    breaches.retain(|breach| (study.options.from..study.end()).contains(&breach.time_s));
+    breaches.sort_by_key(|breach| breach.time_s);
+    breaches
+}
+
+pub struct Replay<'a> {
+    study: &'a Study,
+    occupancy: Occupancy<'a>,
+    /// Each train with its waiting.
+    trains: FxHashMap<Name, (Train, Seconds)>,
+    /// Scheduled trains by route and period.
+    scheduled: FxHashMap<(RouteId, i64), i64>,
+    extra: Vec<i64>,
+    dropped: Vec<bool>,
+    loads: FxHashMap<LinkId, Load>,
+    iterations: u32,
+}
+
+impl<'a> Replay<'a> {
+    pub fn new(study: &'a Study) -> Self {
+        let mut occupancy = Occupancy::new(Rules {
+            network: &study.network,
+            step: study.options.step,
+            published: study.published(),
+            default_headway: study.options.headway,
+            period: study.wraps().then(|| study.horizon()),
+        });
+        study.fixed.iter().for_each(|train| occupancy.add(train, true));
+        let routes = study.network.routes.len();
+        Self {
+            study,
+            occupancy,
+            trains: FxHashMap::default(),
+            scheduled: FxHashMap::default(),
+            extra: vec![0; routes],
+            dropped: vec![false; routes],
+            loads: FxHashMap::default(),
+            iterations: 0,
+        }
+    }
+
+    fn route_of(&self, train: &Train) -> Option<RouteId> {
+        self.study.network.route_ids.find(train.route.as_ref()?)
+    }
+
+    fn tally(&mut self, train: &Train, by: i64) {
+        let Some(route) = self.route_of(train) else { return };
+        if train.extra {
+            self.extra[route] += by;
+        } else {
+            let hours = self.study.network.routes[route].frequency.map_or(1, |frequency| frequency.hours);
+            let period = (train.start() - self.study.options.from).0.div_euclid(3600 * i64::from(hours));
+            *self.scheduled.entry((route, period)).or_default() += by;
+        }
+    }
+
+    /// Takes in the next iteration, and returns the rules that it breaks.
+    pub fn apply(&mut self, change: &Change) -> Vec<String> {
+        let (mut faults, before) = (Faults::default(), self.extra.clone());
+        let names = change.trains.iter().map(|train| &train.name).chain(&change.removed);
+        let old: Vec<Train> = names.filter_map(|name| self.trains.remove(name)).map(|(train, _)| train).collect();
+        self.occupancy.remove(&old);
+        old.iter().for_each(|train| self.tally(train, -1));
+        for train in &change.trains {
+            let Some(route) = self.route_of(train) else {
+                faults.0.push(format!("train {} has no known route", train.name));
+                continue;
+            };
+            let waiting = self.alone(&self.study.network.routes[route], train, &mut faults);
+            self.tally(train, 1);
+            self.occupancy.add(train, false);
+            let twice = self.trains.insert(train.name.clone(), (train.clone(), waiting)).is_some();
+            faults.require(!twice, || format!("train {} is listed twice", train.name));
+        }
+        let stored = &change.iteration;
+        faults.same("the iteration's number", stored.iteration, self.iterations);
+        faults.same("the count of extra trains", i64::from(stored.extra), self.extra.iter().sum());
+        faults.same(
+            "the count of trains changed",
+            stored.added as usize + stored.retimed as usize,
+            change.trains.len(),
+        );
+        faults.same(
+            "the count of trains retimed or removed",
+            stored.retimed as usize + stored.removed as usize,
+            old.len(),
+        );
+        self.frequencies(&mut faults);
+        self.offers(change, &before, &mut faults);
+        self.loads(change, &mut faults);
+        faults.0.extend(self.occupancy.breaches(Among::PlacedTrains).iter().map(Breach::to_string));
+        self.iterations += 1;
+        faults.0.iter().map(|fault| format!("iteration {}: {fault}", self.iterations - 1)).collect()
+    }
+
+    fn alone(&self, route: &Route, train: &Train, faults: &mut Faults) -> Seconds {
+        let (study, name) = (self.study, &train.name);
+        let waiting = running::check(&study.network, study.options.step, route, train, faults);
+        let inside = (study.options.from..study.end()).contains(&train.start())
+            && (!study.published() || train.end() <= study.end())
+            && (study.published() || study.wraps() || train.calls[0].departure < study.end());
+        faults.require(inside, || format!("train {name} is outside the horizon"));
+        if train.extra {
+            faults.require(route.extra || study.in_mix(route), || {
+                format!("route {} is not open to extra trains", route.name)
+            });
+            let patient = study.wait_limit(route).is_none_or(|limit| waiting <= limit);
+            faults.require(patient, || format!("train {name} waits {waiting}, which is too long"));
+        }
+        for closure in &study.closures {
+            let meets = |start: Seconds, end: Seconds| match study.wraps() {
+                true => {
+                    let after = (start - closure.start).modulo(study.horizon());
+                    after < closure.end - closure.start || after + (end - start) > study.horizon()
+                }
+                false => start < closure.end && closure.start < end,
+            };
+            let clash = match closure.place {
+                Place::Node(node) => {
+                    let mut stands =
+                        train.calls.iter().filter(|call| call.node == node && call.dwell() > Seconds::ZERO);
+                    stands.any(|call| meets(call.arrival, call.departure))
+                }
+                Place::Link(link) => {
+                    let mut runs = train.legs(&study.network).filter(|leg| leg.link.section() == link.section());
+                    runs.any(|leg| meets(leg.entry, leg.exit.max(leg.entry + Seconds(1))))
+                }
+            };
+            faults.require(!clash, || format!("train {name} runs into the closure from {}", closure.start.clock()));
+        }
+        waiting
+    }
+
+    fn frequencies(&self, faults: &mut Faults) {
+        let mut due = 0i64;
+        for (id, route, frequency) in self.study.scheduled() {
+            for period in 0..self.study.options.hours.div_ceil(frequency.hours) {
+                let trains = self.scheduled.get(&(id, period.into())).copied().unwrap_or(0);
+                faults.require(trains == i64::from(frequency.trains), || {
+                    format!("route {} breaks its frequency: {trains} trains in period {}", route.name, period + 1)
+                });
+                due += i64::from(frequency.trains);
+            }
+        }
+        faults.same("the count of scheduled trains", self.scheduled.values().sum::<i64>(), due);
+    }
+
+    /// An accepted offer adds trains, a dropped route is never offered again, and a kept mix stays in proportion.
+    fn offers(&mut self, change: &Change, before: &Vec<i64>, faults: &mut Faults) {
+        let offers: FxHashMap<&Name, bool> = change.offers.iter().map(|offer| (&offer.route, offer.accepted)).collect();
+        let mut growth = None;
+        for (id, route) in with_ids::<RouteId, _>(&self.study.network.routes) {
+            let (offer, gained) = (offers.get(&route.name).copied(), self.extra[id] - before[id]);
+            let open = (route.extra || self.study.in_mix(route)) && !self.dropped[id];
+            let consistent = match (change.iteration.kind.as_str(), offer) {
+                ("most", None) => self.study.options.most,
+                ("offer", Some(true)) => open && (gained == 1 || gained > 1 && self.study.in_mix(route)),
+                ("offer", Some(false)) => open && gained == 0,
+                (kind, None) => gained == 0 && (kind == "scheduled" || !open),
+                _ => false,
+            };
+            faults.require(consistent, || {
+                format!("route {} gained {gained} trains, against what its offer says", route.name)
+            });
+            self.dropped[id] |= offer == Some(false);
+            if let Some(frequency) = route.frequency.filter(|_| self.study.in_mix(route)) {
+                let own = self.extra[id] as f64 / frequency.per_hour();
+                let in_step = (own - *growth.get_or_insert(own)).abs() < 1e-6;
+                faults.require(in_step, || format!("route {} is out of proportion with the train mix", route.name));
+            }
+        }
+    }
+
+    fn loads(&mut self, change: &Change, faults: &mut Faults) {
+        let (study, network) = (self.study, &self.study.network);
+        for load in &change.loads {
+            let Some(link) = network.link_named(&load.from_node, &load.to_node) else {
+                faults.0.push(format!("there is a load on {}→{}, which is no section", load.from_node, load.to_node));
+                continue;
+            };
+            if study.options.capacity == CapacitySource::Table {
+                faults.same(
+                    &format!("the capacity of {}", network.link_name(link)),
+                    load.per_hour,
+                    network.capacity(link),
+                );
+            } else {
+                self.occupancy.set_capacity(link, load.per_hour);
+            }
+            self.loads.insert(link, load.clone());
+        }
+        for (link, _) in network.counted_links() {
+            let counts = |&(time, fixed): &(Seconds, bool)| !fixed || (study.options.from..study.end()).contains(&time);
+            let (stored, actual) = (
+                self.loads.get(&link).map(|load| load.trains as usize),
+                self.occupancy.entries(link).filter(counts).count(),
+            );
+            faults.require(stored == Some(actual), || {
+                format!("the load of {} is {actual}, not as stored", network.link_name(link))
+            });
+        }
+    }
+
+    /// Checks the summary against the last timetable.
+    pub fn confirm(&self, summary: &Summary) -> Vec<String> {
+        let mut faults = Faults::default();
+        faults.same("summary: extra", i64::from(summary.extra), self.extra.iter().sum());
+        faults.same("summary: iterations", summary.iterations, self.iterations.saturating_sub(1));
+        faults.same("summary: optimal", summary.optimal, self.iterations > 0 && summary.bound == Some(summary.extra));
+        faults.same("summary: waiting", summary.waiting_s, self.trains.values().map(|(_, waiting)| *waiting).sum());
+        faults.require(summary.bound.unwrap_or(0) >= summary.extra, || {
+            "summary: there are more extra trains than the bound".into()
+        });
+        let due =
+            self.study.scheduled().map(|(_, _, frequency)| frequency.trains_in(self.study.options.hours)).sum::<u32>();
+        faults.same("summary: scheduled", summary.scheduled, due + self.study.fixed_in_horizon().count() as u32);
+        faults.0
+    }
+}

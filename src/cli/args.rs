@@ -1,0 +1,242 @@
+//! The commands and their arguments. The engines' own options are in `model::options`.
+
+use crate::error::Result;
+use crate::job::detach::WORKER_FLAG;
+use crate::model::options::Engine;
+use crate::model::options::import::ImportOptions;
+use crate::model::run::RunId;
+use crate::store::{Access, Project};
+use clap::{Arg, ArgAction, Args, CommandFactory, Parser, Subcommand, value_parser};
+use std::path::{Path, PathBuf};
+
+const AFTER_HELP: &str = "Start with `railcap demo`.
+
+Exit status: 0 done, 1 no feasible answer or a failed check, 2 bad usage or input, 130 cancelled.";
+
+/// A terminal workbench for railway capacity studies
+#[derive(Parser)]
+#[command(name = "railcap", version, after_help = AFTER_HELP)]
+pub struct Cli {
+    /// The project to open in the workbench. With none, choose from the recent ones
+    pub file: Option<PathBuf>,
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub globals: Globals,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Every command")]
+pub struct Globals {
+    /// Print the result as one JSON object
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// The scenario to work on [default: base]
+    #[arg(long, global = true, value_name = "NAME")]
+    pub scenario: Option<String>,
+    /// Open the project for viewing only
+    #[arg(long, global = true)]
+    pub read_only: bool,
+}
+
+impl Globals {
+    pub fn scenario(&self) -> &str {
+        self.scenario.as_deref().unwrap_or("base")
+    }
+
+    pub fn access(&self) -> Access {
+        if self.read_only { Access::ReadOnly } else { Access::Write }
+    }
+
+    pub fn open(&self, file: &Path) -> Result<Project> {
+        Project::open(file, self.access())
+    }
+}
+
+fn run_id(text: &str) -> Result<RunId, String> {
+    text.parse().map(RunId).map_err(|_| "a run is named by its number; `railcap runs FILE` lists them".into())
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Make a project of the bundled examples, saturate one, and open it
+    #[command(display_order = 0)]
+    Demo {
+        /// The project file [default: in your data folder]
+        file: Option<PathBuf>,
+    },
+    /// Read tables, a GTFS feed or a Netzgrafik file into a project: all of it, or nothing
+    #[command(display_order = 1)]
+    Import {
+        /// The project file. It is made if it does not exist
+        file: PathBuf,
+        /// A folder or zip of CSV files, one CSV file, a workbook, a GTFS feed or Netzgrafik JSON
+        source: PathBuf,
+        #[command(flatten)]
+        options: ImportOptions,
+    },
+    /// Write a scenario's tables, or a run's input and results, as CSV or a workbook
+    #[command(display_order = 2)]
+    Export {
+        /// The project file
+        file: PathBuf,
+        /// A folder, or a name that ends in .xlsx
+        #[arg(value_name = "DIR")]
+        out: PathBuf,
+        /// Export this run: its input, its result tables and its timetable
+        #[arg(long, value_name = "ID", value_parser = run_id)]
+        run: Option<RunId>,
+    },
+    /// List, copy, rename, annotate, delete or compare scenarios
+    Scenario {
+        /// The project file
+        file: PathBuf,
+        #[command(subcommand)]
+        action: ScenarioAction,
+    },
+    /// Edit, add or remove one row, as in `set p.railcap sections 2 3 tracks=2`
+    Set(Set),
+    /// List the runs
+    Runs {
+        /// The project file
+        file: PathBuf,
+    },
+    /// Show one run
+    Show(Show),
+    /// Stop a running job. It keeps its best result
+    Cancel {
+        /// The project file
+        file: PathBuf,
+        /// The run's number
+        #[arg(value_parser = run_id)]
+        run: RunId,
+    },
+    /// Show the inputs and options that differ between runs, and their results side by side
+    Compare {
+        /// The project file
+        file: PathBuf,
+        /// Two runs or more of one engine. The first is the reference
+        #[arg(value_name = "RUN", num_args = 2.., required = true, value_parser = run_id)]
+        runs: Vec<RunId>,
+        /// Print every row of long tables
+        #[arg(long)]
+        all: bool,
+    },
+    /// Check stored inputs and results again, and name any row that was altered
+    Verify {
+        /// The project file
+        file: PathBuf,
+        /// One run [default: the whole project]
+        #[arg(value_parser = run_id)]
+        run: Option<RunId>,
+        /// Also solve again, and compare
+        #[arg(long)]
+        rerun: bool,
+    },
+    /// Write one self-contained HTML page, or one SVG picture
+    Report {
+        /// The project file
+        file: PathBuf,
+        /// Runs of one engine are also compared
+        #[arg(value_name = "RUN", required = true, value_parser = run_id)]
+        runs: Vec<RunId>,
+        /// The file to write: .html or .svg
+        #[arg(short, long, value_name = "OUT", alias = "output")]
+        out: PathBuf,
+        /// For .svg: a word of the picture's title [default: the first picture]
+        #[arg(long, value_name = "WORD")]
+        figure: Option<String>,
+    },
+    /// Print a shell's completion script
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page
+    Man,
+}
+
+#[derive(Subcommand)]
+pub enum ScenarioAction {
+    /// List the scenarios
+    List,
+    /// Copy a scenario
+    Copy { from: String, to: String },
+    /// Rename a scenario
+    Rename { from: String, to: String },
+    /// Set a scenario's note
+    #[command(alias = "annotate")]
+    Note { name: String, text: String },
+    /// Delete a scenario. Its runs stay
+    Delete { name: String },
+    /// Show what differs between two scenarios
+    Diff { from: String, to: String },
+    /// Show who changed which scenario, and when
+    Log,
+}
+
+#[derive(Args)]
+pub struct Set {
+    /// The project file
+    pub file: PathBuf,
+    /// The table, such as sections
+    pub table: String,
+    /// The row's key values, then COLUMN=VALUE for each change. An empty value clears the cell
+    #[arg(value_name = "KEY… COLUMN=VALUE")]
+    pub words: Vec<String>,
+    /// Add the row
+    #[arg(long, conflicts_with_all = ["remove", "row"])]
+    pub add: bool,
+    /// Remove the row
+    #[arg(long)]
+    pub remove: bool,
+    /// Name the row by its number, from 1
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    pub row: Option<u32>,
+}
+
+#[derive(Args)]
+pub struct Show {
+    /// The project file
+    pub file: PathBuf,
+    /// The run's number
+    #[arg(value_parser = run_id)]
+    pub run: RunId,
+    /// Show this iteration, or other step, and not the last
+    #[arg(long, value_name = "N")]
+    pub iteration: Option<usize>,
+    /// Print every row of long tables
+    #[arg(long)]
+    pub all: bool,
+}
+
+pub fn command() -> clap::Command {
+    let switch = |name: &'static str| Arg::new(name).long(name).action(ArgAction::SetTrue);
+    let engine = |engine: Engine| {
+        let command = engine
+            .command()
+            .display_order(5)
+            .arg(
+                Arg::new("file")
+                    .value_name("FILE")
+                    .required(true)
+                    .value_parser(value_parser!(PathBuf))
+                    .help("The project file"),
+            )
+            .arg(
+                switch("detach")
+                    .help_heading("Every engine")
+                    .help("Run in a process of its own, which outlives this terminal"),
+            )
+            .arg(switch(WORKER_FLAG).hide(true));
+        let write_model =
+            Arg::new("write-model").long("write-model").value_name("PATH").value_parser(value_parser!(PathBuf));
+        match engine {
+            Engine::Saturation => {
+                command.arg(write_model.help("Also save the exact model, as .lp or .mps, for another solver"))
+            }
+            _ => command,
+        }
+    };
+    Cli::command().subcommands(Engine::ALL.map(engine))
+}

@@ -1,0 +1,103 @@
+//! The command line.
+
+mod args;
+mod engine;
+mod output;
+mod project;
+mod runs;
+
+use self::args::{Cli, Command, Globals};
+use self::output::Output;
+use crate::error::{Error, Result};
+use crate::model::options::{Engine, Request};
+use clap::{ArgMatches, FromArgMatches};
+use std::process::ExitCode;
+
+/// How a command that did its work ended. Bad usage or input is an error, and exits with 2.
+#[derive(Clone, Copy, PartialEq)]
+enum Exit {
+    Done = 0,
+    /// No feasible answer, or a failed check.
+    NoAnswer = 1,
+    Cancelled = 130,
+}
+
+pub fn main() -> ExitCode {
+    crate::panics::silence();
+    crate::signals::survive_file_size_limit();
+    let matches = match args::command().try_get_matches() {
+        Ok(matches) => matches,
+        Err(error) => {
+            if error.use_stderr() && std::env::args_os().any(|argument| argument == "--json") {
+                Output::new(true).error_object(&crate::model::options::usage_error(&error));
+            }
+            error.exit()
+        }
+    };
+    let output = Output::new(matches.get_flag("json"));
+    match crate::panics::caught(|| dispatch(&matches, &output))
+        .and_then(|exit| exit)
+        .and_then(|exit| output.finish().map(|()| exit))
+    {
+        Ok(exit) => ExitCode::from(exit as u8),
+        Err(error) => {
+            output.error(&error);
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn dispatch(matches: &ArgMatches, output: &Output) -> Result<Exit> {
+    let usage = |error: clap::Error| crate::model::options::usage_error(&error);
+    let globals = Globals::from_arg_matches(matches).map_err(usage)?;
+    if let Some((name, own)) = matches.subcommand()
+        && let Some(engine) = Engine::ALL.into_iter().find(|engine| engine.command().get_name() == name)
+    {
+        return engine::run(Request::from_matches(engine, own), own, &globals, output);
+    }
+    let Cli { file, command, .. } = Cli::from_arg_matches(matches).map_err(usage)?;
+    let Some(command) = command else { return project::workbench(file, &globals, output) };
+    match command {
+        Command::Demo { file } => return engine::demo(file, &globals, output),
+        Command::Verify { file, run, rerun } => return runs::verify(&globals.open(&file)?, run, rerun, output),
+        Command::Import { file, source, options } => project::import(&file, &source, &options, &globals, output)?,
+        Command::Export { file, out, run } => project::export(&globals.open(&file)?, &out, run, &globals, output)?,
+        Command::Scenario { file, action } => project::scenario(&globals.open(&file)?, action, output)?,
+        Command::Set(set) => project::set(&set, &globals, output)?,
+        Command::Runs { file } => runs::list(&globals.open(&file)?, globals.scenario.as_deref(), output)?,
+        Command::Show(show) => runs::show(&globals.open(&show.file)?, &show, output)?,
+        Command::Cancel { file, run } => runs::cancel(&globals.open(&file)?, run, output)?,
+        Command::Compare { file, runs, all } => runs::compare(&globals.open(&file)?, &runs, all, output)?,
+        Command::Report { file, runs, out, figure } => {
+            runs::report(&globals.open(&file)?, &runs, figure.as_deref(), &out, output)?
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut args::command(), "railcap", &mut script);
+            output.bytes(&script);
+        }
+        Command::Man => output.bytes(&manual().map_err(|error| Error::new(error.to_string()))?),
+    }
+    Ok(Exit::Done)
+}
+
+/// One page: the program, and then each command.
+fn manual() -> std::io::Result<Vec<u8>> {
+    let (mut page, mut command) = (Vec::new(), args::command().disable_help_subcommand(true));
+    command.build();
+    let whole = clap_mangen::Man::new(command.clone());
+    whole.render_title(&mut page)?;
+    whole.render_name_section(&mut page)?;
+    whole.render_synopsis_section(&mut page)?;
+    whole.render_options_section(&mut page)?;
+    whole.render_extra_section(&mut page)?;
+    for own in command.get_subcommands() {
+        let (part, mut text) = (clap_mangen::Man::new(own.clone()), Vec::new());
+        part.render_synopsis_section(&mut text)?;
+        part.render_description_section(&mut text)?;
+        part.render_options_section(&mut text)?;
+        let text = String::from_utf8_lossy(&text).replace(".SH ", ".SS ");
+        page.extend(format!(".SH \"RAILCAP {}\"\n{text}", own.get_name().to_uppercase()).bytes());
+    }
+    Ok(page)
+}

@@ -1,0 +1,151 @@
+//! Commands about stored runs.
+
+use super::Exit;
+use super::args::Show;
+use super::output::Output;
+use crate::error::{Error, Result};
+use crate::job::{present, verify};
+use crate::model::run::{RunId, Status};
+use crate::report::text;
+use crate::store::Project;
+use crate::views::history::{Listing, run_table};
+use crate::views::page::{Cell, Table};
+use crate::views::run::{self, is_summary};
+use crate::views::{Document, Focus};
+use crate::words::count;
+use serde_json::{Value, json};
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+const BRIEF_ROWS: usize = 12;
+const USUAL_ROWS: usize = 40;
+
+pub fn object(project: &Project, run: RunId) -> Result<Value> {
+    run::object(&project.run_info(run)?, &project.results(run, is_summary)?, &project.notes(run)?)
+}
+
+/// What an engine's command prints.
+pub fn outcome(project: &Project, run: RunId, output: &Output) -> Result<()> {
+    let info = project.run_info(run)?;
+    project.notes(run)?.iter().for_each(|note| output.aside(note.kind.word(), &note.text));
+    if info.status != Status::Finished {
+        output.aside(info.status.word(), &info.reason);
+    }
+    if output.json {
+        output.result(object(project, run)?, Vec::new);
+        return Ok(());
+    }
+    let view = present::view(project, run)?;
+    output.lines([view.headline()]);
+    for tab in view.leading_tabs() {
+        output.lines(text::page(&view.page(&Focus::tab(tab)), BRIEF_ROWS));
+    }
+    output.lines([String::new(), format!("`railcap show {} {run}` has the rest.", project.path().display())]);
+    Ok(())
+}
+
+pub fn list(project: &Project, scenario: Option<&str>, output: &Output) -> Result<()> {
+    let mut listing = present::listing(project, &Listing::default())?;
+    listing.runs.retain(|(run, _)| scenario.is_none_or(|name| run.scenario == name));
+    let objects = listing
+        .runs
+        .iter()
+        .filter(|_| output.json)
+        .map(|(run, _)| object(project, run.id))
+        .collect::<Result<Vec<_>>>()?;
+    output.result(json!({ "runs": objects }), || text::table(&run_table(&listing.into(), &[]), usize::MAX));
+    Ok(())
+}
+
+fn every_page(document: &dyn Document, step: Option<usize>, all: bool) -> Vec<String> {
+    let page =
+        |tab| text::page(&document.page(&Focus { step, ..Focus::tab(tab) }), if all { usize::MAX } else { USUAL_ROWS });
+    [document.headline()].into_iter().chain((0..document.tabs().len()).flat_map(page)).collect()
+}
+
+pub fn show(project: &Project, show: &Show, output: &Output) -> Result<()> {
+    if output.json && show.iteration.is_none() {
+        output.result(object(project, show.run)?, Vec::new);
+        return Ok(());
+    }
+    let view = present::view(project, show.run)?;
+    let stepped = || (0..view.tabs().len()).filter_map(|tab| Some((tab, view.steps(tab)?)));
+    let last = stepped().map(|(_, steps)| steps.last).max();
+    if show.iteration > last {
+        let help = last.map_or("this run has none".into(), |last| format!("its last is {last}"));
+        return Err(Error::with_help(
+            format!("run {} has no iteration {}", show.run, show.iteration.unwrap_or(0)),
+            help,
+        ));
+    }
+    let mut object = object(project, show.run)?;
+    let pages: Vec<_> = stepped()
+        .filter(|_| output.json)
+        .map(|(tab, _)| view.page(&Focus { step: show.iteration, ..Focus::tab(tab) }))
+        .collect();
+    let tables = pages
+        .iter()
+        .flat_map(|page| page.panels())
+        .filter_map(|panel| if let crate::views::page::Panel::Table(table) = panel { Some(table) } else { None });
+    object["tables"] = tables.map(table_object).collect();
+    output.result(object, || every_page(&view, show.iteration, show.all));
+    Ok(())
+}
+
+fn table_object(table: &Table) -> Value {
+    let value = |cell: &Cell| match cell {
+        Cell::Number(text, value) if !text.contains([' ', ':']) => json!(value),
+        other => json!(Some(other.text()).filter(|text| !text.is_empty())),
+    };
+    json!({"title": table.title, "columns": table.columns, "rows": table.rows().map(|row| row.cells.iter().map(value).collect()).collect::<Vec<Value>>()})
+}
+
+/// Waits a little for the job to stop, so that what is printed is its end.
+pub fn cancel(project: &Project, run: RunId, output: &Output) -> Result<()> {
+    project.ask_to_cancel(run)?;
+    let asked = Instant::now();
+    while project.run_info(run)?.status == Status::Running && asked.elapsed() < Duration::from_secs(10) {
+        std::thread::sleep(Duration::from_millis(100));
+    }
+    let info = project.run_info(run)?;
+    let state = if info.status == Status::Running {
+        "has been asked to stop".into()
+    } else {
+        format!("is {}: {}", info.status.word(), info.reason)
+    };
+    output.result(object(project, run)?, || vec![format!("Run {run} {state}")]);
+    Ok(())
+}
+
+pub fn compare(project: &Project, runs: &[RunId], all: bool, output: &Output) -> Result<()> {
+    let comparison = present::comparison(project, runs)?;
+    let input = |(run, difference): &(u32, _)| {
+        let mut object = json!(difference);
+        object["run"] = json!(run);
+        object
+    };
+    let object = json!({
+        "runs": runs.iter().map(|&run| object(project, run)).collect::<Result<Vec<_>>>()?,
+        "inputs": comparison.inputs.iter().map(input).collect::<Vec<_>>(),
+        "options": table_object(&comparison.options),
+        "results": comparison.results.iter().map(table_object).collect::<Vec<_>>(),
+    });
+    output.result(object, || every_page(&comparison, None, all));
+    Ok(())
+}
+
+pub fn verify(project: &Project, run: Option<RunId>, rerun: bool, output: &Output) -> Result<Exit> {
+    let verdict = verify::verify(project, run, rerun)?;
+    verdict.notes.iter().for_each(|note| output.aside("note", note));
+    let object = json!({"ok": verdict.problems.is_empty(), "problems": verdict.problems, "runs": verdict.runs});
+    output.result(object, || verdict.problems.iter().cloned().chain([verdict.headline()]).collect());
+    Ok(if verdict.problems.is_empty() { Exit::Done } else { Exit::NoAnswer })
+}
+
+pub fn report(project: &Project, runs: &[RunId], figure: Option<&str>, out: &Path, output: &Output) -> Result<()> {
+    present::report(project, runs, figure, out)?;
+    output.result(json!({"path": out.to_string_lossy()}), || {
+        vec![format!("Wrote {} for {}", out.display(), count(runs.len(), "run"))]
+    });
+    Ok(())
+}

@@ -1,0 +1,16 @@
+//! The capacity methods. Each is a function of an input, options and a control handle.
+
+pub mod control;
+pub mod lp;
+pub mod saturation;
+
+use crate::model::results::Results;
+use crate::model::run::{Note, Status};
+
+/// How an engine's work ended.
+pub struct Outcome {
+    pub status: Status,
+    pub reason: String,
+    pub results: Results,
+    pub notes: Vec<Note>,
+}

@@ -1,0 +1,222 @@
+//! Limits that follow from counting alone. They prove most refusals, and give the bound.
+
+use super::problem::{Horizon, Problem, RowId, Span, Steps, UNLIMITED};
+use crate::engines::lp::{Program, Var};
+use crate::error::Result;
+use crate::model::ids::{RouteId, with_ids};
+use std::collections::BTreeMap;
+
+/// What one iteration may add at once: a train on one route, or a whole train mix.
+pub type Bundle = Vec<RouteId>;
+
+#[derive(Clone, Debug)]
+pub struct Limit {
+    pub row: RowId,
+    /// Whether the unit is trains. Otherwise it is cells.
+    pub in_trains: bool,
+    pub room: i64,
+    /// What the scheduled trains take of it.
+    pub scheduled: i64,
+    /// What one extra train takes.
+    takes: BTreeMap<RouteId, i64>,
+}
+
+impl Limit {
+    pub fn used(&self, counts: &Vec<u32>) -> i64 {
+        self.scheduled + self.takes.iter().map(|(&route, take)| take * i64::from(counts[route])).sum::<i64>()
+    }
+
+    pub fn taken_by(&self, bundle: &[RouteId]) -> i64 {
+        bundle.iter().filter_map(|route| self.takes.get(route)).sum()
+    }
+}
+
+pub struct Counting {
+    limits: Vec<Limit>,
+    /// The limits that each route takes from.
+    by_route: Vec<Vec<usize>>,
+}
+
+impl Counting {
+    pub fn new(problem: &Problem) -> Self {
+        let mut scheduled = vec![0; problem.ways.len()];
+        problem.scheduled.iter().for_each(|demand| scheduled[demand.route] += 1);
+        let mut limits: Vec<Limit> =
+            (0..problem.rows.len()).flat_map(|row| row_limits(problem, row.into(), &scheduled)).collect();
+        // Of limits that routes take from alike, only the tightest matters.
+        limits.sort_by(|a, b| (&a.takes, a.room - a.scheduled).cmp(&(&b.takes, b.room - b.scheduled)));
+        limits.dedup_by(|later, kept| later.takes == kept.takes);
+        limits.sort_by_key(|limit| limit.row);
+        let mut by_route = vec![Vec::new(); problem.ways.len()];
+        for (at, limit) in limits.iter().enumerate() {
+            limit.takes.keys().for_each(|&route| by_route[route].push(at));
+        }
+        Self { limits, by_route }
+    }
+
+    pub fn overloaded(&self) -> Option<&Limit> {
+        let excess = |limit: &&Limit| limit.scheduled as f64 / limit.room.max(1) as f64;
+        self.limits.iter().filter(|limit| limit.scheduled > limit.room).max_by(|a, b| excess(a).total_cmp(&excess(b)))
+    }
+
+    pub fn limits_route(&self, route: RouteId) -> bool {
+        !self.by_route[route].is_empty()
+    }
+
+    /// A limit that rules a bundle out, on top of so many extra trains on each route.
+    pub fn refusal(&self, counts: &Vec<u32>, bundle: &[RouteId]) -> Option<&Limit> {
+        let mut touched = bundle.iter().flat_map(|&route| &self.by_route[route]).map(|&at| &self.limits[at]);
+        touched.find(|limit| limit.used(counts) + limit.taken_by(bundle) > limit.room)
+    }
+
+    /// Which of the live bundles to try: as many as the limits allow, preferring those listed first.
+    pub fn admit(&self, counts: &Vec<u32>, live: &[&Bundle]) -> Result<Vec<bool>> {
+        let mut trial = counts.clone();
+        let mut fits = |bundle: &&Bundle| {
+            let fits = self.refusal(&trial, bundle).is_none();
+            bundle.iter().filter(|_| fits).for_each(|&route| trial[route] += 1);
+            fits
+        };
+        let in_order: Vec<bool> = live.iter().map(&mut fits).collect();
+        let possible: Vec<bool> = live.iter().map(|bundle| self.refusal(counts, bundle).is_none()).collect();
+        if in_order == possible {
+            return Ok(in_order);
+        }
+        let (mut program, all) = (Program::default(), live.len() as f64);
+        let gain = |at: usize| 1.0 + (all - at as f64) / (all * all + 1.0);
+        let vars: Vec<Var> =
+            (0..live.len()).map(|at| program.integer(gain(at), 0.0, f64::from(possible[at]))).collect();
+        for limit in &self.limits {
+            let terms: Vec<(Var, f64)> =
+                live.iter().zip(&vars).map(|(bundle, &var)| (var, limit.taken_by(bundle) as f64)).collect();
+            let (left, wanted) =
+                ((limit.room - limit.used(counts)) as f64, terms.iter().map(|term| term.1).sum::<f64>());
+            if wanted > left {
+                program.at_most(terms, left);
+            }
+        }
+        let chosen =
+            program.solve()?.solution().map(|best| best.values.iter().map(|&value| value > 0.5).collect::<Vec<_>>());
+        let size = |choice: &Vec<bool>| choice.iter().filter(|&&admitted| admitted).count();
+        Ok(chosen.filter(|chosen| size(chosen) > size(&in_order)).unwrap_or(in_order))
+    }
+
+    /// Where the iterations would end if only these limits held.
+    pub fn even_share(&self, bundles: &[Bundle]) -> Result<Vec<u32>> {
+        let (mut counts, mut live) = (vec![0; self.by_route.len()], bundles.iter().collect::<Vec<_>>());
+        while !live.is_empty() {
+            let mut admitted = self.admit(&counts, &live)?.into_iter();
+            live.retain(|_| admitted.next() == Some(true));
+            live.iter().copied().flatten().for_each(|&route| counts[route] += 1);
+        }
+        Ok(counts)
+    }
+
+    /// The program that maximises extra trains. Its columns are the bundles, each at most its cap.
+    pub fn program(&self, bundles: &[Bundle], caps: &[f64]) -> Program {
+        let mut program = Program::default();
+        for (bundle, &cap) in bundles.iter().zip(caps) {
+            let var = program.real(bundle.len() as f64, 0.0, cap);
+            program.columns[var].integer = bundle.len() > 1;
+        }
+        let mut rows = BTreeMap::<Vec<(Var, i64)>, i64>::new();
+        let mut keep_tightest = |terms: Vec<(Var, i64)>, left: i64| {
+            _ = rows.entry(terms).and_modify(|kept| *kept = left.min(*kept)).or_insert(left)
+        };
+        for limit in &self.limits {
+            let terms = with_ids(bundles).map(|(var, bundle)| (var, limit.taken_by(bundle)));
+            let terms: Vec<(Var, i64)> = terms.filter(|term| term.1 > 0).collect();
+            let Some(least) = terms.iter().map(|term| term.1).min() else { continue };
+            // Trains are whole, so the row still holds when divided by its least take and rounded down.
+            let left = limit.room - limit.scheduled;
+            keep_tightest(terms.iter().map(|&(var, take)| (var, take / least)).collect(), left / least);
+            if terms.iter().any(|term| term.1 % least != 0) {
+                keep_tightest(terms, left);
+            }
+        }
+        for (terms, left) in rows {
+            program.at_most(terms.into_iter().map(|(var, take)| (var, take as f64)), left as f64);
+        }
+        program
+    }
+
+    /// The most extra trains in any split between the bundles.
+    pub fn bound(&self, bundles: &[Bundle], caps: &[f64]) -> Result<u32> {
+        let best = self.program(bundles, caps).solve()?.solution();
+        Ok(best.map_or(0, |best| (best.objective + 1e-6).floor() as u32))
+    }
+}
+
+/// A row's limit in cells, and where its room is uneven or has ends, in trains too.
+fn row_limits(problem: &Problem, row: RowId, scheduled: &Vec<i64>) -> Vec<Limit> {
+    let blank = |in_trains| Limit { row, in_trains, room: 0, scheduled: 0, takes: BTreeMap::new() };
+    let (mut cells, mut trains) = (blank(false), blank(true));
+    let uneven = problem.horizon != Horizon::Ring || problem.rows[row].room.is_some();
+    let mut may_start = vec![false; if uneven { problem.width as usize } else { 0 }];
+    let (mut shortest, mut longest) = (UNLIMITED, 0);
+    for &(route, at) in &problem.rows[row].users {
+        let (way, stage) = (&problem.ways[route], &problem.ways[route].stages[at]);
+        let first = if at == 0 { &way.start_spans[..] } else { &[] };
+        let first =
+            first.iter().enumerate().map(|(index, span)| (span.from(-stage.min_dwell), index >= way.spacing, true));
+        let spans =
+            first.chain(stage.least.iter().map(|&span| (span, true, span.start < 0 || stage.passes == Some(row))));
+        for (span, extra_too, at_arrival) in spans.filter(|(span, ..)| span.row == row) {
+            for (limit, take) in [(&mut cells, i64::from(span.len)), (&mut trains, 1)] {
+                limit.scheduled += take * scheduled[route];
+                if extra_too {
+                    *limit.takes.entry(route).or_default() += take;
+                }
+            }
+            (shortest, longest) = (shortest.min(span.len), longest.max(span.len));
+            if uneven {
+                mark_starts(problem, (route, at), span, at_arrival, &mut may_start);
+            }
+        }
+    }
+    if longest == 0 {
+        return Vec::new();
+    }
+    if !uneven {
+        cells.room = i64::from(problem.rows[row].limit) * i64::from(problem.width);
+        return vec![cells];
+    }
+    let Some((first, last)) = may_start.iter().position(|&may| may).zip(may_start.iter().rposition(|&may| may)) else {
+        return vec![trains];
+    };
+    let reach = first as Steps..if problem.horizon == Horizon::Ring { problem.width } else { last as Steps + longest };
+    let reach = if problem.horizon == Horizon::Ring { 0..reach.end } else { reach };
+    cells.room = reach.map(|time| i64::from(problem.room(row, time))).sum();
+    // Spans of one length are packed best by taking each start as early as it can be had.
+    let mut left: Vec<i16> = (0..last as Steps + shortest).map(|time| problem.room(row, time)).collect();
+    for start in (first..=last).filter(|&start| may_start[start]) {
+        let span = &mut left[start..start + shortest as usize];
+        let fit = span.iter().copied().min().unwrap_or(0);
+        span.iter_mut().for_each(|room| *room -= fit);
+        trains.room += i64::from(fit);
+    }
+    vec![trains, cells]
+}
+
+/// Marks each time at which a span of a stage could start, as far as the horizon and the obstacles on its leg say.
+fn mark_starts(problem: &Problem, (route, at): (RouteId, usize), span: Span, at_arrival: bool, may_start: &mut [bool]) {
+    let (way, stage) = (&problem.ways[route], &problem.ways[route].stages[at]);
+    let earliest = stage.earliest + stage.min_dwell;
+    let departures = match problem.horizon {
+        Horizon::Ring => 0..problem.width,
+        Horizon::Closed => earliest..earliest + problem.end() - way.journey + 1,
+        Horizon::Open if at == 0 => earliest..problem.end(),
+        Horizon::Open => earliest..earliest + problem.end() + way.slack(true, UNLIMITED),
+    };
+    let open = |span: Span| {
+        problem.rows[span.row].room.is_none()
+            || (span.start..span.start + span.len).all(|time| problem.room(span.row, time) > 0)
+    };
+    // A costly stop shifts a span, so then only the horizon can be relied on.
+    let anchored = !at_arrival && way.stop_cost == 0;
+    for departure in departures {
+        if !anchored || stage.leg(0, 0).spans.iter().all(|other| open(other.from(departure))) {
+            may_start[(departure + span.start).rem_euclid(problem.width) as usize] = true;
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! Says why a train does not fit, and whether that is proven.
+
+use super::counting::Limit;
+use super::grid::{BARRED, Grid};
+use super::planner::{Planner, Query, WIDEST};
+use super::problem::{Demand, Horizon, Problem, Resource, RowId, Steps, UNLIMITED};
+use super::team::{Failure, Team};
+use crate::model::ids::{Name, RouteId};
+use crate::model::input::Place;
+use crate::model::study::Study;
+use crate::model::time::Seconds;
+use crate::words::{count, list};
+
+#[derive(Clone, Debug)]
+pub struct Refusal {
+    pub proven: bool,
+    pub resource: Option<Resource>,
+    pub reason: String,
+}
+
+/// A resource's kind and name, as stored.
+pub fn describe(study: &Study, resource: Resource) -> (&'static str, String) {
+    let network = &study.network;
+    match resource {
+        Resource::Tracks(node) => ("tracks", format!("station {}", network.nodes[node].id)),
+        Resource::Stretch(stretch) => ("single", format!("single track {}", network.stretch_name(stretch))),
+        Resource::Single(link) => ("single", format!("single track {}", network.link_name(link))),
+        Resource::Headway(link, _) | Resource::FixedOnLine(link, _) => {
+            ("headway", format!("section {}", network.link_name(link)))
+        }
+        Resource::Capacity(link) => ("capacity", format!("section {}", network.link_name(link))),
+        Resource::Conflict(at) | Resource::FixedConflict(at) => {
+            let conflict = &network.conflicts[at];
+            let [a, b] = conflict.moves.map(|(route, _)| &network.routes[route].name);
+            ("conflict", format!("the conflict of {a} and {b} at {}", network.nodes[conflict.node].id))
+        }
+        Resource::Spacing(route) => ("spacing", format!("the spacing of {}", network.routes[route].name)),
+        Resource::Closure(Place::Node(node)) => ("closure", format!("the closure of {}", network.nodes[node].id)),
+        Resource::Closure(Place::Link(link)) => ("closure", format!("the closure of {}", network.link_name(link))),
+    }
+}
+
+fn amount(study: &Study, problem: &Problem, limit: &Limit, units: i64) -> String {
+    match problem.rows[limit.row].resource {
+        _ if limit.in_trains => count(units, "train"),
+        Resource::Capacity(_) => count(units / i64::from(problem.hour), "train"),
+        _ => (study.options.step.0 * units).to_string(),
+    }
+}
+
+pub fn overload(study: &Study, problem: &Problem, limit: &Limit) -> Refusal {
+    let resource = problem.rows[limit.row].resource;
+    let (kind, name) = describe(study, resource);
+    let (room, need) = (amount(study, problem, limit, limit.room), amount(study, problem, limit, limit.scheduled));
+    let reason = format!("{name} has room for {room} ({kind}), and the scheduled trains need {need}");
+    Refusal { proven: true, resource: Some(resource), reason }
+}
+
+pub fn counted_out(study: &Study, problem: &Problem, limit: &Limit, counts: &Vec<u32>, bundle: &[RouteId]) -> Refusal {
+    let row = &problem.rows[limit.row];
+    let (name, amount) = (describe(study, row.resource).1, |units| amount(study, problem, limit, units));
+    let beside = if row.holders.is_empty() && !study.options.keep_timetable { "" } else { " beside the fixed trains" };
+    let (used, need) = (limit.used(counts), limit.taken_by(bundle));
+    let reason = match row.resource {
+        Resource::Capacity(_) if used == limit.room && beside.is_empty() && used > 0 => {
+            format!("{name} already takes its {} in every hour", count(row.limit, "train"))
+        }
+        Resource::Headway(..) if !limit.in_trains => {
+            format!("{name} has no headway slot left: trains take {} of {}", amount(used), amount(limit.room))
+        }
+        _ => format!(
+            "{name} has room for {}{beside}; {} in use, {} more needed",
+            amount(limit.room),
+            amount(used),
+            amount(need)
+        ),
+    };
+    Refusal { proven: true, resource: Some(row.resource), reason }
+}
+
+pub fn not_found(study: &Study, problem: &Problem, failure: Failure) -> Refusal {
+    let resource = failure.row.map(|row| problem.rows[row].resource);
+    let place = resource.map(|resource| describe(study, resource)).map(|(kind, name)| format!("{name} ({kind})"));
+    let reason = match (failure.out_of_time, place) {
+        (true, Some(place)) => format!("the search was stopped; trains clashed most at {place}"),
+        (true, None) => "the search was stopped".into(),
+        (false, Some(place)) => format!("no timetable was found; trains clashed most at {place}"),
+        (false, None) => "no timetable was found".into(),
+    };
+    Refusal { proven: false, resource, reason }
+}
+
+/// Proves, if it can, that a train has no path even with no other movable train about.
+pub fn blocked_alone(study: &Study, problem: &Problem, empty: &Grid, demand: &Demand) -> Option<Refusal> {
+    let way = &problem.ways[demand.route];
+    if demand.starts.is_empty() {
+        let reason =
+            format!("its journey of {} does not fit in the horizon", study.options.step.0 * way.journey.into());
+        return Some(Refusal { proven: true, resource: None, reason });
+    }
+    // On a ring, a wait of a whole lap gains nothing.
+    let slack = way.slack(demand.extra, if problem.horizon == Horizon::Open { UNLIMITED } else { problem.end() });
+    let slack = if problem.horizon == Horizon::Closed { slack.min(problem.end()) } else { slack };
+    let exact = way.stop_cost == 0 || way.wait_limit.is_none_or(|limit| limit <= 3);
+    let mut best = None;
+    for first in demand.starts.clone().step_by((WIDEST - slack).max(1) as usize).take_while(|_| slack < WIDEST / 2) {
+        let starts = first..demand.starts.end.min(first + WIDEST - slack);
+        let query = Query { way, extra: demand.extra, starts, slack, wait_cost: 0, noise: 0, thorough: true };
+        let found = Planner::default()
+            .plan(problem, empty, &query)
+            .filter(|found| best.as_ref().is_none_or(|(_, cost)| found.1 < *cost));
+        best = found.or(best);
+        if best.as_ref().is_some_and(|(_, cost)| *cost == 0) {
+            return None;
+        }
+    }
+    let (plan, _) = best.filter(|(_, cost)| *cost >= BARRED.into())?;
+    let mut clash = None;
+    way.visit(&plan, demand.extra, |span| {
+        let full = (span.start..span.start + span.len).find(|&time| problem.room(span.row, time) == 0);
+        clash = clash.or(full.map(|time| (span.row, time)));
+    });
+    let (row, time) = clash?;
+    let reason =
+        format!("it has no free path at any time: {}", meeting(study, problem, plan[0][1], row, time, Vec::new()));
+    Some(Refusal { proven: exact, resource: Some(problem.rows[row].resource), reason })
+}
+
+/// Where one more train's best path first meets another, and who that is.
+pub fn first_meeting(
+    study: &Study,
+    team: &mut Team,
+    route: RouteId,
+    name_of: impl Fn(RouteId, usize) -> Name,
+) -> Option<String> {
+    let (problem, search) = (team.problem().clone(), &mut team.leader);
+    let plan = search.cheapest_for(&problem.extra_demand(route), None)?;
+    let mut clash = None;
+    problem.ways[route].visit(&plan, true, |span| {
+        let full = search.grid.pieces(span).flatten().position(|cell| search.grid.room[cell] <= 0);
+        clash = clash.or(full.map(|after| (span.row, span.start + after as Steps)));
+    });
+    let (row, time) = clash?;
+    let movable = search.occupants(row, time).to_vec().into_iter().filter_map(|train| team.place_of(train));
+    let movable = movable.map(|(route, nth)| name_of(route, nth)).collect();
+    Some(meeting(study, &problem, plan[0][1], row, time, movable))
+}
+
+fn meeting(
+    study: &Study,
+    problem: &Problem,
+    departure: Steps,
+    row: RowId,
+    time: Steps,
+    mut holders: Vec<Name>,
+) -> String {
+    let clock = |time: Steps| study.options.from + study.options.step.0 * time.into();
+    let (from, to, row) = (clock(time), clock(time + 1), &problem.rows[row]);
+    let fixed = row.holders.iter().filter(|(during, _)| during.start < to && during.end > from);
+    let (start, end): (Seconds, Seconds) =
+        fixed.clone().fold((from, to), |(start, end), (during, _)| (start.min(during.start), end.max(during.end)));
+    holders.extend(fixed.map(|(_, name)| name.clone()));
+    holders.dedup();
+    let held = match holders.is_empty() {
+        true => "when it has no room".into(),
+        false => format!("held by {} ({}–{})", list(holders), start.clock(), end.clock()),
+    };
+    format!(
+        "its best path leaves at {} and meets {} at {}, {held}",
+        clock(departure).clock(),
+        describe(study, row.resource).1,
+        from.clock()
+    )
+}

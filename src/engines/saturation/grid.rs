@@ -1,0 +1,90 @@
+//! The room and the weight of every cell, in flat arrays.
+
+use super::problem::{Problem, Span};
+use std::ops::Range;
+
+/// The weight of a cell that no movable train may ever take.
+pub const BARRED: i16 = 30_000;
+/// The weight of a cell that has not been in trouble. A step of waiting costs 1.
+pub const BASE_WEIGHT: i16 = 8;
+
+#[derive(Clone)]
+pub struct Grid {
+    width: usize,
+    /// The limit less the use. Below zero, the cell is overfull.
+    pub room: Vec<i16>,
+    /// What a train pays for the cell if it has no room.
+    pub weight: Vec<i16>,
+}
+
+impl Grid {
+    pub fn new(problem: &Problem) -> Self {
+        let width = problem.width as usize;
+        let mut room = Vec::with_capacity(problem.rows.len() * width);
+        for row in &problem.rows {
+            match &row.room {
+                Some(left) => room.extend_from_slice(left),
+                None => room.resize(room.len() + width, row.limit),
+            }
+        }
+        let weight = room.iter().map(|&left| if left > 0 { BASE_WEIGHT } else { BARRED }).collect();
+        Self { width, room, weight }
+    }
+
+    /// A span's cells, in as many pieces as its wrapping takes.
+    #[inline]
+    pub fn pieces(&self, span: Span) -> impl Iterator<Item = Range<usize>> + use<> {
+        let (width, row) = (self.width, usize::from(span.row) * self.width);
+        let mut at = if (span.start as usize) < width {
+            span.start as usize
+        } else {
+            span.start.rem_euclid(width as i32) as usize
+        };
+        let mut left = span.len as usize;
+        std::iter::from_fn(move || {
+            let (start, len) = (row + at, left.min(width - at));
+            (at, left) = (0, left - len);
+            (len > 0).then_some(start..start + len)
+        })
+    }
+
+    /// Returns whether a cell is now overfull.
+    #[inline]
+    pub fn take(&mut self, span: Span) -> bool {
+        let mut least = 0;
+        for room in self.pieces(span) {
+            for left in &mut self.room[room] {
+                *left = left.wrapping_sub(1);
+                least = least.min(*left);
+            }
+        }
+        least < 0
+    }
+
+    #[inline]
+    pub fn release(&mut self, span: Span) {
+        for room in self.pieces(span) {
+            self.room[room].iter_mut().for_each(|left| *left = left.wrapping_add(1));
+        }
+    }
+
+    pub fn overfull(&self, span: Span) -> impl Iterator<Item = usize> {
+        self.pieces(span).flatten().filter(|&cell| self.room[cell] < 0)
+    }
+
+    /// Writes what each cell of a span would cost one more train. Returns whether any costs anything.
+    #[inline]
+    pub fn prices(&self, span: Span, out: &mut [i32]) -> bool {
+        let (mut at, mut any) = (0, 0);
+        for cells in self.pieces(span) {
+            let (len, room, weight) = (cells.len(), &self.room[cells.clone()], &self.weight[cells]);
+            for ((price, &left), &weight) in out[at..at + len].iter_mut().zip(room).zip(weight) {
+                let cost = if left > 0 { 0 } else { weight };
+                any |= cost;
+                *price = i32::from(cost);
+            }
+            at += len;
+        }
+        any != 0
+    }
+}

@@ -1,0 +1,131 @@
+//! The iterations, solved by search.
+
+use super::explain::{self, Refusal};
+use super::ledger::Ledger;
+use super::lifting::{self, Aim, Ring};
+use super::problem::Snapshot;
+use super::team::Team;
+use super::{Setting, Solved, most, share_of_time};
+use crate::engines::control::Control;
+use crate::error::Result;
+use crate::model::ids::RouteId;
+use crate::model::results::saturation::{Change, Offer};
+
+/// Iteration 0 gets this many usual budgets, as nothing can be said without it.
+const PATIENCE_FOR_SCHEDULED: f64 = 8.0;
+
+pub fn saturate(
+    setting: &mut Setting,
+    ledger: &mut Ledger,
+    control: &Control,
+    emit: &mut dyn FnMut(Change),
+) -> Result<Result<Solved, Refusal>> {
+    let options = &setting.study.options;
+    let target = setting.even_share()?;
+    let rings = lifting::ring_hours(setting, &target);
+    control.report(0.0, "timetabling the scheduled trains");
+    let first_ring = lifting::schedule(setting, &rings, control)?;
+    let start = first_ring.as_ref().map(|ring| ring.repeated(&setting.problem)).unwrap_or_default();
+    let mut team = Team::new(setting.problem.clone(), &start, options.effort, control);
+    if let Some(Err(failure)) = first_ring.is_none().then(|| team.schedule(PATIENCE_FOR_SCHEDULED, control)) {
+        return Ok(Err(explain::not_found(setting.study, &setting.problem, failure)));
+    }
+    let mut pending = ("scheduled", Vec::new());
+    let split = if options.most { 0.35 } else { 0.95 };
+    let evenly = control.phase(0.0, split);
+    let packing = if first_ring.is_some() { 0.55 } else { 0.0 };
+    let mut live: Vec<usize> = (0..setting.bundles.len()).collect();
+    let mut rounds = None;
+    while !live.is_empty() {
+        emit(ledger.record(pending.0, &setting.problem, team.snapshot(), pending.1, &setting.capacities));
+        if let Some(ring) = first_ring.as_ref().filter(|_| rounds.is_none()) {
+            let packed = lifting::fill(setting, ring, &rings, &Aim::Counts(&target), &evenly.phase(0.0, packing))?;
+            team = Team::new(setting.problem.clone(), &packed.repeated(&setting.problem), options.effort, control);
+            team.hold_in_reserve();
+        }
+        let rounds = rounds.get_or_insert_with(|| evenly.phase(packing, 1.0));
+        pending = ("offer", iteration(setting, &mut team, ledger, &mut live, rounds)?);
+    }
+    if options.most && team.counts().iter().sum::<u32>() < setting.bound {
+        emit(ledger.record(pending.0, &setting.problem, team.snapshot(), pending.1, &setting.capacities));
+        team = unevenly(setting, team, first_ring.as_ref(), &rings, &control.phase(split, 0.95))?;
+        pending = ("most", Vec::new());
+    }
+    control.report(0.95, "squeezing out waiting");
+    let before = ledger.waiting(&setting.problem, &team.snapshot());
+    team.squeeze(|| !control.should_stop());
+    let timetable = team.snapshot();
+    emit(ledger.record(pending.0, &setting.problem, timetable.clone(), pending.1, &setting.capacities));
+    Ok(Ok(Solved { squeezed: before - ledger.waiting(&setting.problem, &timetable), timetable, bound: None }))
+}
+
+/// Offers a train on every live route, and drops the routes whose train does not fit.
+fn iteration(
+    setting: &Setting,
+    team: &mut Team,
+    ledger: &Ledger,
+    live: &mut Vec<usize>,
+    control: &Control,
+) -> Result<Vec<Offer>> {
+    let (study, problem) = (setting.study, &setting.problem);
+    let mut counts = team.counts();
+    let possible: Vec<usize> = live.iter().copied().filter(|&at| setting.caps[at] > 0.0).collect();
+    let admitted =
+        setting.counting.admit(&counts, &possible.iter().map(|&at| &setting.bundles[at]).collect::<Vec<_>>())?;
+    // Those that counting left out come last: they may fit after all if another fails.
+    let mut order = live.clone();
+    order.sort_by_key(|at| !possible.binary_search(at).is_ok_and(|position| admitted[position]));
+    let mut offers: Vec<(usize, Vec<Offer>)> = Vec::new();
+    for at in order {
+        let bundle = &setting.bundles[at];
+        let dropped = 1.0 - live.len() as f64 / setting.bundles.len() as f64;
+        let extra: u32 = counts.iter().sum();
+        let fraction = (f64::from(extra) / f64::from(setting.bound.max(1)) + dropped) / 2.0;
+        control.report(fraction, format!("iteration {}: {extra} extra trains", ledger.iterations));
+        let counted = || {
+            setting
+                .counting
+                .refusal(&counts, bundle)
+                .map(|limit| explain::counted_out(study, problem, limit, &counts, bundle))
+        };
+        let pathless = setting.blocked[at].clone().filter(|refusal| refusal.proven);
+        let refusal = pathless.clone().or_else(counted).or_else(|| {
+            let outcome = team.add(bundle, share_of_time(live.len()), control);
+            outcome.err().map(|failure| explain::not_found(study, problem, failure))
+        });
+        let refusal = refusal.map(|refusal| match study.options.keep_timetable && pathless.is_none() {
+            true => with_holders(setting, team, ledger, bundle[0], refusal),
+            false => refusal,
+        });
+        if refusal.is_some() {
+            live.retain(|&other| other != at);
+            team.drop_reserves(bundle[0]);
+        } else {
+            bundle.iter().for_each(|&route| counts[route] += 1);
+        }
+        offers.push((at, setting.offers(bundle, refusal.as_ref())));
+    }
+    offers.sort_by_key(|(at, _)| *at);
+    Ok(offers.into_iter().flat_map(|(_, offers)| offers).collect())
+}
+
+fn with_holders(setting: &Setting, team: &mut Team, ledger: &Ledger, route: RouteId, refusal: Refusal) -> Refusal {
+    match explain::first_meeting(setting.study, team, route, |route, nth| ledger.name(route, true, nth)) {
+        Some(meeting) => Refusal { reason: format!("{}; {meeting}", refusal.reason), ..refusal },
+        None => refusal,
+    }
+}
+
+/// Goes on from the iterations' result, or from a pattern packed for the most trains if that has more.
+fn unevenly(setting: &Setting, mut team: Team, first: Option<&Ring>, rings: &[u32], control: &Control) -> Result<Team> {
+    let mut packing = 0.0;
+    if let Some(ring) = first {
+        packing = 0.75;
+        let packed: Snapshot =
+            lifting::fill(setting, ring, rings, &Aim::Most, &control.phase(0.0, packing))?.repeated(&setting.problem);
+        if packed.total_extra() > team.counts().iter().sum() {
+            team = Team::new(setting.problem.clone(), &packed, setting.study.options.effort, control);
+        }
+    }
+    most::rebalance(setting, team, &setting.counting, &control.phase(packing, 1.0))
+}

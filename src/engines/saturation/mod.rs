@@ -1,0 +1,192 @@
+//! Saturation: how many more trains fit? `docs/saturation.md` gives the rules and the method.
+
+mod compile;
+mod counting;
+mod exact;
+mod explain;
+mod grid;
+mod iterate;
+mod ledger;
+mod lifting;
+mod milp;
+mod most;
+mod obstacles;
+mod planner;
+mod problem;
+mod search;
+mod team;
+
+use self::counting::{Bundle, Counting};
+use self::explain::Refusal;
+use self::grid::Grid;
+use self::ledger::Ledger;
+use self::problem::{Problem, Snapshot};
+use super::Outcome;
+use super::control::Control;
+use super::lp::Program;
+use crate::error::{Error, Problem as Fault, Result};
+use crate::model::ids::{RouteId, with_ids};
+use crate::model::options::saturation::Method;
+use crate::model::results::Results;
+use crate::model::results::saturation::{Change, Offer, Summary};
+use crate::model::run::Status;
+use crate::model::study::Study;
+use std::sync::Arc;
+
+/// A study made ready to solve. Making one finds every fault of the input.
+pub struct Setting<'a> {
+    study: &'a Study,
+    /// Entries allowed in an hour, by link.
+    capacities: Vec<Option<u32>>,
+    problem: Arc<Problem>,
+    counting: Counting,
+    bundles: Vec<Bundle>,
+    /// The most of each bundle: none for one that has no path at all.
+    caps: Vec<f64>,
+    /// Why a bundle has no path, where it has none.
+    blocked: Vec<Option<Refusal>>,
+    bound: u32,
+}
+
+/// What a way of solving came to.
+struct Solved {
+    timetable: Snapshot,
+    squeezed: crate::model::time::Seconds,
+    /// A bound better than counting's, and how it was had.
+    bound: Option<(u32, &'static str)>,
+}
+
+impl<'a> Setting<'a> {
+    pub fn new(study: &'a Study) -> Result<Self> {
+        let network = &study.network;
+        let capacities: Vec<Option<u32>> = with_ids(&network.links).map(|(link, _)| network.capacity(link)).collect();
+        let problem = Arc::new(compile::compile(study, study.options.hours, &capacities)?);
+        let (counting, bundles) = (Counting::new(&problem), bundles(study));
+        let empty = Grid::new(&problem);
+        let blocked_route =
+            |&route: &RouteId| explain::blocked_alone(study, &problem, &empty, &problem.extra_demand(route));
+        let blocked: Vec<Option<Refusal>> =
+            bundles.iter().map(|bundle| bundle.iter().find_map(blocked_route)).collect();
+        let cap = |blocked: &Option<Refusal>| {
+            if blocked.as_ref().is_some_and(|why| why.proven) { 0.0 } else { f64::INFINITY }
+        };
+        let caps: Vec<f64> = blocked.iter().map(cap).collect();
+        let unlimited = bundles
+            .iter()
+            .zip(&caps)
+            .filter(|(bundle, cap)| **cap > 0.0 && !bundle.iter().any(|&route| counting.limits_route(route)));
+        let fault = |(bundle, _): (&Bundle, _)| {
+            let message = format!(
+                "extra route {} meets no limit, so any number of trains would fit",
+                network.routes[bundle[0]].name
+            );
+            Fault::new(message).at("routes", bundle[0].into()).help("give one of its sections a headway or a capacity")
+        };
+        Error::unless_empty(unlimited.map(fault).collect())?;
+        let bound = if counting.overloaded().is_some() { 0 } else { counting.bound(&bundles, &caps)? };
+        let stops = study.growing().map(|(_, route)| route.stops.len()).min().unwrap_or(0);
+        compile::refuse_too_many(problem.scheduled.len() + bound as usize, bound as usize * stops)?;
+        Ok(Self { study, capacities, problem, counting, bundles, caps, blocked, bound })
+    }
+
+    /// The exact model that maximises the extra trains.
+    pub fn model(&self) -> Result<Program> {
+        Ok(milp::Model::new(&self.problem, &self.bundles, self.bound)?.program)
+    }
+
+    /// Runs the iterations, and hands each to `emit` as soon as it is final.
+    pub fn solve(mut self, control: &Control, emit: &mut dyn FnMut(Change)) -> Result<Outcome> {
+        let (study, mut ledger) = (self.study, Ledger::new(self.study, &self.problem));
+        let scheduled = (self.problem.scheduled.len() + study.fixed_in_horizon().count()) as u32;
+        let mut summary = Summary { scheduled, ..Summary::default() };
+        let solved = match (self.scheduled_refusal(), study.options.method) {
+            (Some(refusal), _) => Err(refusal),
+            (None, Method::Search) => iterate::saturate(&mut self, &mut ledger, control, emit)?,
+            (None, Method::Milp) => exact::saturate(&self, &mut ledger, control, emit)?,
+        };
+        let (status, reason) = match solved {
+            Ok(solved) => {
+                let (bound, method) =
+                    solved.bound.filter(|better| better.0 < self.bound).unwrap_or((self.bound, "counting"));
+                summary = Summary {
+                    scheduled,
+                    extra: solved.timetable.total_extra(),
+                    bound: Some(bound),
+                    bound_method: method.into(),
+                    even_share: Some(self.even_share()?.iter().sum::<u32>().min(bound)),
+                    optimal: solved.timetable.total_extra() == bound,
+                    iterations: ledger.iterations - 1,
+                    waiting_s: ledger.waiting(&self.problem, &solved.timetable),
+                    squeezed_s: solved.squeezed,
+                };
+                control.ending("no route is live")
+            }
+            Err(refusal) => {
+                let verdict = if refusal.proven {
+                    "the scheduled trains do not fit, proven"
+                } else {
+                    "scheduled trains, not proven"
+                };
+                let status = if control.is_cancelled() { Status::Stopped } else { Status::Infeasible };
+                (status, format!("{verdict}: {}", refusal.reason))
+            }
+        };
+        let mut results = Results::default();
+        results.push(summary);
+        Ok(Outcome { status, reason, results, notes: study.notes() })
+    }
+
+    fn even_share(&self) -> Result<Vec<u32>> {
+        let open = self.bundles.iter().zip(&self.caps).filter(|(_, cap)| **cap > 0.0);
+        self.counting.even_share(&open.map(|(bundle, _)| bundle.clone()).collect::<Vec<_>>())
+    }
+
+    /// A proof that the scheduled trains alone do not fit.
+    fn scheduled_refusal(&self) -> Option<Refusal> {
+        if let Some(limit) = self.counting.overloaded() {
+            return Some(explain::overload(self.study, &self.problem, limit));
+        }
+        let obstructed = self.problem.rows.iter().any(|row| row.room.is_some() || row.limit == 0);
+        let empty = obstructed.then(|| Grid::new(&self.problem))?;
+        self.problem.scheduled.iter().find_map(|demand| {
+            let refusal = explain::blocked_alone(self.study, &self.problem, &empty, demand)?;
+            Some(Refusal {
+                reason: format!("route {}: {}", self.study.network.routes[demand.route].name, refusal.reason),
+                ..refusal
+            })
+        })
+    }
+
+    /// One offer for each route of a bundle.
+    fn offers(&self, bundle: &Bundle, refusal: Option<&Refusal>) -> Vec<Offer> {
+        let resource =
+            refusal.and_then(|refusal| refusal.resource).map(|resource| explain::describe(self.study, resource));
+        let offer = |same: &[RouteId]| Offer {
+            iteration: 0,
+            route: self.study.network.routes[same[0]].name.clone(),
+            accepted: refusal.is_none(),
+            proven: refusal.map(|refusal| refusal.proven),
+            resource_kind: resource.as_ref().map(|(kind, _)| kind.to_string()),
+            resource: resource.as_ref().map(|(_, name)| name.clone()),
+            reason: refusal.map(|refusal| refusal.reason.clone()),
+        };
+        bundle.chunk_by(|a, b| a == b).map(offer).collect()
+    }
+}
+
+/// One bundle for each extra route, after the smallest whole train mix if that is kept.
+fn bundles(study: &Study) -> Vec<Bundle> {
+    let mixed = study.growing().filter(|(_, route)| study.in_mix(route));
+    let mixed: Vec<_> = mixed.filter_map(|(id, route)| Some((id, route.frequency?))).collect();
+    let period = mixed.iter().fold(1, |period, (_, frequency)| num_integer::lcm(period, frequency.hours).min(5040));
+    let common = mixed.iter().fold(0, |common, (_, frequency)| num_integer::gcd(common, frequency.trains_in(period)));
+    let mix: Bundle =
+        mixed.iter().flat_map(|&(id, frequency)| vec![id; (frequency.trains_in(period) / common) as usize]).collect();
+    let alone = study.growing().filter(|(_, route)| !study.in_mix(route)).map(|(id, _)| vec![id]);
+    (!mix.is_empty()).then_some(mix).into_iter().chain(alone).collect()
+}
+
+/// The part of the remaining time that one attempt may use. Only the last attempt on a route uses it all.
+fn share_of_time(live_routes: usize) -> f64 {
+    1.5 / (live_routes as f64 + 1.0)
+}

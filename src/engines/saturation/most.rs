@@ -1,0 +1,70 @@
+//! Looks for the most extra trains in any split between routes.
+//!
+//! The counting limits propose a split. Routes above it give trains up and the others try to reach it.
+//! A route that falls short is capped at what it reached, and the next proposal goes round it.
+
+use super::Setting;
+use super::counting::Counting;
+use super::lifting::fill_evenly;
+use super::team::Team;
+use crate::engines::control::Control;
+use crate::error::Result;
+use crate::model::ids::RouteId;
+
+const ROUNDS: usize = 6;
+
+/// Returns a team with at least as many extra trains.
+pub fn rebalance(setting: &Setting, mut team: Team, counting: &Counting, control: &Control) -> Result<Team> {
+    let mut best = team.snapshot();
+    let mut caps: Vec<f64> = setting.caps.clone();
+    for round in 0..ROUNDS {
+        let target = proposal(setting, counting, &team.counts(), &caps)?;
+        if target.iter().sum::<u32>() <= best.total_extra() || control.should_stop() {
+            break;
+        }
+        for (route, (have, want)) in team.counts().into_iter().zip(&target).enumerate() {
+            (*want..have).for_each(|_| team.remove(RouteId::from(route)));
+        }
+        let done = |rounds: usize| 1.0 - 0.5f64.powi(rounds as i32);
+        let failed = fill_evenly(&mut team, counting, &target, &control.phase(done(round), done(round + 1)));
+        let counts = team.counts();
+        for (cap, bundle) in caps.iter_mut().zip(&setting.bundles).filter(|(_, bundle)| failed.contains(&bundle[0])) {
+            *cap = f64::from(counts[bundle[0]]);
+        }
+        if counts.iter().sum::<u32>() > best.total_extra() {
+            best = team.snapshot();
+        }
+    }
+    Ok(Team::new(team.problem().clone(), &best, setting.study.options.effort, control))
+}
+
+/// The split with the most trains that the limits allow, as close to the present one as may be.
+/// A train mix stays as the iterations left it.
+fn proposal(setting: &Setting, counting: &Counting, counts: &Vec<u32>, caps: &[f64]) -> Result<Vec<u32>> {
+    let mut program = counting.program(&setting.bundles, caps);
+    let nudge = 0.01 / (1.0 + f64::from(counts.iter().sum::<u32>()));
+    for (at, bundle) in setting.bundles.iter().enumerate() {
+        let have = f64::from(counts[bundle[0]]) / bundle.iter().filter(|&&route| route == bundle[0]).count() as f64;
+        if bundle.len() > 1 {
+            (program.columns[at].low, program.columns[at].high) = (have, have);
+        } else {
+            let kept = program.real(nudge, 0.0, have);
+            program.at_most([(kept, 1.0), (at.into(), -1.0)], 0.0);
+        }
+    }
+    let Some(best) = program.solve()?.solution() else { return Ok(counts.clone()) };
+    let mut target = vec![0; counts.len()];
+    for (bundle, value) in setting.bundles.iter().zip(&best.values) {
+        bundle.iter().for_each(|&route| target[route] += (value + 1e-6).floor() as u32);
+    }
+    // Rounding down may leave room, which goes first to the routes that lost most by it.
+    let mut order: Vec<usize> = (0..setting.bundles.len()).filter(|&at| setting.bundles[at].len() == 1).collect();
+    order.sort_by(|&a, &b| (best.values[b] + 1e-6).fract().total_cmp(&(best.values[a] + 1e-6).fract()));
+    for at in order {
+        let route = setting.bundles[at][0];
+        while f64::from(target[route] + 1) <= caps[at] && counting.refusal(&target, &[route]).is_none() {
+            target[route] += 1;
+        }
+    }
+    Ok(target)
+}

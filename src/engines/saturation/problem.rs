@@ -1,0 +1,237 @@
+//! The rules as rows of (resource, step) cells with a limit, and each route as the cells that it takes.
+//! Times and durations in this engine are whole steps from the start of the horizon.
+
+use crate::model::ids::{LinkId, Name, NodeId, RouteId, StretchId, id_type};
+use crate::model::input::Place;
+use crate::model::time::Seconds;
+use std::ops::Range;
+use std::sync::Arc;
+
+id_type!(RowId);
+
+pub type Steps = i32;
+pub const UNLIMITED: Steps = 1 << 28;
+
+/// A train's arrival and departure at each stage.
+pub type Plan = Arc<[[Steps; 2]]>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Resource {
+    Tracks(NodeId),
+    Stretch(StretchId),
+    /// A single-track section under the published rules.
+    Single(LinkId),
+    /// The headway at one of a link's checkpoints.
+    Headway(LinkId, Steps),
+    /// The entries at which a run of this length keeps clear of the fixed trains.
+    FixedOnLine(LinkId, Steps),
+    Capacity(LinkId),
+    Conflict(usize),
+    /// The times at which a move keeps clear of the fixed trains.
+    FixedConflict(usize),
+    Spacing(RouteId),
+    Closure(Place),
+}
+
+pub struct Row {
+    pub resource: Resource,
+    pub limit: i16,
+    /// The stages that may take cells of this row.
+    pub users: Vec<(RouteId, usize)>,
+    /// The room in each cell, where fixed trains or closures take some.
+    pub room: Option<Vec<i16>>,
+    /// When each fixed train holds it.
+    pub holders: Vec<(Range<Seconds>, Name)>,
+}
+
+/// A run of cells in one row. In a `Way`, `start` counts from an arrival or departure.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Span {
+    pub row: RowId,
+    pub start: Steps,
+    pub len: Steps,
+}
+
+impl Span {
+    pub fn from(self, time: Steps) -> Self {
+        Self { start: self.start + time, ..self }
+    }
+}
+
+/// From one departure to the next arrival. The last stage's leg has no run.
+#[derive(Clone, Debug, Default)]
+pub struct Leg {
+    pub run: Steps,
+    pub spans: Vec<Span>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Stage {
+    /// The earliest arrival, from the train's start.
+    pub earliest: Steps,
+    pub min_dwell: Steps,
+    pub max_dwell: Steps,
+    /// Rows held while the train stands.
+    pub stands: Vec<RowId>,
+    /// A row held for one step by a train that does not stand.
+    pub passes: Option<RowId>,
+    /// Stopping here costs running time, so passing and stopping are two modes.
+    pub costly_stop: bool,
+    /// By this stage's mode and the next one's: see `leg`.
+    pub legs: [Option<Leg>; 4],
+    /// What every train takes at the least, from its departure. Only counting reads it.
+    pub least: Vec<Span>,
+}
+
+impl Stage {
+    pub fn modes(&self) -> usize {
+        1 + usize::from(self.costly_stop)
+    }
+
+    pub fn mode(&self, [arrival, departure]: [Steps; 2]) -> usize {
+        usize::from(self.costly_stop && departure > arrival)
+    }
+
+    pub fn dwells(&self, mode: usize) -> (Steps, Steps) {
+        match (self.costly_stop, mode) {
+            (false, _) => (self.min_dwell, self.max_dwell),
+            (true, 0) => (0, 0),
+            (true, _) => (1, self.max_dwell),
+        }
+    }
+
+    pub fn leg(&self, mode: usize, next_mode: usize) -> &Leg {
+        self.legs[2 * mode + next_mode].as_ref().expect("a leg for each pair of modes")
+    }
+
+    pub fn dwell_spans(&self, arrival: Steps, dwell: Steps) -> impl Iterator<Item = Span> {
+        let rows = if dwell == 0 { self.passes.as_slice() } else { &self.stands };
+        rows.iter().map(move |&row| Span { row, start: arrival, len: dwell.max(1) })
+    }
+}
+
+/// A route, ready for planning.
+#[derive(Clone, Debug, Default)]
+pub struct Way {
+    pub stages: Vec<Stage>,
+    /// Taken at the first arrival. The first `spacing` of them only by scheduled trains.
+    pub start_spans: Vec<Span>,
+    pub spacing: usize,
+    pub journey: Steps,
+    /// What one costly stop adds to the running time.
+    pub stop_cost: Steps,
+    pub wait_limit: Option<Steps>,
+}
+
+impl Way {
+    pub fn first_spans(&self, extra: bool) -> &[Span] {
+        &self.start_spans[if extra { self.spacing } else { 0 }..]
+    }
+
+    /// The cells that a train takes from its arrival at a stage up to its next arrival.
+    pub fn visit_stage(&self, plan: &[[Steps; 2]], extra: bool, at: usize, mut visit: impl FnMut(Span)) {
+        let (stage, [arrival, departure]) = (&self.stages[at], plan[at]);
+        if at == 0 {
+            self.first_spans(extra).iter().for_each(|span| visit(span.from(arrival)));
+        }
+        stage.dwell_spans(arrival, departure - arrival).for_each(&mut visit);
+        let next_mode = self.stages.get(at + 1).map_or(0, |next| next.mode(plan[at + 1]));
+        stage.leg(stage.mode(plan[at]), next_mode).spans.iter().for_each(|span| visit(span.from(departure)));
+    }
+
+    pub fn visit(&self, plan: &[[Steps; 2]], extra: bool, mut visit: impl FnMut(Span)) {
+        (0..self.stages.len()).for_each(|at| self.visit_stage(plan, extra, at, &mut visit));
+    }
+
+    pub fn waiting(&self, plan: &[[Steps; 2]]) -> Steps {
+        self.stages.iter().zip(plan).map(|(stage, [arrival, departure])| departure - arrival - stage.min_dwell).sum()
+    }
+
+    /// The most that a train can fall behind its fastest run, if no single wait passes `longest_wait`.
+    pub fn slack(&self, extra: bool, longest_wait: Steps) -> Steps {
+        let waits = self.stages.iter().map(|stage| i64::from((stage.max_dwell - stage.min_dwell).min(longest_wait)));
+        let waits = waits.sum::<i64>().min(self.wait_limit.filter(|_| extra).unwrap_or(UNLIMITED).into()) as Steps;
+        waits + self.stop_cost * self.stages.iter().filter(|stage| stage.costly_stop).count() as Steps
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Horizon {
+    /// It repeats.
+    Ring,
+    /// Trains run wholly inside it.
+    Closed,
+    /// Trains leave inside it and run on.
+    Open,
+}
+
+/// A train to be timetabled.
+#[derive(Clone, Debug)]
+pub struct Demand {
+    pub route: RouteId,
+    pub extra: bool,
+    /// When it may reach its first node.
+    pub starts: Range<Steps>,
+}
+
+pub struct Problem {
+    pub horizon: Horizon,
+    pub hours: u32,
+    pub hour: Steps,
+    /// Cells in a row. Times wrap round it; a horizon that is no ring has spare cells at its end.
+    pub width: Steps,
+    pub rows: Vec<Row>,
+    /// By route. A route that gets no trains has no stages.
+    pub ways: Vec<Way>,
+    /// By route, then by time.
+    pub scheduled: Vec<Demand>,
+}
+
+impl Problem {
+    pub fn end(&self) -> Steps {
+        self.hour * self.hours as Steps
+    }
+
+    pub fn demand(&self, route: RouteId, extra: bool, starts: Range<Steps>) -> Demand {
+        let way = &self.ways[route];
+        let end = match self.horizon {
+            Horizon::Ring => starts.end,
+            Horizon::Closed => starts.end.min(self.end() - way.journey + 1),
+            Horizon::Open => starts.end.min(self.end() - way.stages[0].min_dwell),
+        };
+        Demand { route, extra, starts: starts.start..end.min(self.end()) }
+    }
+
+    pub fn extra_demand(&self, route: RouteId) -> Demand {
+        self.demand(route, true, 0..self.end())
+    }
+
+    /// The room in a cell before any train is placed.
+    pub fn room(&self, row: RowId, time: Steps) -> i16 {
+        let row = &self.rows[row];
+        row.room.as_ref().map_or(row.limit, |room| room[time.rem_euclid(self.width) as usize])
+    }
+}
+
+/// A timetable apart from any search.
+#[derive(Clone, Debug, Default)]
+pub struct Snapshot {
+    /// In the order of `Problem::scheduled`.
+    pub scheduled: Vec<Plan>,
+    /// By route, in the order of acceptance.
+    pub extra: Vec<Vec<Plan>>,
+}
+
+impl Snapshot {
+    pub fn counts(&self) -> Vec<u32> {
+        self.extra.iter().map(|plans| plans.len() as u32).collect()
+    }
+
+    pub fn total_extra(&self) -> u32 {
+        self.counts().iter().sum()
+    }
+}
+
+pub fn shifted(plan: &[[Steps; 2]], by: Steps) -> Plan {
+    plan.iter().map(|&[arrival, departure]| [arrival + by, departure + by]).collect()
+}

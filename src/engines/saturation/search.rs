@@ -1,0 +1,264 @@
+//! One thread's timetable, and the repair that clears its overfull cells.
+
+use super::grid::{BARRED, BASE_WEIGHT, Grid};
+use super::planner::{Planner, Query, WIDEST};
+use super::problem::{Demand, Horizon, Plan, Problem, RowId, Span, Steps, UNLIMITED, shifted};
+use crate::model::ids::TrainId;
+use std::sync::Arc;
+
+pub fn tune(name: &str, default: i64) -> i64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}
+static BUMP: std::sync::LazyLock<i64> = std::sync::LazyLock::new(|| tune("BUMP", 4));
+static DECAY_EVERY: std::sync::LazyLock<i64> = std::sync::LazyLock::new(|| tune("DECAY", 100));
+static REACH: std::sync::LazyLock<i64> = std::sync::LazyLock::new(|| tune("REACH", 30));
+static SLACK: std::sync::LazyLock<i64> = std::sync::LazyLock::new(|| tune("SLACK", 20));
+static FAR: std::sync::LazyLock<i64> = std::sync::LazyLock::new(|| tune("FAR", 8));
+static EVICT: std::sync::LazyLock<i64> = std::sync::LazyLock::new(|| tune("EVICT", 100));
+const HEAVIEST: i16 = 2000;
+
+#[derive(Clone)]
+pub struct Slot {
+    pub demand: Demand,
+    pub plan: Option<Plan>,
+    /// It keeps a place for a later iteration, and must give way to a train that is due now.
+    pub reserve: bool,
+    journaled: bool,
+}
+
+#[derive(Clone)]
+pub struct Search {
+    pub problem: Arc<Problem>,
+    pub grid: Grid,
+    pub slots: Vec<Slot>,
+    by_route: Vec<Vec<TrainId>>,
+    /// Every overfull cell lies in one of these. Some may have been cleared since.
+    clashes: Vec<Span>,
+    /// What each changed train was before this attempt.
+    journal: Vec<(TrainId, Option<Plan>)>,
+    /// The cells whose weight is raised.
+    heavy: Vec<usize>,
+    /// How often each row stayed overfull.
+    pub blame: Vec<u32>,
+    repairs: u64,
+    pub planner: Planner,
+    pub rng: fastrand::Rng,
+    occupants: Vec<TrainId>,
+}
+
+impl Search {
+    pub fn new(problem: Arc<Problem>, seed: u64) -> Self {
+        Self {
+            grid: Grid::new(&problem),
+            slots: Vec::new(),
+            by_route: vec![Vec::new(); problem.ways.len()],
+            clashes: Vec::new(),
+            journal: Vec::new(),
+            heavy: Vec::new(),
+            blame: vec![0; problem.rows.len()],
+            repairs: 0,
+            planner: Planner::default(),
+            rng: fastrand::Rng::with_seed(seed),
+            occupants: Vec::new(),
+            problem,
+        }
+    }
+
+    pub fn add_slot(&mut self, demand: Demand) -> TrainId {
+        let train = TrainId::from(self.slots.len());
+        self.by_route[demand.route].push(train);
+        self.slots.push(Slot { demand, plan: None, reserve: false, journaled: false });
+        train
+    }
+
+    /// Gives a train another plan or none, even if that overfills cells. Returns the old one.
+    pub fn set(&mut self, train: TrainId, plan: Option<Plan>) -> Option<Plan> {
+        let slot = &mut self.slots[train];
+        let (way, extra) = (&self.problem.ways[slot.demand.route], slot.demand.extra);
+        let old = std::mem::replace(&mut slot.plan, plan);
+        if let Some(old) = &old {
+            way.visit(old, extra, |span| self.grid.release(span));
+        }
+        if let Some(new) = &slot.plan {
+            way.visit(new, extra, |span| self.clashes.extend(self.grid.take(span).then_some(span)));
+        }
+        if !std::mem::replace(&mut slot.journaled, true) {
+            self.journal.push((train, old.clone()));
+        }
+        old
+    }
+
+    /// Keeps the changes, and returns the trains that they touched.
+    pub fn commit(&mut self) -> Vec<TrainId> {
+        self.clashes.clear();
+        self.journal.iter().for_each(|&(train, _)| self.slots[train].journaled = false);
+        self.journal.drain(..).map(|(train, _)| train).collect()
+    }
+
+    /// The trains changed since the last commit, with what they were then.
+    pub fn open_changes(&self) -> Vec<(TrainId, Option<Plan>)> {
+        self.journal.clone()
+    }
+
+    pub fn roll_back(&mut self) {
+        for at in 0..self.journal.len() {
+            let (train, before) = self.journal[at].clone();
+            self.set(train, before);
+        }
+        self.commit();
+    }
+
+    pub fn forget_weights(&mut self) {
+        self.heavy.drain(..).for_each(|cell| self.grid.weight[cell] = BASE_WEIGHT);
+    }
+
+    /// The cheapest plan for a train that is off the grid: near its old one, or else anywhere.
+    fn best_plan(&mut self, train: TrainId, old: Option<&Plan>) -> Option<Plan> {
+        self.cheapest_for(&self.slots[train].demand.clone(), old)
+    }
+
+    pub fn cheapest_for(&mut self, demand: &Demand, old: Option<&Plan>) -> Option<Plan> {
+        let problem = &*self.problem;
+        let (way, minutes) = (&problem.ways[demand.route], |minutes: Steps| (problem.hour * minutes + 59) / 60);
+        let whole = demand.starts.clone();
+        let free_to_wrap = problem.horizon == Horizon::Ring && whole.len() as Steps == problem.end();
+        let (starts, slack) = match old {
+            Some(old) => {
+                let (start, lateness) = (old[0][0], old[old.len() - 1][1] - old[0][0] - way.journey);
+                let reach = minutes(*REACH as Steps);
+                let starts = match whole.len() as Steps {
+                    len if len <= 2 * reach => whole,
+                    _ if free_to_wrap => start - reach..start + reach,
+                    _ => (start - reach).max(whole.start)..(start + reach).min(whole.end),
+                };
+                (starts, lateness.max(minutes(*SLACK as Steps)))
+            }
+            None => {
+                let spare = (whole.len() as Steps - WIDEST / 2).max(0);
+                let first = whole.start + self.rng.i32(0..=spare);
+                (
+                    first..whole.end.min(first + WIDEST / 2),
+                    way.wait_limit.filter(|_| demand.extra).unwrap_or(minutes(60)),
+                )
+            }
+        };
+        let slack = (slack + 2 * way.stop_cost).min(way.slack(demand.extra, UNLIMITED));
+        let query =
+            Query { way, extra: demand.extra, starts, slack, wait_cost: 1, noise: self.rng.u32(1..), thorough: false };
+        let (plan, _) = self.planner.plan(problem, &self.grid, &query)?;
+        let laps = plan[0][0].div_euclid(problem.end());
+        Some(if laps == 0 { plan } else { shifted(&plan, -laps * problem.end()) })
+    }
+
+    /// Places a train at its cheapest, clashes and all. False if the horizon has no place for it.
+    pub fn insert(&mut self, train: TrainId) -> bool {
+        let plan = self.best_plan(train, None);
+        self.set(train, plan);
+        self.slots[train].plan.is_some()
+    }
+
+    /// An overfull cell, by row and time, or none if the timetable is clear.
+    pub fn pick_clash(&mut self) -> Option<(RowId, Steps)> {
+        while !self.clashes.is_empty() {
+            let at = self.rng.usize(..self.clashes.len());
+            let span = self.clashes[at];
+            let count = self.grid.overfull(span).count();
+            match self.grid.overfull(span).nth(self.rng.usize(..count.max(1))) {
+                Some(cell) => {
+                    return Some((span.row, (cell - usize::from(span.row) * self.problem.width as usize) as Steps));
+                }
+                None => _ = self.clashes.swap_remove(at),
+            }
+        }
+        None
+    }
+
+    /// The movable trains that take a cell.
+    pub fn occupants(&mut self, row: RowId, time: Steps) -> &[TrainId] {
+        let (problem, width) = (&*self.problem, self.problem.width);
+        self.occupants.clear();
+        for &(route, at) in &problem.rows[row].users {
+            let way = &problem.ways[route];
+            for &train in &self.by_route[route] {
+                let Some(plan) = &self.slots[train].plan else { continue };
+                let mut covers = false;
+                way.visit_stage(plan, self.slots[train].demand.extra, at, |span| {
+                    covers |= span.row == row && (time - span.start).rem_euclid(width) < span.len;
+                });
+                self.occupants.extend(covers.then_some(train));
+            }
+            self.planner.work += 24 * self.by_route[route].len() as u64;
+        }
+        &self.occupants
+    }
+
+    /// Moves trains out of overfull cells until none is left, or the work is spent. Returns whether none is.
+    pub fn repair(&mut self, work: u64, may_evict: bool) -> bool {
+        let until = self.planner.work + work;
+        while let Some((row, time)) = self.pick_clash() {
+            if self.planner.work >= until {
+                return false;
+            }
+            let choice = self.rng.usize(..);
+            let occupants = self.occupants(row, time);
+            let train = occupants[choice % occupants.len()];
+            let old = self.set(train, None);
+            if may_evict && self.slots[train].reserve && self.rng.i64(0..*EVICT) == 0 {
+                continue;
+            }
+            let far = self.slots[train].demand.extra && self.rng.i64(0..*FAR) == 0;
+            let plan = self.best_plan(train, old.as_ref().filter(|_| !far)).or(old);
+            let known = self.clashes.len();
+            self.set(train, plan);
+            self.raise_weights(known);
+        }
+        true
+    }
+
+    /// Makes the cells that the last move left overfull dearer, and now and then lets all weights fade.
+    fn raise_weights(&mut self, first_new: usize) {
+        for &span in &self.clashes[first_new..] {
+            self.blame[span.row] += 1;
+            for cell in self.grid.pieces(span).flatten() {
+                let weight = &mut self.grid.weight[cell];
+                if self.grid.room[cell] < 0 && *weight < HEAVIEST {
+                    self.heavy.extend((*weight == BASE_WEIGHT).then_some(cell));
+                    *weight += *BUMP as i16;
+                }
+            }
+        }
+        self.repairs += 1;
+        if self.repairs % *DECAY_EVERY as u64 == 0 {
+            self.heavy.retain(|&cell| {
+                let weight = &mut self.grid.weight[cell];
+                *weight -= (*weight - BASE_WEIGHT + 7) / 8;
+                *weight > BASE_WEIGHT
+            });
+            self.clashes.sort_unstable_by_key(|span| (span.row, span.start, span.len));
+            self.clashes.dedup();
+        }
+    }
+
+    /// Replans each waiting train through free cells only, until no wait can be cut.
+    pub fn squeeze(&mut self, keep_going: impl Fn() -> bool) {
+        let weights = std::mem::replace(&mut self.grid.weight, vec![BARRED; self.grid.room.len()]);
+        let problem = self.problem.clone();
+        let mut improved = true;
+        while std::mem::take(&mut improved) {
+            for train in (0..self.slots.len()).map(TrainId::from).take_while(|_| keep_going()) {
+                let way = &problem.ways[self.slots[train].demand.route];
+                let Some(old) = self.slots[train].plan.clone().filter(|plan| way.waiting(plan) > 0) else { continue };
+                self.set(train, None);
+                let plan = self.best_plan(train, Some(&old)).filter(|plan| way.waiting(plan) < way.waiting(&old));
+                self.set(train, plan.clone());
+                if plan.is_some() && self.clashes.is_empty() {
+                    improved = true;
+                } else {
+                    self.set(train, Some(old));
+                    self.clashes.clear();
+                }
+            }
+        }
+        self.grid.weight = weights;
+    }
+}

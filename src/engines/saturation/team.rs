@@ -1,0 +1,236 @@
+//! Several searches on copies of one timetable. They work in fixed quanta and the first in
+//! order wins, so the result depends on the seed and the thread count but never on timing.
+
+use super::problem::{Problem, RowId, Snapshot};
+use super::search::{Search, tune};
+use crate::engines::control::Control;
+use crate::model::ids::{RouteId, TrainId, with_ids};
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// Work that the leader does alone first. Most trains need no more.
+const SOLO: u64 = 300_000;
+const LONGEST_QUANTUM: u64 = 4_000_000;
+const MOST_COPIES: usize = 8;
+/// All copies together stay under this many cells, at four bytes each.
+const CELLS_FOR_COPIES: usize = 250_000_000;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Failure {
+    /// The row that was overfull most often.
+    pub row: Option<RowId>,
+    pub out_of_time: bool,
+}
+
+pub struct Team {
+    pub leader: Search,
+    /// Made when first needed.
+    helpers: Vec<Search>,
+    copies: usize,
+    /// Trains that the helpers have not caught up on.
+    stale: Vec<TrainId>,
+    /// By route, in the order of acceptance.
+    accepted: Vec<Vec<TrainId>>,
+    reserves: Vec<Vec<TrainId>>,
+    unused: Vec<Vec<TrainId>>,
+    effort: f64,
+}
+
+impl Team {
+    /// Starts from a timetable, which may be empty.
+    pub fn new(problem: Arc<Problem>, from: &Snapshot, effort: f64, control: &Control) -> Self {
+        let (routes, cells) = (problem.ways.len(), problem.rows.len() * problem.width as usize);
+        let mut leader = Search::new(problem.clone(), control.seed);
+        for (at, demand) in problem.scheduled.iter().enumerate() {
+            let train = leader.add_slot(demand.clone());
+            leader.set(train, from.scheduled.get(at).cloned());
+        }
+        let mut accepted = vec![Vec::new(); routes];
+        for (route, plans) in with_ids::<RouteId, _>(&from.extra) {
+            for plan in plans {
+                let train = leader.add_slot(problem.extra_demand(route));
+                leader.set(train, Some(plan.clone()));
+                accepted[route].push(train);
+            }
+        }
+        leader.commit();
+        let copies = control.threads.min(MOST_COPIES).min(CELLS_FOR_COPIES / cells.max(1)).max(1);
+        let by_route = vec![Vec::new(); routes];
+        Self {
+            leader,
+            helpers: Vec::new(),
+            copies,
+            stale: Vec::new(),
+            accepted,
+            reserves: by_route.clone(),
+            unused: by_route,
+            effort,
+        }
+    }
+
+    pub fn problem(&self) -> &Arc<Problem> {
+        &self.leader.problem
+    }
+
+    pub fn counts(&self) -> Vec<u32> {
+        self.accepted.iter().map(|trains| trains.len() as u32).collect()
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        let plan = |&train: &TrainId| self.leader.slots[train].plan.clone();
+        Snapshot {
+            scheduled: self.leader.slots[..self.problem().scheduled.len()]
+                .iter()
+                .filter_map(|slot| slot.plan.clone())
+                .collect(),
+            extra: self.accepted.iter().map(|trains| trains.iter().filter_map(plan).collect()).collect(),
+        }
+    }
+
+    /// An accepted extra train's route, and its place among that route's.
+    pub fn place_of(&self, train: TrainId) -> Option<(RouteId, usize)> {
+        let route = self.leader.slots[train].demand.route;
+        Some((route, self.accepted[route].iter().position(|&other| other == train)?))
+    }
+
+    /// Turns every extra train into a reserve, for the iterations to draw on.
+    pub fn hold_in_reserve(&mut self) {
+        std::mem::swap(&mut self.accepted, &mut self.reserves);
+        self.reserves.iter().flatten().for_each(|&train| self.leader.slots[train].reserve = true);
+    }
+
+    pub fn drop_reserves(&mut self, route: RouteId) {
+        for train in std::mem::take(&mut self.reserves[route]) {
+            self.retire(train);
+        }
+    }
+
+    /// Takes one of a route's extra trains out of the timetable.
+    pub fn remove(&mut self, route: RouteId) {
+        let at = self.leader.rng.usize(..self.accepted[route].len());
+        let train = self.accepted[route].swap_remove(at);
+        self.retire(train);
+    }
+
+    fn retire(&mut self, train: TrainId) {
+        self.leader.set(train, None);
+        self.leader.slots[train].reserve = false;
+        self.stale.extend(self.leader.commit());
+        self.unused[self.leader.slots[train].demand.route].push(train);
+    }
+
+    pub fn schedule(&mut self, patience: f64, control: &Control) -> Result<(), Failure> {
+        let trains: Vec<TrainId> = (0..self.problem().scheduled.len()).map(TrainId::from).collect();
+        self.attempt(&trains, patience * (1.0 + trains.len() as f64 / 500.0), control)
+    }
+
+    /// Adds a train on each of the routes, or on none. It may use a share of the time that is left.
+    pub fn add(&mut self, routes: &[RouteId], share_of_time: f64, control: &Control) -> Result<(), Failure> {
+        if let [route] = *routes {
+            while let Some(train) = self.reserves[route].pop() {
+                self.leader.slots[train].reserve = false;
+                self.stale.push(train);
+                if self.leader.slots[train].plan.is_some() {
+                    self.accepted[route].push(train);
+                    return Ok(());
+                }
+                self.unused[route].push(train);
+            }
+        }
+        if control.is_cancelled() && control.should_stop() {
+            return Err(Failure { row: None, out_of_time: true });
+        }
+        let problem = self.problem().clone();
+        let slot = |&route: &RouteId| {
+            self.unused[route].pop().unwrap_or_else(|| self.leader.add_slot(problem.extra_demand(route)))
+        };
+        let trains: Vec<TrainId> = routes.iter().map(slot).collect();
+        let outcome = self.attempt(&trains, (routes.len() as f64).sqrt(), &control.with_share_of_time(share_of_time));
+        let list = if outcome.is_ok() { &mut self.accepted } else { &mut self.unused };
+        routes.iter().zip(trains).for_each(|(&route, train)| list[route].push(train));
+        outcome
+    }
+
+    fn attempt(&mut self, trains: &[TrainId], patience: f64, control: &Control) -> Result<(), Failure> {
+        let size = self.leader.slots.len() as f64;
+        let budget = (self.effort * patience * (size * 3e6).min(tune("BUDGET", 300) as f64 * 1e6)) as u64;
+        self.leader.blame.fill(0);
+        let mut placed = 0;
+        while placed < trains.len()
+            && (placed % 256 != 255 || !control.should_stop())
+            && self.leader.insert(trains[placed])
+        {
+            placed += 1;
+        }
+        let (mut spent, mut quantum, mut in_step) = (0, SOLO, false);
+        let mut winner =
+            (placed == trains.len() && self.leader.repair(SOLO * trains.len().min(1000) as u64, false)).then_some(0);
+        while winner.is_none() && placed == trains.len() && spent < budget && !control.should_stop() {
+            if !std::mem::replace(&mut in_step, true) {
+                self.catch_up();
+            }
+            let may_evict = spent > budget / 2;
+            let mut searches: Vec<&mut Search> = [&mut self.leader].into_iter().chain(&mut self.helpers).collect();
+            let cleared: Vec<bool> = searches.par_iter_mut().map(|search| search.repair(quantum, may_evict)).collect();
+            winner = cleared.iter().position(|&cleared| cleared);
+            spent += quantum * cleared.len() as u64;
+            quantum = (spent / 16).clamp(SOLO, LONGEST_QUANTUM);
+        }
+        if let Some(helper) = winner.and_then(|winner| winner.checked_sub(1)) {
+            std::mem::swap(&mut self.leader, &mut self.helpers[helper]);
+        }
+        self.helpers.iter_mut().for_each(Search::roll_back);
+        if tune("KEEP", 0) == 0 || winner.is_none() {
+            [&mut self.leader].into_iter().chain(&mut self.helpers).for_each(Search::forget_weights);
+        }
+        if tune("TRACE", 0) > 0 && spent > 0 {
+            eprintln!(
+                "h{} {:?} {} spent {}M",
+                self.problem().hours,
+                self.leader.slots[trains[0]].demand.route,
+                winner.is_some(),
+                spent / 1000000
+            );
+        }
+        if winner.is_some() {
+            self.stale.extend(self.leader.commit());
+            return Ok(());
+        }
+        self.leader.roll_back();
+        let row =
+            with_ids::<RowId, _>(&self.leader.blame).filter(|(_, blame)| **blame > 0).max_by_key(|(_, blame)| **blame);
+        Err(Failure { row: row.map(|(row, _)| row), out_of_time: spent < budget && control.should_stop() })
+    }
+
+    /// Brings the helpers to the leader's timetable, with the attempt in hand still open.
+    fn catch_up(&mut self) {
+        let open = self.leader.open_changes();
+        while self.helpers.len() + 1 < self.copies {
+            let mut helper = self.leader.clone();
+            helper.rng = self.leader.rng.fork();
+            helper.roll_back();
+            self.helpers.push(helper);
+        }
+        self.stale.sort_unstable();
+        self.stale.dedup();
+        for helper in &mut self.helpers {
+            for slot in &self.leader.slots[helper.slots.len()..] {
+                helper.add_slot(slot.demand.clone());
+            }
+            for &train in &self.stale {
+                helper.set(train, self.leader.slots[train].plan.clone());
+                helper.slots[train].reserve = self.leader.slots[train].reserve;
+            }
+            open.iter().for_each(|(train, before)| _ = helper.set(*train, before.clone()));
+            helper.commit();
+            open.iter().for_each(|&(train, _)| _ = helper.set(train, self.leader.slots[train].plan.clone()));
+            helper.blame.fill(0);
+        }
+        self.stale.clear();
+    }
+
+    pub fn squeeze(&mut self, keep_going: impl Fn() -> bool) {
+        self.leader.squeeze(keep_going);
+        self.stale.extend(self.leader.commit());
+    }
+}

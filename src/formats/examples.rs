@@ -1,0 +1,31 @@
+//! The examples that are built into the program.
+
+use super::source::Entry;
+use crate::error::{Error, Result};
+use crate::model::tables::Tables;
+use include_dir::{Dir, include_dir};
+
+static FOLDERS: Dir = include_dir!("$CARGO_MANIFEST_DIR/fixtures/examples");
+
+pub struct Example {
+    pub scenario: &'static str,
+    pub folder: &'static str,
+    pub note: &'static str,
+}
+
+pub const ALL: [Example; 1] = [Example {
+    scenario: "base",
+    folder: "nrw",
+    note: "Saturation: a network in North Rhine-Westphalia. Its times, tracks and capacities are assumed",
+}];
+
+pub fn tables(folder: &str) -> Result<Tables> {
+    let files = FOLDERS.get_dir(folder).into_iter().flat_map(Dir::files);
+    let entries: Vec<Entry> =
+        files.map(|file| Entry::in_memory(&file.path().to_string_lossy(), file.contents())).collect();
+    let loaded = super::read_tables(&entries, &Default::default())?;
+    Error::unless_empty(loaded.errors)?;
+    let mut tables = Tables::default();
+    loaded.tables.into_iter().for_each(|read| tables.put(read.table));
+    Ok(tables)
+}

@@ -1,0 +1,98 @@
+//! Files in and out.
+
+pub mod cells;
+mod clock;
+mod delimited;
+pub mod examples;
+pub mod export;
+mod header;
+mod sheet;
+mod source;
+mod text;
+mod workbook;
+
+use self::delimited::TextFiles;
+use self::source::{Entry, Source};
+use crate::error::{Error, Problem, Result};
+use crate::model::options::import::ImportOptions;
+use crate::model::tables::Table;
+use std::path::Path;
+
+/// A table, and where each of its rows came from.
+pub struct Read {
+    pub table: Table,
+    pub file: String,
+    /// Empty if the table was built and not read.
+    pub lines: Vec<u32>,
+    /// "line" in a text file, "row" in a sheet.
+    pub unit: &'static str,
+}
+
+/// What a source holds. A cell with an error is left blank, so that the rest can still be validated.
+#[derive(Default)]
+pub struct Loaded {
+    pub tables: Vec<Read>,
+    pub errors: Vec<Problem>,
+    /// Some table could not be read at all.
+    pub incomplete: bool,
+    pub warnings: Vec<Problem>,
+    /// What was chosen or assumed on the user's behalf.
+    pub notes: Vec<String>,
+}
+
+impl Loaded {
+    fn fail(&mut self, problems: impl IntoIterator<Item = Problem>) {
+        self.errors.extend(problems);
+        self.incomplete = true;
+    }
+
+    fn add(&mut self, read: Read) {
+        match self.tables.iter().find(|other| other.table.spec.name == read.table.spec.name) {
+            Some(other) => {
+                let message = format!("{} and {} both hold the {} table", other.file, read.file, read.table.spec.name);
+                self.fail([Problem::new(message).help("remove one of them")]);
+            }
+            None => self.tables.push(read),
+        }
+    }
+
+    /// Points a problem with a table's row at the file and line that the row came from.
+    pub fn locate(&self, mut problem: Problem) -> Problem {
+        let read = problem
+            .row
+            .and_then(|at| Some((at.row, self.tables.iter().find(|read| read.table.spec.name == at.table)?)));
+        if let Some((line, read)) = read.and_then(|(row, read)| Some((read.lines.get(row)?, read))) {
+            problem.origin = Some(format!("{}, {} {line}", read.file, read.unit));
+        }
+        problem
+    }
+}
+
+/// Reads a folder, a zip or one file.
+pub fn read(path: &Path, options: &ImportOptions) -> Result<Loaded> {
+    let source = Source::open(path)?;
+    let loaded = read_tables(&source.entries, options)?;
+    if loaded.tables.is_empty() && loaded.errors.is_empty() {
+        let help = "name each file or sheet after its table, such as nodes.csv, and start it with a header row";
+        let nothing =
+            Problem::new("it holds no table that railcap knows").origin(path.display().to_string()).help(help);
+        return Err(Error { problems: [nothing].into_iter().chain(loaded.warnings).collect() });
+    }
+    Ok(loaded)
+}
+
+fn read_tables(entries: &[Entry], options: &ImportOptions) -> Result<Loaded> {
+    let mut loaded = Loaded::default();
+    let is_workbook = |entry: &Entry| matches!(entry.extension().as_str(), "xlsx" | "xlsm" | "xls" | "ods");
+    let is_text = |entry: &&Entry| {
+        matches!(entry.extension().as_str(), "csv" | "tsv" | "txt" | "tab")
+            || (entries.len() == 1 && !is_workbook(entry))
+    };
+    for file in TextFiles::new(entries.iter().filter(is_text), options, &mut loaded.notes)?.iter() {
+        delimited::read(file, &mut loaded).unwrap_or_else(|error| loaded.fail(error.problems));
+    }
+    for entry in entries.iter().filter(|entry| is_workbook(entry)) {
+        workbook::read(entry, &mut loaded).unwrap_or_else(|error| loaded.fail(error.problems));
+    }
+    Ok(loaded)
+}

@@ -1,0 +1,94 @@
+//! Bringing a source into a scenario: all of it, or nothing.
+
+use crate::error::{Error, Problem, Result};
+use crate::formats::{self, Loaded};
+use crate::model::input::Input;
+use crate::model::options::import::ImportOptions;
+use crate::model::spec::{self, Need};
+use crate::model::tables::{Table, Tables};
+use crate::store::{Access, Project};
+use crate::words::list;
+use std::path::Path;
+
+pub struct Imported {
+    /// The rows of each table that the source held.
+    pub tables: Vec<(&'static str, usize)>,
+    pub trains: usize,
+    pub warnings: Vec<Problem>,
+    pub notes: Vec<String>,
+    pub input_hash: String,
+}
+
+/// Creates the project and the scenario where they do not exist.
+pub fn import(file: &Path, scenario: &str, source: &Path, options: &ImportOptions) -> Result<Imported> {
+    // An empty file is what `mktemp` or `touch` leaves, and holds nothing to lose.
+    let is_new = file.metadata().map_or(true, |file| file.is_file() && file.len() == 0);
+    let project = (!is_new).then(|| Project::open(file, Access::Write)).transpose()?;
+    project.iter().try_for_each(Project::require_writable)?;
+    let seen = project.as_ref().map(|project| project.find_scenario(scenario)).transpose()?.flatten();
+    let before = project.as_ref().zip(seen.as_ref()).map(|(project, seen)| project.tables(seen)).transpose()?;
+    let (tables, imported) = merge(before.unwrap_or_default(), formats::read(source, options)?)?;
+    let name = source.file_name().unwrap_or(source.as_os_str()).to_string_lossy();
+    let description = format!("imported {} from {name}", list(imported.tables.iter().map(|(table, _)| table)));
+    match (project, seen) {
+        (Some(project), Some(seen)) => project.replace_tables(&seen, &tables, &description)?,
+        (Some(project), None) => project.add_scenario(scenario, "", &tables, &description)?,
+        (None, _) => {
+            std::fs::remove_file(file).ok();
+            Project::create(file, |project| project.add_scenario(scenario, "", &tables, &description))?;
+        }
+    }
+    Ok(imported)
+}
+
+/// Lays the loaded tables over a scenario's, and validates the whole.
+pub fn merge(mut tables: Tables, mut loaded: Loaded) -> Result<(Tables, Imported)> {
+    let mut held = Vec::new();
+    loaded.tables.sort_by_key(|read| spec::ALL.iter().position(|spec| spec.name == read.table.spec.name));
+    for read in &mut loaded.tables {
+        let spec = read.table.spec;
+        held.push((spec.name, read.table.len()));
+        tables.put(std::mem::replace(&mut read.table, Table::new(spec)));
+    }
+    let mut errors = std::mem::take(&mut loaded.errors);
+    let validated = (!loaded.incomplete).then(|| Input::validate(&tables)).transpose().unwrap_or_else(|error| {
+        // A cell that could not be read was left blank, and what follows from that is no news.
+        let unread: Vec<_> = errors.iter().filter_map(|problem| Some((problem.row?, problem.column?))).collect();
+        let follows = |problem: &Problem| {
+            let required = |table, column| {
+                spec::TableSpec::named(table).is_some_and(|spec| {
+                    spec.columns.iter().any(|known| known.name == column && known.need != Need::Optional)
+                })
+            };
+            unread.iter().any(|&(row, column)| {
+                Some(row) == problem.row && (Some(column) == problem.column || required(row.table, column))
+            })
+        };
+        errors.extend(error.problems.into_iter().filter(|problem| !follows(problem)));
+        None
+    });
+    let Some((input, warnings)) = validated.filter(|_| errors.is_empty()) else {
+        errors.sort_by_key(|problem| {
+            problem.row.map(|at| (spec::ALL.iter().position(|spec| spec.name == at.table), at.row))
+        });
+        return Err(Error { problems: errors.into_iter().map(|problem| in_project(loaded.locate(problem))).collect() });
+    };
+    let holds = |table: &str| held.iter().any(|(name, _)| *name == table);
+    let new = warnings.into_iter().filter(|warning| warning.row.is_none_or(|at| holds(at.table)));
+    let warnings = loaded.warnings.iter().cloned().chain(new).map(|warning| loaded.locate(warning)).collect();
+    let trains = match (holds("timetable") && !input.timetable.trains.is_empty(), holds("blocking")) {
+        (true, _) => input.timetable.trains.len(),
+        (false, true) => input.blocking.trains.list.len(),
+        (false, false) => 0,
+    };
+    let input_hash = tables.hash();
+    Ok((tables, Imported { tables: held, trains, warnings, notes: loaded.notes, input_hash }))
+}
+
+/// Says so when the row at fault is one that the scenario already had.
+fn in_project(problem: Problem) -> Problem {
+    match problem.row.filter(|_| problem.origin.is_none()) {
+        Some(at) => problem.origin(format!("the scenario's {} table, row {}", at.table, at.row + 1)),
+        None => problem,
+    }
+}

@@ -1,0 +1,123 @@
+//! Stored runs made ready for showing, exporting and reporting.
+
+use crate::error::{Error, Result};
+use crate::formats::export::replace_file;
+use crate::model::input::Input;
+use crate::model::options::Engine;
+use crate::model::options::saturation::SaturationOptions;
+use crate::model::results::saturation::{Change, History};
+use crate::model::run::{Run, RunId, Status};
+use crate::model::spec::SETTINGS;
+use crate::model::study::Study;
+use crate::model::tables::{Field, Tables};
+use crate::model::timetable::Timetable;
+use crate::report::{html, svg};
+use crate::store::Project;
+use crate::views::compare::Comparison;
+use crate::views::history::Listing;
+use crate::views::page::Panel;
+use crate::views::run::{RunView, answer, is_summary};
+use crate::views::{Document, Focus};
+use std::path::Path;
+
+/// `earlier` saves reading the answers of runs that have not changed.
+pub fn listing(project: &Project, earlier: &Listing) -> Result<Listing> {
+    let mut runs = Vec::new();
+    for (at, run) in project.runs()?.into_iter().enumerate() {
+        let known = earlier.runs.get(at).filter(|(old, _)| old.id == run.id && old.status != Status::Running);
+        let brief = || project.results(run.id, is_summary).and_then(|results| answer(run.request.engine, &results));
+        let text =
+            known.map_or_else(|| brief().map_or("unreadable".into(), |answer| answer.text), |(_, text)| text.clone());
+        runs.push((run, text));
+    }
+    Ok(Listing { scenarios: project.scenarios()?, runs, edits: project.edits()? })
+}
+
+pub fn view(project: &Project, run: RunId) -> Result<RunView> {
+    RunView::new(project.run(run)?)
+}
+
+pub fn comparison(project: &Project, runs: &[RunId]) -> Result<Comparison> {
+    Comparison::new(runs.iter().map(|&run| view(project, run)).collect::<Result<_>>()?)
+}
+
+/// A run's input, with the timetable that it made in place of any other. None if it made none.
+pub fn tables_with_timetable(run: &Run) -> Result<Option<Tables>> {
+    match run.info.request.engine {
+        Engine::Saturation => {
+            let options: SaturationOptions = run.info.request.parse()?;
+            let study = Study::new(&Input::new(&run.tables)?, &options)?;
+            let changes = Change::all(&run.results, &study.network, !options.keep_timetable)?;
+            let made = History::new(&changes).after(u32::MAX).map(|(_, train)| train.clone()).collect();
+            let period = study.wraps().then(|| study.horizon()).or(study.kept.period);
+            let timetable = Timetable { trains: [study.kept.trains, made].concat(), period };
+            Ok((!changes.is_empty()).then(|| with_timetable(run.tables.clone(), &timetable, &study.network)))
+        }
+    }
+}
+
+pub fn with_timetable(mut tables: Tables, timetable: &Timetable, network: &crate::model::network::Network) -> Tables {
+    let mut settings = tables.copy_of(&SETTINGS);
+    if let Some(row) = tables.rows(&SETTINGS).position(|row| &*row.name("key") == "timetable_period") {
+        settings.remove(row);
+    }
+    if let Some(period) = timetable.period {
+        settings.add(&[("key", "timetable_period".to_string().to_value()), ("value", period.as_input().to_value())]);
+    }
+    tables.put(settings);
+    tables.put(timetable.to_table(network));
+    // Turnarounds name trains, and those of a timetable that was replaced are gone.
+    let mut turnarounds = crate::model::tables::Table::new(&crate::model::spec::TURNAROUNDS);
+    let names: rustc_hash::FxHashSet<_> = timetable.trains.iter().map(|train| &train.name).collect();
+    for row in tables
+        .rows(turnarounds.spec)
+        .filter(|row| names.contains(&row.name("arriving")) && names.contains(&row.name("departing")))
+    {
+        turnarounds.add(&row.spec.column_names().zip(row.cells.iter().cloned()).collect::<Vec<_>>());
+    }
+    if !tables.has(&crate::model::spec::BLOCKING) {
+        tables.put(turnarounds);
+    }
+    tables
+}
+
+/// Writes one HTML page, or for `.svg` one picture: the first whose title holds `figure`.
+pub fn report(project: &Project, runs: &[RunId], figure: Option<&str>, out: &Path) -> Result<()> {
+    refuse_to_overwrite(project, out)?;
+    let views = runs.iter().map(|&run| view(project, run)).collect::<Result<Vec<_>>>()?;
+    let name = project.path().file_stem().unwrap_or_default().to_string_lossy();
+    let text = if out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
+        picture(&views, figure.unwrap_or_default())?
+    } else if views.len() > 1 && views.iter().all(|run| run.info.request.engine == views[0].info.request.engine) {
+        let comparison = Comparison::new(views)?;
+        html::report(&name, &comparison.runs, Some(&comparison))
+    } else {
+        html::report(&name, &views, None)
+    };
+    replace_file(out, text.as_bytes())
+}
+
+pub fn refuse_to_overwrite(project: &Project, out: &Path) -> Result<()> {
+    match out.canonicalize().is_ok_and(|out| project.path().canonicalize().is_ok_and(|project| project == out)) {
+        true => Err(Error::with_help(format!("{} is the project itself", out.display()), "name another file")),
+        false => Ok(()),
+    }
+}
+
+fn picture(views: &[RunView], wanted: &str) -> Result<String> {
+    let [run] = views else {
+        return Err(Error::with_help("an SVG file holds one picture of one run", "name one run, or write .html"));
+    };
+    let pages: Vec<_> = (0..run.result_tabs().len()).map(|tab| run.page(&Focus::tab(tab))).collect();
+    let plots = || {
+        pages
+            .iter()
+            .flat_map(|page| page.panels())
+            .filter_map(|panel| if let Panel::Plot(plot) = panel { Some(plot) } else { None })
+    };
+    let plot = plots().find(|plot| plot.title.to_lowercase().contains(&wanted.to_lowercase())).ok_or_else(|| {
+        let help = format!("it has {}", crate::words::list(plots().map(|plot| &plot.title)));
+        Error::with_help(format!("run {} has no such picture", run.info.id), help)
+    })?;
+    Ok(svg::picture(plot, 0).into_string())
+}

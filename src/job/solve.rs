@@ -1,0 +1,64 @@
+//! Engine, then checker. No result gets past here unchecked.
+
+use crate::engines::Outcome;
+use crate::engines::control::Control;
+use crate::error::{Error, Result};
+use crate::model::input::Input;
+use crate::model::options::{Engine, Request};
+use crate::model::results::Results;
+use crate::model::tables::Tables;
+use crate::words::list;
+use std::sync::mpsc::{Sender, channel};
+use std::time::Instant;
+
+pub enum Event {
+    /// The input is sound, so there will be a run.
+    Ready,
+    /// Results that are final before the run is.
+    Checked(Results),
+}
+
+pub struct Solved {
+    pub outcome: Outcome,
+    pub engine_s: f64,
+}
+
+pub fn solve(tables: &Tables, request: &Request, control: &Control, events: &Sender<Event>) -> Result<Solved> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(control.threads).stack_size(16 << 20).build();
+    let pool =
+        pool.map_err(|error| Error::with_help(format!("cannot start the threads: {error}"), "use fewer --threads"))?;
+    pool.install(|| crate::panics::caught(|| dispatch(tables, request, control, events))?)
+}
+
+fn dispatch(tables: &Tables, request: &Request, control: &Control, events: &Sender<Event>) -> Result<Solved> {
+    let input = Input::new(tables)?;
+    let started = Instant::now();
+    match request.engine {
+        Engine::Saturation => {
+            let outcome = super::saturation::solve(&input, &request.parse()?, control, events)?;
+            Ok(Solved { outcome, engine_s: started.elapsed().as_secs_f64() })
+        }
+    }
+}
+
+/// Solves without storing, and returns every result at once.
+pub fn in_memory(tables: &Tables, request: &Request, control: &Control) -> Result<Outcome> {
+    let (sender, events) = channel();
+    let mut outcome = solve(tables, request, control, &sender)?.outcome;
+    let mut results = Results::default();
+    for event in events.try_iter() {
+        if let Event::Checked(batch) = event {
+            results.append(batch);
+        }
+    }
+    results.append(outcome.results);
+    outcome.results = results;
+    Ok(outcome)
+}
+
+pub fn passed(faults: Vec<String>) -> Result<()> {
+    match faults.is_empty() {
+        true => Ok(()),
+        false => Err(Error::new(format!("the checker rejected the result, so it was not stored: {}", list(faults)))),
+    }
+}

@@ -1,0 +1,24 @@
+//! railcap is a terminal workbench for railway capacity studies.
+//!
+//! Its interface is the command line, the JSON that the commands print, and the project file.
+//! This library offers only the program's entry point.
+
+mod check;
+mod cli;
+mod engines;
+mod error;
+mod formats;
+mod job;
+mod model;
+mod panics;
+mod report;
+mod signals;
+mod store;
+mod tui;
+mod views;
+mod words;
+
+/// Runs the program with this process's arguments.
+pub fn main() -> std::process::ExitCode {
+    cli::main()
+}

@@ -1,0 +1,18 @@
+//! The sizes past which railcap refuses. `docs/limits.md` lists them for users.
+
+pub const FILE_BYTES: u64 = 2 << 30;
+pub const UNPACKED_BYTES: u64 = 4 << 30;
+/// Workbooks and JSON are parsed in memory, so their limit is lower.
+pub const DOCUMENT_BYTES: u64 = 200 << 20;
+pub const LINE_BYTES: usize = 1 << 20;
+pub const TABLE_ROWS: usize = 5_000_000;
+pub const NAME_CHARS: usize = 1000;
+pub const NODES: usize = 100_000;
+pub const SCENARIOS: usize = 1000;
+pub const HOURS: u32 = 168;
+pub const TRAINS: usize = 500_000;
+/// Calls of all the trains in one timetable that an engine makes.
+pub const CALLS: usize = 5_000_000;
+/// Resources times steps in the saturation search.
+pub const CELLS: usize = 200_000_000;
+pub const THREADS: u32 = 256;

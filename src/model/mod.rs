@@ -1,0 +1,18 @@
+//! What railcap knows about a railway, a request and a result. Nothing here does I/O.
+
+pub mod build;
+pub mod diff;
+pub mod ids;
+pub mod input;
+pub mod limits;
+pub mod network;
+pub mod options;
+pub mod paths;
+pub mod results;
+pub mod run;
+pub mod spec;
+pub mod study;
+pub mod tables;
+pub mod time;
+pub mod timetable;
+mod zone;

@@ -1,0 +1,259 @@
+//! The question that a saturation run answers: the network that counts, and the time that it covers.
+
+use super::ids::{RouteId, with_ids};
+use super::input::{Closure, Input};
+use super::limits;
+use super::network::{Link, Network, NodeKind, Route};
+use super::options::saturation::{CapacitySource, Rules, SaturationOptions};
+use super::run::Note;
+use super::time::Seconds;
+use super::timetable::{Timetable, Train};
+use crate::error::{Error, Problem, Result};
+use crate::words::{count, list};
+
+#[derive(Clone, Debug)]
+pub struct Study {
+    pub network: Network,
+    pub options: SaturationOptions,
+    pub closures: Vec<Closure>,
+    /// The trains that never move, with their repetitions, from before the horizon until no extra train can meet them.
+    pub fixed: Vec<Train>,
+    /// The fixed timetable as imported.
+    pub kept: Timetable,
+}
+
+impl Study {
+    pub fn new(input: &Input, options: &SaturationOptions) -> Result<Self> {
+        let mut network = match &options.zone {
+            Some(zone) => input.network.cut_to(input.zone(zone)?)?,
+            None => input.network.clone(),
+        };
+        let counts = |closure: &&Closure| match closure.place {
+            super::input::Place::Node(node) => network.nodes[node].kind == input.network.nodes[node].kind,
+            super::input::Place::Link(link) => network.links[link].linking == input.network.links[link].linking,
+        };
+        let closures: Vec<Closure> = input.closures.iter().filter(counts).cloned().collect();
+        let kept = if options.keep_timetable { input.timetable.clone() } else { Timetable::default() };
+        if options.keep_timetable && !options.keep_mix {
+            network.routes.iter_mut().for_each(|route| route.frequency = None);
+        }
+        let mut study = Self { network, options: options.clone(), closures: Vec::new(), fixed: Vec::new(), kept };
+        study.validate(input)?;
+        let margin = study.longest_separation();
+        let (from, to) = (options.from - margin, study.end() + study.longest_journey() + margin);
+        study.closures = closures.iter().flat_map(|closure| study.occurrences(closure, to)).collect();
+        let mut calls = 0;
+        for train in study.kept.between(from, to) {
+            calls += train.calls.len();
+            if calls > limits::CALLS {
+                let message = format!("the fixed timetable has over {} calls in this window", limits::CALLS);
+                return Err(Error::with_help(message, "use fewer --hours"));
+            }
+            study.fixed.push(train);
+        }
+        Ok(study)
+    }
+
+    /// When a closure is in force. It repeats with a daily timetable, and one that is over
+    /// before the horizon starts is meant for the next day.
+    fn occurrences(&self, closure: &Closure, until: Seconds) -> Vec<Closure> {
+        let (from, until) = (self.options.from, if self.wraps() { self.end() } else { until });
+        let days = match self.kept.period {
+            Some(Seconds::DAY) => -1..=until.0 / Seconds::DAY.0,
+            _ if closure.end <= from => 1..=1,
+            _ => 0..=0,
+        };
+        let on = |day| (closure.start + Seconds::DAY * day, closure.end + Seconds::DAY * day);
+        let clipped =
+            days.map(on).map(|(start, end)| Closure { start: start.max(from), end: end.min(until), ..*closure });
+        clipped.filter(|closure| closure.start < closure.end).collect()
+    }
+
+    fn validate(&self, input: &Input) -> Result<()> {
+        let (options, network) = (&self.options, &self.network);
+        let missing =
+            [("nodes", network.nodes.len()), ("sections", network.links.len()), ("routes", network.routes.len())];
+        let missing: Vec<&str> = missing.into_iter().filter(|(_, rows)| *rows == 0).map(|(table, _)| table).collect();
+        if options.keep_timetable && input.timetable.trains.is_empty() {
+            let help = "import a timetable table or a GTFS feed, or leave the option out to use per_hour";
+            return Err(Error::with_help("--keep-timetable needs a timetable, and this scenario has none", help));
+        }
+        if !missing.is_empty() {
+            let help = "saturation needs nodes, sections, routes and route_stops; `railcap route` adds a route";
+            return Err(Error::with_help(format!("this scenario has no {} table", list(missing)), help));
+        }
+        let any_scheduled = input.network.routes.iter().any(|route| route.frequency.is_some());
+        if !options.keep_timetable && !any_scheduled && !input.timetable.trains.is_empty() {
+            let message = "no route has a per_hour, so the railway would be saturated empty, without its timetable";
+            return Err(Error::with_help(message, "add --keep-timetable --from HH:MM"));
+        }
+        if options.keep_mix && !any_scheduled {
+            return Err(Error::with_help(
+                "--keep-mix needs routes with a per_hour",
+                "fill per_hour in the routes table",
+            ));
+        }
+        if options.keep_timetable && self.growing().next().is_none() {
+            return Err(Error::with_help("no route is open to extra trains", "add one with `railcap route`"));
+        }
+        if options.update_mix && options.capacity == CapacitySource::Table {
+            return Err(Error::with_help("--update-mix needs computed capacities", "add --capacity strele or uic"));
+        }
+        let in_use = |(_, route): &(usize, &Route)| route.extra || route.frequency.is_some();
+        let problems = network.routes.iter().enumerate().filter(in_use);
+        Error::unless_empty(problems.filter_map(|(row, route)| Some(self.fault_of(route)?.at("routes", row))).collect())
+    }
+
+    fn fault_of(&self, route: &Route) -> Option<Problem> {
+        let (name, journey, hours) = (&route.name, self.shortest_journey(route), self.options.hours);
+        if route.stops.len() < 2 {
+            return Some(
+                Problem::new(format!("route {name} has fewer than two stops")).help("list them in route_stops"),
+            );
+        }
+        if journey > Seconds::HOUR * i64::from(limits::HOURS) {
+            return Some(Problem::new(format!("route {name} takes {journey}; the limit is {} hours", limits::HOURS)));
+        }
+        let frequency = route.frequency.filter(|_| self.published() && !self.options.keep_timetable)?;
+        let last_period = Seconds::HOUR * i64::from((hours - 1) % frequency.hours + 1);
+        (journey > last_period).then(|| {
+            Problem::new(format!("route {name} takes {journey}, so it cannot run wholly inside the last {last_period}"))
+                .help("use --rules standard, under which a train may outlast the horizon")
+        })
+    }
+
+    pub fn published(&self) -> bool {
+        self.options.rules == Rules::Published
+    }
+
+    /// Whether the horizon repeats, so that every rule wraps round its end.
+    pub fn wraps(&self) -> bool {
+        !self.published() && !self.options.keep_timetable
+    }
+
+    pub fn horizon(&self) -> Seconds {
+        Seconds::HOUR * i64::from(self.options.hours)
+    }
+
+    pub fn end(&self) -> Seconds {
+        self.options.from + self.horizon()
+    }
+
+    /// The routes that the engine has to timetable, with their trains in the horizon.
+    pub fn scheduled(&self) -> impl Iterator<Item = (RouteId, &Route, super::network::Frequency)> {
+        let routes = with_ids(&self.network.routes).filter(|_| !self.options.keep_timetable);
+        routes.filter_map(|(id, route)| Some((id, route, route.frequency?)))
+    }
+
+    /// The routes that may get extra trains.
+    pub fn growing(&self) -> impl Iterator<Item = (RouteId, &Route)> {
+        with_ids(&self.network.routes).filter(|(_, route)| route.extra || self.in_mix(route))
+    }
+
+    pub fn in_mix(&self, route: &Route) -> bool {
+        self.options.keep_mix && route.frequency.is_some()
+    }
+
+    /// The exact least time between two trains in one direction of double track.
+    pub fn gap(&self, link: &Link) -> Seconds {
+        link.headway.unwrap_or(self.options.headway) + link.buffer
+    }
+
+    pub fn shortest_journey(&self, route: &Route) -> Seconds {
+        let step = self.options.step;
+        route.stops.iter().map(|stop| step.round(stop.run) + step.round(stop.min_dwell)).sum()
+    }
+
+    /// How long an extra train may wait in all. A window that neither wraps nor closes needs some limit:
+    /// without one, any number of trains could queue for the night.
+    pub fn wait_limit(&self, route: &Route) -> Option<Seconds> {
+        let open_ended = self.options.keep_timetable && !self.published();
+        let limit = self.options.max_wait.or(open_ended.then(|| self.shortest_journey(route).max(Seconds::HOUR)))?;
+        Some(self.options.step.round_maximum(limit.min(Seconds::HOUR * i64::from(limits::HOURS)), Seconds::ZERO))
+    }
+
+    /// An upper limit on how far an extra train runs past the end of an open window.
+    pub fn longest_journey(&self) -> Seconds {
+        let journey = |(_, route): (RouteId, &Route)| {
+            let step = self.options.step;
+            let penalty = self.network.type_named(route.train_type.as_ref());
+            let penalty = penalty.map_or(Seconds::ZERO, |known| step.round(known.brake) + step.round(known.accelerate));
+            let stops = route.stops.len() as i64;
+            self.shortest_journey(route) + penalty * stops + self.wait_limit(route).unwrap_or_default()
+        };
+        self.growing().map(journey).max().filter(|_| !self.published()).unwrap_or_default()
+    }
+
+    /// The furthest apart that two trains can still be in each other's way.
+    pub fn longest_separation(&self) -> Seconds {
+        let network = &self.network;
+        let gaps = network.links.iter().map(|link| self.gap(link));
+        let crossings = network.nodes.iter().map(|node| node.crossing);
+        let conflicts = network.conflicts.iter().map(|conflict| conflict.separation);
+        let spacings = network.routes.iter().map(|route| route.spacing);
+        gaps.chain(crossings).chain(conflicts).chain(spacings).fold(Seconds::HOUR, Seconds::max) + self.options.step.0
+    }
+
+    /// The fixed trains that are under way inside the horizon.
+    pub fn fixed_in_horizon(&self) -> impl Iterator<Item = &Train> {
+        self.fixed.iter().filter(|train| train.start() < self.end() && train.end() >= self.options.from)
+    }
+
+    pub fn notes(&self) -> Vec<Note> {
+        let mut notes = assumptions(&self.network, Some(self.options.headway));
+        if self.options.keep_timetable && !self.published() && self.options.max_wait.is_none() {
+            notes.push(Note::assumed(
+                "an extra train waits at most an hour in all, or its own running time if that is longer (--max-wait)",
+            ));
+        }
+        let uneven = self.scheduled().filter(|(_, _, frequency)| self.options.hours % frequency.hours != 0);
+        let uneven: Vec<_> = uneven.map(|(_, route, _)| &route.name).collect();
+        if !uneven.is_empty() {
+            let text = format!("the horizon ends inside a period of {}, which still gets its train", list(uneven));
+            notes.push(Note::warning(text));
+        }
+        if self.growing().next().is_none() {
+            notes.push(Note::warning("no route is open to extra trains: set extra = yes, or use `railcap route`"));
+        }
+        notes
+    }
+}
+
+/// What a result on this network takes for granted. `headway` is the default, if the engine uses one.
+pub fn assumptions(network: &Network, headway: Option<Seconds>) -> Vec<Note> {
+    let mut notes = Vec::new();
+    let sections = network.sections().filter(|(_, link)| !link.linking);
+    let blank =
+        |id: super::ids::LinkId| network.links[id].headway.is_none() || network.links[id.reversed()].headway.is_none();
+    let without: Vec<String> = sections
+        .clone()
+        .filter(|&(id, link)| !link.is_single() && blank(id))
+        .map(|(id, _)| network.link_name(id))
+        .collect();
+    if let Some(headway) = headway.filter(|_| !without.is_empty()) {
+        notes.push(Note::assumed(format!(
+            "a headway of {headway} on {}: {}",
+            count(without.len(), "section"),
+            list(&without)
+        )));
+    }
+    let loops: Vec<_> =
+        network.nodes.iter().filter(|node| network.is_assumed_loop(node)).map(|node| &node.id).collect();
+    if !loops.is_empty() {
+        notes.push(Note::assumed(format!("a passing loop at {}, where tracks is blank", list(loops))));
+    }
+    let nodes = network.nodes.iter().filter(|node| node.kind != NodeKind::Boundary);
+    let marked = nodes.map(|node| (&node.assumed, "node")).chain(sections.map(|(_, link)| (&link.assumed, "section")));
+    let mut guesses = std::collections::BTreeMap::<_, usize>::new();
+    for (columns, noun) in marked {
+        for column in
+            columns.iter().flat_map(|columns| columns.split([' ', ',', ';', '|'])).filter(|word| !word.is_empty())
+        {
+            *guesses.entry((noun, column)).or_default() += 1;
+        }
+    }
+    let guess =
+        |((noun, column), rows)| Note::assumed(format!("{column} of {}, as marked in the input", count(rows, noun)));
+    notes.extend(guesses.into_iter().map(guess));
+    notes
+}

@@ -1,0 +1,152 @@
+//! Scenarios, and the log of their edits.
+
+use super::{Project, host, now, user};
+use crate::error::{Error, Result};
+use crate::model::limits;
+use crate::model::tables::Tables;
+use crate::words::suggestion;
+use rusqlite::params;
+
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+pub struct Scenario {
+    #[serde(skip)]
+    pub(super) id: i64,
+    #[serde(skip)]
+    pub(super) input: i64,
+    pub name: String,
+    pub note: String,
+    pub input_hash: String,
+}
+
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+pub struct Edit {
+    pub time: String,
+    pub user: String,
+    pub host: String,
+    pub scenario: String,
+    pub description: String,
+}
+
+impl Project {
+    pub fn scenarios(&self) -> Result<Vec<Scenario>> {
+        let sql = "SELECT s.id, input, name, note, hash FROM scenarios s JOIN inputs i ON i.id = input ORDER BY s.id";
+        self.select(sql, [], |row| {
+            Ok(Scenario {
+                id: row.get(0)?,
+                input: row.get(1)?,
+                name: row.get(2)?,
+                note: row.get(3)?,
+                input_hash: row.get(4)?,
+            })
+        })
+    }
+
+    pub fn find_scenario(&self, name: &str) -> Result<Option<Scenario>> {
+        Ok(self.scenarios()?.into_iter().find(|scenario| scenario.name == name))
+    }
+
+    pub fn scenario(&self, name: &str) -> Result<Scenario> {
+        let all = self.scenarios()?;
+        all.iter().find(|scenario| scenario.name == name).cloned().ok_or_else(|| {
+            let help = suggestion(name, all.iter().map(|scenario| scenario.name.as_str()));
+            Error::with_help(format!("there is no scenario {name}"), help)
+        })
+    }
+
+    pub fn tables(&self, scenario: &Scenario) -> Result<Tables> {
+        self.read(|| self.input(scenario.input))
+    }
+
+    pub fn edits(&self) -> Result<Vec<Edit>> {
+        self.select("SELECT time, user, host, scenario, description FROM edits ORDER BY id", [], |row| {
+            Ok(Edit {
+                time: row.get(0)?,
+                user: row.get(1)?,
+                host: row.get(2)?,
+                scenario: row.get(3)?,
+                description: row.get(4)?,
+            })
+        })
+    }
+
+    fn log(&self, scenario: &str, description: &str, before: Option<i64>, after: Option<i64>) -> Result<()> {
+        let sql = "INSERT INTO edits (time, user, host, scenario, description, input_before, input_after) VALUES (?, ?, ?, ?, ?, ?, ?)";
+        self.connection.execute(sql, params![now(), user(), host(), scenario, description, before, after])?;
+        Ok(())
+    }
+
+    fn require_free_name(&self, name: &str) -> Result<()> {
+        if name.is_empty() || name.trim() != name || name.chars().count() > 100 || name.contains(char::is_control) {
+            return Err(Error::new("a scenario's name has 1 to 100 printable characters, and no space at either end"));
+        }
+        match self.find_scenario(name)? {
+            Some(_) => Err(Error::with_help(format!("there is already a scenario {name}"), "choose another name")),
+            None => Ok(()),
+        }
+    }
+
+    pub fn add_scenario(&self, name: &str, note: &str, tables: &Tables, description: &str) -> Result<()> {
+        self.write(|| {
+            self.require_free_name(name)?;
+            if self.scenarios()?.len() >= limits::SCENARIOS {
+                return Err(Error::with_help(
+                    format!("a project holds at most {} scenarios", limits::SCENARIOS),
+                    "delete one",
+                ));
+            }
+            let input = self.put_input(tables)?;
+            self.connection
+                .execute("INSERT INTO scenarios (name, note, input) VALUES (?, ?, ?)", params![name, note, input])?;
+            self.log(name, description, None, Some(input))
+        })
+    }
+
+    /// Gives a scenario other tables, unless somebody has changed it since it was read as `seen`.
+    pub fn replace_tables(&self, seen: &Scenario, tables: &Tables, description: &str) -> Result<()> {
+        self.write(|| {
+            if self.scenarios()?.iter().all(|current| (current.id, current.input) != (seen.id, seen.input)) {
+                let last = self.edits()?.into_iter().rfind(|edit| edit.scenario == seen.name);
+                let last = last.map(|edit| format!(" by {} ({})", edit.user, edit.description)).unwrap_or_default();
+                let message = format!("scenario {} was changed meanwhile{last}, so this edit was not made", seen.name);
+                return Err(Error::with_help(message, "look at the new values and make the edit again"));
+            }
+            let input = self.put_input(tables)?;
+            self.connection.execute("UPDATE scenarios SET input = ? WHERE id = ?", [input, seen.id])?;
+            self.log(&seen.name, description, Some(seen.input), Some(input))
+        })
+    }
+
+    pub fn rename_scenario(&self, name: &str, to: &str) -> Result<()> {
+        self.write(|| {
+            let scenario = self.scenario(name)?;
+            self.require_free_name(to)?;
+            self.connection.execute("UPDATE scenarios SET name = ? WHERE id = ?", params![to, scenario.id])?;
+            self.log(to, &format!("renamed from {name}"), Some(scenario.input), Some(scenario.input))
+        })
+    }
+
+    pub fn annotate_scenario(&self, name: &str, note: &str) -> Result<()> {
+        self.write(|| {
+            let scenario = self.scenario(name)?;
+            self.connection.execute("UPDATE scenarios SET note = ? WHERE id = ?", params![note, scenario.id])?;
+            self.log(
+                name,
+                &format!("note changed from \"{}\" to \"{note}\"", scenario.note),
+                Some(scenario.input),
+                Some(scenario.input),
+            )
+        })
+    }
+
+    /// Its runs and their inputs stay.
+    pub fn delete_scenario(&self, name: &str) -> Result<()> {
+        self.write(|| {
+            let scenario = self.scenario(name)?;
+            if self.scenarios()?.len() == 1 {
+                return Err(Error::new(format!("{name} is the only scenario, and a project needs one")));
+            }
+            self.connection.execute("DELETE FROM scenarios WHERE id = ?", [scenario.id])?;
+            self.log(name, "deleted", Some(scenario.input), None)
+        })
+    }
+}

@@ -1,0 +1,131 @@
+//! A document's headline and page: sharing the room between panels, and drawing pictures and text.
+
+use super::{Theme, brief, indented, lines, table, wrapped};
+use crate::report::canvas::{Canvas, swatch};
+use crate::report::text::fit;
+use crate::tui::browser::{Browser, Pane};
+use crate::views::page::Panel;
+use crate::views::plot::Plot;
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::style::{Style, Stylize};
+use ratatui::text::{Line, Span};
+use ratatui::widgets::{Block, BorderType, Widget};
+
+pub fn document(buffer: &mut Buffer, area: Rect, browser: &mut Browser, theme: Theme) {
+    let width = indented(area).width;
+    let headline = brief(&browser.document.headline(), width, 2);
+    let [top, body] = Layout::vertical([Constraint::Length(headline.len() as u16), Constraint::Fill(1)]).areas(area);
+    lines(buffer, indented(top), &headline, Style::new().bold());
+    let Browser { page, panes, active, enlarged, .. } = browser;
+    let several = panes.len() > 1;
+    let caption = page
+        .caption
+        .as_ref()
+        .map(|caption| brief(caption, width, if page.bands.len() > 1 && area.height < 30 { 2 } else { 4 }))
+        .unwrap_or_default();
+    // Too little room for every panel leaves it all to the one in use.
+    if *enlarged || usize::from(body.height) < page.bands.len() * 4 + caption.len() {
+        return page
+            .panels()
+            .zip(panes)
+            .skip(*active)
+            .take(1)
+            .for_each(|(own, pane)| panel(buffer, body, own, pane, (true, several), theme));
+    }
+    let heights = band_heights(&page.bands, body.width, body.height - caption.len() as u16);
+    let (mut y, mut panes) = (body.y, panes.iter_mut().enumerate());
+    for (at, (band, height)) in page.bands.iter().zip(heights).enumerate() {
+        let areas = Layout::horizontal(widths(band, body.width)).split(Rect { y, height, ..body });
+        for ((own, &area), (index, pane)) in band.iter().zip(areas.iter()).zip(&mut panes) {
+            panel(buffer, area, own, pane, (index == *active, several), theme);
+        }
+        y += height;
+        if at == 0 {
+            lines(buffer, indented(Rect { y, height: caption.len() as u16, ..body }), &caption, Style::new());
+            y += caption.len() as u16;
+        }
+    }
+}
+
+/// Bands that need little take just that, and the others share the rest, pictures a little more of it.
+fn band_heights(bands: &[Vec<Panel>], width: u16, room: u16) -> Vec<u16> {
+    let has_picture = |band: &[Panel]| band.iter().any(|panel| matches!(panel, Panel::Plot(_)));
+    let needs = |panel: &Panel| match panel {
+        Panel::Table(table) => table.len.clamp(1, 1000) + 3,
+        Panel::Text(_, paragraphs) => paragraph_lines(paragraphs, width.saturating_sub(4)).len() + 2,
+        Panel::Plot(_) => 1000,
+    };
+    let needs: Vec<usize> = bands.iter().map(|band| band.iter().map(needs).max().unwrap_or(0)).collect();
+    let weights: Vec<usize> = bands.iter().map(|band| if has_picture(band) { 6 } else { 5 }).collect();
+    let mut order: Vec<usize> = (0..bands.len()).collect();
+    order.sort_by_key(|&at| (has_picture(&bands[at]), needs[at]));
+    let (mut heights, mut room, mut weight) = (vec![0; bands.len()], usize::from(room), weights.iter().sum::<usize>());
+    for (rank, at) in order.into_iter().enumerate() {
+        let height = if rank + 1 == bands.len() { room } else { needs[at].min((room * weights[at]).div_ceil(weight)) };
+        (heights[at], room, weight) = (height as u16, room - height, weight - weights[at]);
+    }
+    heights
+}
+
+fn widths(band: &[Panel], room: u16) -> Vec<Constraint> {
+    let with_picture = band.iter().any(|panel| matches!(panel, Panel::Plot(_)));
+    let width = |panel: &Panel| match panel {
+        Panel::Table(own) if with_picture => Constraint::Length(table::natural_width(own).min(room * 3 / 5)),
+        Panel::Table(own) => Constraint::Fill(table::natural_width(own)),
+        _ => Constraint::Fill(40),
+    };
+    band.iter().map(width).collect()
+}
+
+fn paragraph_lines(paragraphs: &[String], width: u16) -> Vec<String> {
+    paragraphs.iter().map(|text| wrapped(text, width)).collect::<Vec<_>>().join(&String::new())
+}
+
+fn panel(
+    buffer: &mut Buffer,
+    area: Rect,
+    panel: &Panel,
+    pane: &mut Pane,
+    (active, several): (bool, bool),
+    theme: Theme,
+) {
+    let marked = active && several;
+    let title = fit(panel.title(), usize::from(area.width).saturating_sub(6));
+    let title =
+        Line::from(if title.is_empty() { title } else { format!("{}{title} ", if marked { "▶ " } else { " " }) });
+    let mut block = Block::bordered()
+        .border_type(if marked { BorderType::Thick } else { BorderType::Plain })
+        .title(if active { title.bold() } else { title });
+    let inner = block.inner(area);
+    pane.height = usize::from(inner.height).saturating_sub(1);
+    match panel {
+        Panel::Table(own) => {
+            block = block.title_bottom(Line::from(table::draw(buffer, inner, own, pane, active)).right_aligned())
+        }
+        Panel::Plot(plot) => block = block.title_bottom(picture(buffer, inner, plot, pane, theme)),
+        Panel::Text(_, paragraphs) => {
+            let all = paragraph_lines(paragraphs, indented(inner).width);
+            pane.row = pane.row.min(all.len().saturating_sub(inner.height.into()));
+            lines(buffer, indented(inner), &all[pane.row..], Style::new());
+            if all.len() > pane.row + usize::from(inner.height) {
+                block = block.title_bottom(Line::from(" ↓ more ").right_aligned());
+            }
+        }
+    }
+    block.render(area, buffer);
+}
+
+/// Returns the legend.
+fn picture(buffer: &mut Buffer, area: Rect, plot: &Plot, pane: &Pane, theme: Theme) -> Line<'static> {
+    let (x, y) = pane.axes(plot);
+    for (column, row, symbol, tone) in
+        Canvas::draw(plot, x, y, (area.width.into(), area.height.into()), theme.ascii).cells()
+    {
+        buffer[(area.x + column as u16, area.y + row as u16)].set_char(symbol).set_style(theme.tone(tone));
+    }
+    let entry = |&(tone, meaning)| {
+        [Span::styled(format!(" {}", swatch(tone, theme.ascii)), theme.tone(tone)), format!(" {meaning} ").into()]
+    };
+    plot.legend.iter().flat_map(entry).collect()
+}
