@@ -321,3 +321,100 @@ WHERE (c.run, c.train) NOT IN (SELECT run, train FROM saturation_removals);
 CREATE VIEW saturation_final_loads AS
 SELECT run, from_node, to_node, trains, per_hour, max(iteration) AS iteration
 FROM saturation_loads GROUP BY run, from_node, to_node;
+
+-- Compression ------------------------------------------------------------------------------------------
+
+-- One row. The rate is occupation_s / base_s.
+CREATE TABLE compression_summary (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    occupation_s INTEGER NOT NULL,
+    rate_of TEXT NOT NULL, -- what base_s is: period, window or span
+    base_s INTEGER NOT NULL, trains INTEGER NOT NULL, blocks INTEGER NOT NULL,
+    trains_on_top INTEGER NOT NULL, order_loops INTEGER NOT NULL, overlaps INTEGER NOT NULL,
+    cycle_s REAL, -- the minimum cycle time, with --period
+    last_train TEXT NOT NULL, -- its critical path sets the occupation
+    bottleneck TEXT NOT NULL, -- the resource on the most critical paths
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- Add shift_s to a block of the train for its compressed time.
+CREATE TABLE compression_trains (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    train TEXT NOT NULL, shift_s INTEGER NOT NULL,
+    on_top INTEGER NOT NULL, -- on how many resources it is last
+    order_loop INTEGER, -- the number of the loop that it is in
+    cycle_shift_s REAL, -- its shift at the minimum cycle time
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- The most critical first. A critical turnaround is listed too, with no blocks.
+CREATE TABLE compression_resources (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    resource TEXT NOT NULL, blocks INTEGER NOT NULL, used_s INTEGER NOT NULL,
+    contour_s INTEGER NOT NULL, top_train TEXT NOT NULL,
+    paths INTEGER NOT NULL, -- critical paths that hold it
+    without_s INTEGER, -- the occupation if it were no constraint; for the first ten
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- Where compressed blocks touch. A train's critical path is every contact that it rests on, directly or
+-- not.
+CREATE TABLE compression_contacts (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    train TEXT NOT NULL,
+    rests_on TEXT, -- null for time zero
+    resource TEXT NOT NULL, time_s INTEGER NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- Trains that touch, by how many critical paths hold them.
+CREATE TABLE compression_pairs (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    first_train TEXT NOT NULL, second_train TEXT NOT NULL, paths INTEGER NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- The stacking order. A part is the train's next so many blocks, by start and end.
+CREATE TABLE compression_parts (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    train TEXT NOT NULL, part INTEGER NOT NULL, blocks INTEGER NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- The critical circuit. The next train's shift is at least the train's plus time_s, less periods cycles.
+CREATE TABLE compression_circuit (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    train TEXT NOT NULL, next_train TEXT NOT NULL, resource TEXT NOT NULL, time_s INTEGER NOT NULL,
+    periods INTEGER NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- Each line section of a macroscopic timetable, compressed alone.
+CREATE TABLE compression_sections (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    section TEXT NOT NULL, trains INTEGER NOT NULL, occupation_s INTEGER NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- Blocks that overlap in the input: the first 100,000.
+CREATE TABLE compression_overlaps (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    resource TEXT NOT NULL, first_train TEXT NOT NULL, second_train TEXT NOT NULL,
+    start_s INTEGER NOT NULL, length_s INTEGER NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- Each zone, compressed alone.
+CREATE TABLE compression_zones (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    zone TEXT NOT NULL, trains INTEGER NOT NULL, occupation_s INTEGER NOT NULL,
+    trains_on_top INTEGER NOT NULL, bottleneck TEXT NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- The blocks made from a macroscopic timetable. Those of a blocking table are in the input.
+CREATE TABLE compression_blocks (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    train TEXT NOT NULL, resource TEXT NOT NULL, start_s INTEGER NOT NULL, end_s INTEGER NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;

@@ -14,6 +14,8 @@ mod panics;
 mod report;
 mod signals;
 mod store;
+#[cfg(test)]
+mod testing;
 mod tui;
 mod views;
 mod words;

@@ -1,5 +1,6 @@
 //! Tests results against the rules. Nothing here shares code with an engine.
 
+pub mod compression;
 pub mod occupancy;
 pub mod running;
 pub mod saturation;
@@ -13,6 +14,7 @@ use crate::model::study::Study;
 /// Everything that is wrong with a run's results. None means that they pass.
 pub fn results(input: &Input, request: &Request, results: &Results) -> Result<Vec<String>> {
     match request.engine {
+        Engine::Compression => compression::check(input, &request.parse()?, results),
         Engine::Saturation => saturation::check(&Study::new(input, &request.parse()?)?, results),
     }
 }

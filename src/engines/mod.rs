@@ -1,6 +1,8 @@
 //! The capacity methods. Each is a function of an input, options and a control handle.
 
+pub mod compression;
 pub mod control;
+pub mod cycle_ratio;
 pub mod lp;
 pub mod saturation;
 

@@ -13,16 +13,27 @@ pub struct Example {
     pub note: &'static str,
 }
 
-pub const ALL: [Example; 1] = [Example {
-    scenario: "base",
-    folder: "nrw",
-    note: "Saturation: a network in North Rhine-Westphalia. Its times, tracks and capacities are assumed",
-}];
+pub const ALL: [Example; 2] = [
+    Example {
+        scenario: "base",
+        folder: "nrw",
+        note: "Saturation: a network in North Rhine-Westphalia. Its times, tracks and capacities are assumed",
+    },
+    Example {
+        scenario: "station",
+        folder: "station",
+        note: "Compression: a made-up station with a crossing and a turnaround",
+    },
+];
 
 pub fn tables(folder: &str) -> Result<Tables> {
     let files = FOLDERS.get_dir(folder).into_iter().flat_map(Dir::files);
-    let entries: Vec<Entry> =
-        files.map(|file| Entry::in_memory(&file.path().to_string_lossy(), file.contents())).collect();
+    from_files(files.map(|file| (file.path().to_string_lossy().into(), file.contents().into())))
+}
+
+/// Tables from files in memory, each with its name.
+pub fn from_files(files: impl Iterator<Item = (String, Vec<u8>)>) -> Result<Tables> {
+    let entries: Vec<Entry> = files.map(|(name, bytes)| Entry::in_memory(name, bytes)).collect();
     let loaded = super::read_tables(&entries, &Default::default())?;
     Error::unless_empty(loaded.errors)?;
     let mut tables = Tables::default();

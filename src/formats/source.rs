@@ -12,7 +12,7 @@ const MOST_FILES: usize = 10_000;
 enum Place {
     File(PathBuf),
     InZip(PathBuf, usize),
-    Memory(&'static [u8]),
+    Memory(Vec<u8>),
 }
 
 pub struct Entry {
@@ -119,8 +119,8 @@ impl Entry {
         Ok(Self { name, size: metadata.len(), place: Place::File(path.into()) })
     }
 
-    pub fn in_memory(name: &str, bytes: &'static [u8]) -> Self {
-        Self { name: name.into(), size: bytes.len() as u64, place: Place::Memory(bytes) }
+    pub fn in_memory(name: String, bytes: Vec<u8>) -> Self {
+        Self { name, size: bytes.len() as u64, place: Place::Memory(bytes) }
     }
 
     pub fn extension(&self) -> String {

@@ -11,7 +11,7 @@ pub mod verify;
 
 use self::solve::{Event, Solved};
 use crate::engines::control::Control;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::options::{Common, Request};
 use crate::model::results::Results;
 use crate::model::run::{RunId, Status};
@@ -40,6 +40,17 @@ impl Job {
     pub fn new(project: &Project, scenario: &str, request: Request) -> Result<Self> {
         project.require_writable()?;
         let (started, control) = (Instant::now(), control_for(&request.parse()?));
+        if let Some(source) = request.get("run").and_then(|id| id.parse().ok()) {
+            let source = project.run(RunId(source))?;
+            let none = || {
+                Error::with_help(
+                    format!("run {} made no timetable", source.info.id),
+                    "name a saturation or sidings run that has a result",
+                )
+            };
+            let tables = present::tables_with_timetable(&source)?.ok_or_else(none)?;
+            return Ok(Self { scenario: project.scenario_of(&source.info)?, tables, request, control, started });
+        }
         let scenario = project.scenario(scenario)?;
         Ok(Self { tables: project.tables(&scenario)?, scenario, request, control, started })
     }
@@ -55,6 +66,7 @@ impl Job {
             let mut relay = || -> Result<()> {
                 loop {
                     match events.recv_timeout(TICK) {
+                        Ok(Event::Ready) if run.is_some() => {}
                         Ok(Event::Ready) => run = Some(project.begin_run(&self.new_run())?),
                         Ok(Event::Checked(results)) => pending.append(results),
                         Err(RecvTimeoutError::Timeout) => {}

@@ -53,6 +53,7 @@ pub fn tables_with_timetable(run: &Run) -> Result<Option<Tables>> {
             let timetable = Timetable { trains: [study.kept.trains, made].concat(), period };
             Ok((!changes.is_empty()).then(|| with_timetable(run.tables.clone(), &timetable, &study.network)))
         }
+        _ => Ok(None),
     }
 }
 

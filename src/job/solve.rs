@@ -1,7 +1,7 @@
 //! Engine, then checker. No result gets past here unchecked.
 
-use crate::engines::Outcome;
 use crate::engines::control::Control;
+use crate::engines::{self, Outcome};
 use crate::error::{Error, Result};
 use crate::model::input::Input;
 use crate::model::options::{Engine, Request};
@@ -12,7 +12,7 @@ use std::sync::mpsc::{Sender, channel};
 use std::time::Instant;
 
 pub enum Event {
-    /// The input is sound, so there will be a run.
+    /// The input is sound, so there will be a run. An engine may say so more than once.
     Ready,
     /// Results that are final before the run is.
     Checked(Results),
@@ -32,13 +32,18 @@ pub fn solve(tables: &Tables, request: &Request, control: &Control, events: &Sen
 
 fn dispatch(tables: &Tables, request: &Request, control: &Control, events: &Sender<Event>) -> Result<Solved> {
     let input = Input::new(tables)?;
-    let started = Instant::now();
-    match request.engine {
-        Engine::Saturation => {
-            let outcome = super::saturation::solve(&input, &request.parse()?, control, events)?;
-            Ok(Solved { outcome, engine_s: started.elapsed().as_secs_f64() })
-        }
+    let (started, ready) = (Instant::now(), || _ = events.send(Event::Ready));
+    let outcome = match request.engine {
+        Engine::Compression => engines::compression::compress(&input, &request.parse()?)?,
+        Engine::Saturation => super::saturation::solve(&input, &request.parse()?, control, events)?,
+    };
+    let engine_s = started.elapsed().as_secs_f64();
+    // Saturation has been checked iteration by iteration.
+    if request.engine != Engine::Saturation {
+        ready();
+        passed(crate::check::results(&input, request, &outcome.results)?)?;
     }
+    Ok(Solved { outcome, engine_s })
 }
 
 /// Solves without storing, and returns every result at once.

@@ -24,8 +24,8 @@ pub struct Closure {
 #[derive(Clone, Debug)]
 pub struct Zone {
     pub name: Name,
-    /// Nodes or resources, each with its row in the `zones` table.
-    pub members: Vec<(Name, usize)>,
+    /// Nodes or resources.
+    pub members: Vec<Name>,
 }
 
 /// An event at a route's first visit to a node.

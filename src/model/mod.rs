@@ -11,6 +11,7 @@ pub mod paths;
 pub mod results;
 pub mod run;
 pub mod spec;
+pub mod stairways;
 pub mod study;
 pub mod tables;
 pub mod time;

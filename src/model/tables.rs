@@ -85,6 +85,7 @@ field! {
     Name: |text| Value::Text(text.clone()), Value::Text(text) => Some(text.clone());
     String: |text| Value::Text(text.as_str().into()), Value::Text(text) => Some(text.to_string());
     u32: |number| Value::Int(i64::from(*number)), Value::Int(number) => u32::try_from(*number).ok();
+    i64: |number| Value::Int(*number), Value::Int(number) => (number.unsigned_abs() < 1 << 32).then_some(*number);
     f64: |number| Value::Real(*number), Value::Real(number) => number.is_finite().then_some(*number);
     bool: |flag| Value::Int(i64::from(*flag)), Value::Int(flag) => Some(*flag != 0);
     // The range keeps sums of altered values from overflowing.

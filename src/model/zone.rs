@@ -11,7 +11,7 @@ impl Network {
     /// A route that leaves and comes back keeps its times in between. Ids stay as they are.
     pub fn cut_to(&self, zone: &Zone) -> Result<Self> {
         let mut inside = vec![false; self.nodes.len()];
-        for node in zone.members.iter().filter_map(|(member, _)| self.node_ids.find::<NodeId>(member)) {
+        for node in zone.members.iter().filter_map(|member| self.node_ids.find::<NodeId>(member)) {
             inside[node] = true;
         }
         let mut cut = self.clone();

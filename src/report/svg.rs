@@ -34,8 +34,8 @@ pub fn picture(plot: &Plot, id: usize) -> Markup {
     let text_width = |text: &str| text.chars().count().min(30) as f64 * FONT * 0.58;
     let left = plot.y.ticks(6).iter().map(|(_, label)| text_width(label)).fold(0.0, f64::max) + 16.0;
     let (top, wide) = (36.0, WIDTH - left - 24.0);
-    let first_look = plot.first_look.map(|(from, to)| plot.x.part(plot.x.place(from), plot.x.place(to)));
-    let (x, y) = plot.axes_for(first_look.unwrap_or(plot.x.clone()), plot.y.clone(), wide / tall);
+    let (from, to) = plot.first_view(wide);
+    let (x, y) = plot.axes_for(plot.x.part(from, to), plot.y.clone(), wide / tall);
     let at = |(a, b): Point| (round(left + x.place(a) * wide), round(top + y.place(b) * tall));
     let seen = |points: &[Point]| {
         points.iter().any(|point| x.place(point.0) >= 0.0) && points.iter().any(|point| x.place(point.0) <= 1.0)

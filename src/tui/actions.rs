@@ -188,6 +188,7 @@ impl App {
                     false => app.dialog = Some(Dialog::notice(&verdict.headline(), verdict.problems)),
                 },
             ),
+            (Action::Compress, Some(run)) => self.compress(run),
             (Action::Report, Some(_)) => {
                 chosen.sort();
                 let name = format!("run-{}.html", chosen.iter().map(RunId::to_string).collect::<Vec<_>>().join("-"));
@@ -199,6 +200,29 @@ impl App {
             }
             _ => self.browser().navigate(action),
         }
+    }
+
+    /// A timetable that repeats is compressed with its period.
+    fn compress(&mut self, run: RunId) {
+        let request = move |project: &crate::store::Project| {
+            let tables = present::tables_with_timetable(&project.run(run)?)?.unwrap_or_default();
+            let period = crate::model::input::Input::new(&tables)?
+                .timetable
+                .period
+                .filter(|&period| period != crate::model::time::Seconds::DAY);
+            let (id, period) = (run.to_string(), period.map(|period| period.as_input()));
+            Request::new(
+                Engine::Compression,
+                &[("run", &*id)]
+                    .into_iter()
+                    .chain(period.as_deref().map(|period| ("period", period)))
+                    .collect::<Vec<_>>(),
+            )
+        };
+        self.ask(request, |app, request| {
+            (app.screen, app.overlay) = (Screen::Engine(Engine::Compression).index().unwrap_or(0), None);
+            app.start(request, app.scenario.clone(), false);
+        });
     }
 
     /// The run that one is most likely to be compared with: the first scenario's latest, else the one before.

@@ -37,9 +37,10 @@ pub enum Screen {
     Scenarios,
 }
 
-pub const SCREENS: [(Screen, &str); 4] = [
+pub const SCREENS: [(Screen, &str); 5] = [
     (Screen::Network, "Network"),
     (Screen::Engine(Engine::Saturation), "Saturation"),
+    (Screen::Engine(Engine::Compression), "Compression"),
     (Screen::Runs, "Runs"),
     (Screen::Scenarios, "Scenarios"),
 ];

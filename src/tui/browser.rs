@@ -11,10 +11,11 @@ pub struct Pane {
     /// The cursor, among the rows that are shown.
     pub row: usize,
     pub column: usize,
-    /// The first row and column on screen, and how many rows fit. Drawing keeps them up to date.
+    /// The first row and column on screen, and the room. Drawing keeps them up to date.
     pub top: usize,
     pub left: usize,
     pub height: usize,
+    pub width: usize,
     /// A column, and whether downwards.
     pub sort: Option<(usize, bool)>,
     pub filter: String,
@@ -64,8 +65,7 @@ impl Pane {
     }
 
     fn view(&self, plot: &Plot) -> [(f64, f64); 2] {
-        let first_look = plot.first_look.map(|(from, to)| (plot.x.place(from), plot.x.place(to)));
-        self.view.unwrap_or([first_look.unwrap_or((0.0, 1.0)), (0.0, 1.0)])
+        self.view.unwrap_or([plot.first_view(self.width.max(40) as f64), (0.0, 1.0)])
     }
 
     pub fn axes(&self, plot: &Plot) -> (Axis, Axis) {

@@ -100,7 +100,7 @@ impl App {
         let shown =
             self.shown[self.screen].as_ref().filter(|run| run.request.engine == engine).map(|run| &run.request.options);
         let mut given = self.last_options.get(&engine).or(shown).cloned().unwrap_or_default();
-        given.retain(|(name, _)| name != "note");
+        given.retain(|(name, _)| name != "note" && name != "run");
         let mut fields = Field::of_command(&engine.command(), &given);
         fields.push(Field::switch("detach", detached, "Run in a process of its own, which outlives this terminal"));
         let targets =

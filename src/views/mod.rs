@@ -1,6 +1,7 @@
 //! What each result shows, as plain tables and figures. The workbench, `show`, `compare` and `report` all render these.
 
 pub mod compare;
+mod compression;
 pub mod history;
 mod map;
 pub mod network;
@@ -69,6 +70,7 @@ impl Focus {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Detail {
     Train(String),
+    Resource(String),
 }
 
 #[derive(Clone, Copy, Debug)]

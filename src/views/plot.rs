@@ -124,15 +124,33 @@ pub struct Plot {
     pub legend: Vec<(Tone, &'static str)>,
     /// The part of the x axis to show first, where all of it would be a blur.
     pub first_look: Option<(f64, f64)>,
+    /// A terminal narrows the first look further, to at most this much in a column.
+    pub most_per_column: f64,
 }
 
 impl Plot {
     pub fn new(title: impl Into<String>, x: Axis, y: Axis) -> Self {
-        Self { title: title.into(), x, y, marks: Vec::new(), legend: Vec::new(), first_look: None }
+        Self {
+            title: title.into(),
+            x,
+            y,
+            marks: Vec::new(),
+            legend: Vec::new(),
+            first_look: None,
+            most_per_column: f64::INFINITY,
+        }
     }
 
     pub fn add(&mut self, tone: Tone, shape: Shape) {
         self.marks.push(Mark { shape, tone });
+    }
+
+    /// The places on the x axis between which a picture of so many columns starts out.
+    pub fn first_view(&self, columns: f64) -> (f64, f64) {
+        let Some((from, to)) = self.first_look else { return (0.0, 1.0) };
+        let size = ((to - from).min(columns * self.most_per_column) / (self.x.end - self.x.start)).clamp(1e-4, 1.0);
+        let start = self.x.place(from).clamp(0.0, 1.0 - size);
+        (start, start + size)
     }
 
     /// The axes for a picture of this width over height. A map keeps its proportions.

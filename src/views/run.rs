@@ -24,6 +24,7 @@ pub fn is_summary(table: &str) -> bool {
 
 pub fn answer(engine: Engine, results: &Results) -> Result<Answer> {
     match engine {
+        Engine::Compression => super::compression::answer(results),
         Engine::Saturation => saturation::answer(results),
     }
 }
@@ -77,6 +78,9 @@ impl RunView {
         let input = || Input::new(&run.tables);
         let results: Option<Box<dyn Document>> = match request.engine {
             _ if results.is_empty() => None,
+            Engine::Compression => {
+                Some(Box::new(super::compression::CompressionView::new(&input()?, &request.parse()?, results)?))
+            }
             Engine::Saturation => {
                 saturation::SaturationView::new(&input()?, &request.parse()?, results)?.map(|view| Box::new(view) as _)
             }
@@ -181,6 +185,7 @@ impl Document for RunView {
 /// What an engine's screen says before its first run.
 pub fn nothing_yet(engine: Engine, scenario: &str, tables: &crate::model::tables::Tables) -> Message {
     let needs: &[&[&str]] = match engine {
+        Engine::Compression => &[&["blocking"], &["timetable"]],
         Engine::Saturation => &[&["nodes", "sections", "routes", "route_stops"]],
     };
     let has = |name: &&str| tables.iter().any(|table| table.spec.name == *name);

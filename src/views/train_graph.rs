@@ -38,17 +38,21 @@ impl<'a> TrainGraph<'a> {
             before = Some(node);
         }
         let mut plot = Plot::new(title, Axis::clock(window.0, window.1), Axis::new(0.0, covered, Scale::Named(names)));
-        plot.first_look =
-            (window.1 - window.0 > FIRST_LOOK).then(|| (window.0.as_f64(), (window.0 + FIRST_LOOK).as_f64()));
+        plot.first_look = Some((window.0.as_f64(), (window.0 + FIRST_LOOK).min(window.1).as_f64()));
+        plot.most_per_column = Seconds::MINUTE.as_f64();
         Self { network, distance, window, period, plot }
     }
 
     /// Moves the first look so that it shows a time.
     pub fn look_at(&mut self, time: Seconds) {
-        if self.plot.first_look.is_some() {
-            let start = (time - Seconds::minutes(30)).min(self.window.1 - FIRST_LOOK).max(self.window.0);
-            self.plot.first_look = Some((start.as_f64(), (start + FIRST_LOOK).as_f64()));
-        }
+        let time = self.period.map_or(time, |period| self.window.0 + (time - self.window.0).modulo(period));
+        let start = (time - Seconds::minutes(10)).min(self.window.1).max(self.window.0);
+        self.plot.first_look = Some((start.as_f64(), (start + FIRST_LOOK).as_f64()));
+    }
+
+    pub fn runs_its_whole_length(&self, train: &Train) -> bool {
+        let along: Vec<f64> = train.calls.iter().filter_map(|call| self.distance[call.node]).collect();
+        along.first() == Some(&0.0) && along.contains(&self.plot.y.end)
     }
 
     pub fn add(&mut self, train: &Train, tone: Tone) {

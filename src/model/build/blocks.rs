@@ -80,7 +80,7 @@ impl Builder<'_> {
             if zone == input.zones.len() {
                 input.zones.push(Zone { name, members: Vec::new() });
             }
-            input.zones[zone].members.push((member, row.index));
+            input.zones[zone].members.push(member);
         }
     }
 

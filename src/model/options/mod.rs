@@ -1,5 +1,6 @@
 //! The engines' options. The command line, the workbench's forms and stored runs all use these declarations.
 
+pub mod compression;
 pub mod import;
 pub mod saturation;
 
@@ -13,20 +14,23 @@ use std::time::Duration;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Engine {
     Saturation,
+    Compression,
 }
 
 impl Engine {
-    pub const ALL: [Self; 1] = [Self::Saturation];
+    pub const ALL: [Self; 2] = [Self::Saturation, Self::Compression];
 
     /// Its name in a stored run.
     pub fn word(self) -> &'static str {
         match self {
             Self::Saturation => "saturation",
+            Self::Compression => "compression",
         }
     }
 
     pub fn question(self) -> &'static str {
         match self {
+            Self::Compression => "How full is this timetable, and why?",
             Self::Saturation => "How many more trains fit?",
         }
     }
@@ -34,6 +38,7 @@ impl Engine {
     /// Its command with every option.
     pub fn command(self) -> Command {
         let command = match self {
+            Self::Compression => compression::CompressionOptions::augment_args(Command::new("compress")),
             Self::Saturation => saturation::SaturationOptions::augment_args(Command::new("saturate")),
         };
         let about = command.get_about().cloned().unwrap_or_default();
@@ -142,6 +147,12 @@ fn plain(problem: Problem) -> String {
 
 pub fn duration(text: &str) -> Result<Seconds, String> {
     Seconds::parse_duration(text).map_err(plain)
+}
+
+pub fn positive_duration(text: &str) -> Result<Seconds, String> {
+    Some(duration(text)?)
+        .filter(|&duration| duration > Seconds::ZERO)
+        .ok_or_else(|| "give a duration above zero".into())
 }
 
 pub fn clock(text: &str) -> Result<Seconds, String> {

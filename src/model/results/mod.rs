@@ -1,5 +1,6 @@
 //! Results as rows of typed tables. `schema.sql` documents each column.
 
+pub mod compression;
 pub mod saturation;
 
 use super::tables::Value;
@@ -50,7 +51,7 @@ macro_rules! records {
 pub(crate) use records;
 
 pub fn layouts() -> impl Iterator<Item = &'static Layout> {
-    [saturation::LAYOUTS].into_iter().flatten()
+    [saturation::LAYOUTS, compression::LAYOUTS].into_iter().flatten()
 }
 
 #[derive(Clone, Debug)]

@@ -98,7 +98,7 @@ fn panel(
         .border_type(if marked { BorderType::Thick } else { BorderType::Plain })
         .title(if active { title.bold() } else { title });
     let inner = block.inner(area);
-    pane.height = usize::from(inner.height).saturating_sub(1);
+    (pane.width, pane.height) = (inner.width.into(), usize::from(inner.height).saturating_sub(1));
     match panel {
         Panel::Table(own) => {
             block = block.title_bottom(Line::from(table::draw(buffer, inner, own, pane, active)).right_aligned())

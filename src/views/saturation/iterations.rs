@@ -125,7 +125,10 @@ impl SaturationView {
                     Tone::Faint
                 },
             );
-            if marked && graph.plot.marks.len() > marks && !std::mem::replace(&mut looked, true) {
+            if marked
+                && graph.plot.marks.len() > marks
+                && (!std::mem::replace(&mut looked, true) || graph.runs_its_whole_length(train))
+            {
                 graph.look_at(train.start());
             }
         }

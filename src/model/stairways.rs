@@ -1,0 +1,196 @@
+//! The blocks and turnarounds that a compression works on.
+
+use super::ids::{Name, Names, ResourceId, TrainId};
+use super::input::{Block, Blocking, Input, Zone};
+use super::options::compression::CompressionOptions;
+use super::results::Results;
+use super::results::compression::DerivedBlock;
+use super::time::Seconds;
+use crate::error::{Error, Problem, Result};
+use crate::words::suggestion;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::borrow::Cow;
+
+/// A turnaround between two trains that are kept, perhaps by way of some that are not.
+#[derive(Clone, Debug)]
+pub struct Turn {
+    pub arriving: TrainId,
+    pub departing: TrainId,
+    /// The least by which the departing train's shift exceeds the arriving one's.
+    pub gap: Seconds,
+    /// Above zero if the departure is that of a later period.
+    pub periods: i64,
+    /// Its rows in the `turnarounds` table.
+    pub rows: Vec<usize>,
+    pub name: Name,
+}
+
+pub struct Stairways<'a> {
+    /// Every train and resource in it has a block.
+    pub blocking: Cow<'a, Blocking>,
+    pub turns: Vec<Turn>,
+}
+
+pub fn uses_timetable(input: &Input, options: &CompressionOptions) -> bool {
+    options.run.is_some() || input.blocking.blocks.is_empty()
+}
+
+impl Blocking {
+    pub fn add(&mut self, train: &Name, resource: &Name, start: Seconds, end: Seconds) {
+        self.blocks.push(Block { train: self.trains.add(train), resource: self.resources.add(resource), start, end });
+    }
+
+    pub fn filtered(&self, keep: impl Fn(&Block) -> bool) -> Self {
+        let mut kept = Self::default();
+        for block in self.blocks.iter().filter(|block| keep(block)) {
+            kept.add(&self.trains.list[block.train], &self.resources.list[block.resource], block.start, block.end);
+        }
+        kept
+    }
+
+    /// Each train's first start and last end.
+    pub fn extents(&self) -> Vec<(Seconds, Seconds)> {
+        let mut extents = vec![(Seconds(i64::MAX), Seconds(i64::MIN)); self.trains.list.len()];
+        for block in &self.blocks {
+            let extent = &mut extents[block.train];
+            *extent = (extent.0.min(block.start), extent.1.max(block.end));
+        }
+        extents
+    }
+
+    /// The resources that a zone names.
+    pub fn members(&self, zone: &Zone) -> Vec<bool> {
+        let mut inside = vec![false; self.resources.list.len()];
+        zone.members
+            .iter()
+            .filter_map(|member| self.resources.find::<ResourceId>(member))
+            .for_each(|id| inside[id] = true);
+        inside
+    }
+}
+
+impl<'a> Stairways<'a> {
+    /// Cuts blocks down to a zone's resources, the window and the chosen trains.
+    pub fn select(
+        input: &Input,
+        options: &CompressionOptions,
+        all: &'a Blocking,
+        zone: Option<&Vec<bool>>,
+    ) -> Result<Self> {
+        let (from, to) = options.window();
+        let chosen = chosen_trains(input, options, &all.trains)?;
+        let keep = |block: &Block| {
+            zone.is_none_or(|inside| inside[block.resource])
+                && from.is_none_or(|from| block.start >= from)
+                && to.is_none_or(|to| block.start < to)
+                && chosen.as_ref().is_none_or(|chosen| chosen[block.train])
+        };
+        let blocking = if all.blocks.iter().all(keep) { Cow::Borrowed(all) } else { Cow::Owned(all.filtered(keep)) };
+        Ok(Self { turns: turns(input, options, &blocking.trains)?, blocking })
+    }
+
+    /// The stairways of a stored run.
+    pub fn restore(input: &'a Input, options: &CompressionOptions, results: &Results) -> Result<Self> {
+        if !uses_timetable(input, options) {
+            let zone = options.zone.as_ref().map(|zone| input.zone(zone)).transpose()?;
+            return Self::select(
+                input,
+                options,
+                &input.blocking,
+                zone.map(|zone| input.blocking.members(zone)).as_ref(),
+            );
+        }
+        let mut blocking = Blocking::default();
+        results
+            .all::<DerivedBlock>()?
+            .iter()
+            .for_each(|block| blocking.add(&block.train, &block.resource, block.start_s, block.end_s));
+        Ok(Self { turns: turns(input, options, &blocking.trains)?, blocking: Cow::Owned(blocking) })
+    }
+
+    /// A turnaround counts as a resource, after the real ones.
+    pub fn resource_name(&self, resource: ResourceId) -> &Name {
+        let real = &self.blocking.resources.list;
+        real.get(usize::from(resource)).unwrap_or_else(|| &self.turns[usize::from(resource) - real.len()].name)
+    }
+}
+
+/// The name of a train's run in another period than its own.
+pub fn repetition_name(train: &str, periods: i64) -> Name {
+    if periods == 0 { train.into() } else { format!("{train} [{periods:+}]").into() }
+}
+
+fn chosen_trains(input: &Input, options: &CompressionOptions, trains: &Names) -> Result<Option<Vec<bool>>> {
+    if options.trains.is_empty() {
+        return Ok(None);
+    }
+    let mut chosen = FxHashSet::<&str>::default();
+    for name in options.trains.iter().map(|name| name.trim()) {
+        let called =
+            input.timetable.trains.iter().filter(|train| &*train.name == name || train.route.as_deref() == Some(name));
+        let found: Vec<&str> =
+            called.map(|train| &*train.name).chain(trains.find::<usize>(name).map(|_| name)).collect();
+        if found.is_empty() {
+            return Err(Error::with_help(
+                format!("no train or route is called {name}"),
+                suggestion(name, trains.iter()),
+            ));
+        }
+        chosen.extend(found);
+    }
+    let is_chosen =
+        |name: &str| chosen.contains(name) || name.rsplit_once(" [").is_some_and(|(own, _)| chosen.contains(own));
+    Ok(Some(trains.iter().map(is_chosen).collect()))
+}
+
+fn turns(input: &Input, options: &CompressionOptions, kept: &Names) -> Result<Vec<Turn>> {
+    if input.turnarounds.is_empty() {
+        return Ok(Vec::new());
+    }
+    // Each train's first departure and last arrival, wherever they happen.
+    let ends: FxHashMap<&Name, (Seconds, Seconds)> = if uses_timetable(input, options) {
+        let trains = input.timetable.trains.iter();
+        trains
+            .map(|train| (&train.name, (train.calls[0].departure, train.calls[train.calls.len() - 1].arrival)))
+            .collect()
+    } else {
+        input.blocking.trains.list.iter().zip(input.blocking.extents()).collect()
+    };
+    let mut onward = FxHashMap::<&Name, Vec<_>>::default();
+    for turnaround in &input.turnarounds {
+        let Some((&(_, arrival), &(departure, _))) =
+            ends.get(&turnaround.arriving).zip(ends.get(&turnaround.departing))
+        else {
+            let message =
+                format!("{} or {} is not among the trains to compress", turnaround.arriving, turnaround.departing);
+            return Err(Problem::new(message).at("turnarounds", turnaround.row).help("remove the row").into());
+        };
+        let periods =
+            options.period.map_or(0, |period| ((arrival - departure).0 + period.0 - 1).div_euclid(period.0).max(0));
+        onward.entry(&turnaround.arriving).or_default().push((
+            turnaround,
+            arrival + turnaround.minimum - departure,
+            periods,
+        ));
+    }
+    let mut turns = Vec::new();
+    for (arriving, first) in kept.list.iter().enumerate().filter(|(_, name)| onward.contains_key(name)) {
+        let (mut open, mut seen) = (vec![(first, Seconds::ZERO, 0, Vec::new())], FxHashSet::default());
+        while let Some((train, so_far, laps, rows)) = open.pop() {
+            for &(turnaround, gap, periods) in
+                onward.get(train).into_iter().flatten().filter(|(turnaround, ..)| seen.insert(turnaround.row))
+            {
+                let (next, gap, periods, rows) =
+                    (&turnaround.departing, so_far + gap, laps + periods, [&rows[..], &[turnaround.row]].concat());
+                let name = format!("turnaround {first}→{next}").into();
+                match kept.find(next) {
+                    Some(departing) => {
+                        turns.push(Turn { arriving: arriving.into(), departing, gap, periods, rows, name })
+                    }
+                    None => open.push((next, gap, periods, rows)),
+                }
+            }
+        }
+    }
+    Ok(turns)
+}
