@@ -62,7 +62,7 @@ CREATE TABLE nodes (
 CREATE TABLE sections (
     version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
     from_node TEXT NOT NULL, to_node TEXT NOT NULL, tracks INTEGER, km REAL, speed REAL, headway_s INTEGER,
-    buffer_s INTEGER, capacity INTEGER, blocks INTEGER, double_cost REAL, assumed TEXT,
+    buffer_s INTEGER, capacity INTEGER, blocks INTEGER, double_cost REAL, remark TEXT, assumed TEXT,
     PRIMARY KEY (version, row)
 ) STRICT, WITHOUT ROWID;
 
@@ -296,7 +296,7 @@ CREATE TABLE saturation_breaches (
 CREATE TABLE saturation_remedies (
     run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
     remedy TEXT NOT NULL, resource TEXT NOT NULL, extra INTEGER NOT NULL,
-    gained REAL NOT NULL, -- against the run's own extra; it can be negative
+    gained INTEGER NOT NULL, -- against the run's own extra; it can be negative
     complete INTEGER NOT NULL, -- 0 if a time limit cut this search short
     PRIMARY KEY (run, row)
 ) STRICT, WITHOUT ROWID;
@@ -416,5 +416,21 @@ CREATE TABLE compression_zones (
 CREATE TABLE compression_blocks (
     run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
     train TEXT NOT NULL, resource TEXT NOT NULL, start_s INTEGER NOT NULL, end_s INTEGER NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- Line capacity ----------------------------------------------------------------------------------------
+
+-- One row for each direction of double track, and one for a single track. The figures are null where no
+-- train runs.
+CREATE TABLE line_capacity_sections (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    from_node TEXT NOT NULL, to_node TEXT NOT NULL, both_ways INTEGER NOT NULL,
+    trains_per_hour REAL NOT NULL,
+    headway_s REAL, -- the mean minimum headway
+    occupation REAL, -- headway time as a share of all time
+    quality REAL, -- the STRELE factor; also null if the trains do not fit at all
+    strele INTEGER, -- trains an hour
+    uic INTEGER, -- trains an hour
     PRIMARY KEY (run, row)
 ) STRICT, WITHOUT ROWID;

@@ -1,5 +1,6 @@
 //! Replays a saturation run, and checks the timetable after every iteration.
 
+use super::line_capacity::capacity;
 use super::occupancy::{Among, Occupancy, Rules};
 use super::{Faults, running};
 use crate::error::Result;
@@ -12,6 +13,7 @@ use crate::model::results::saturation::{Breach, Change, Load, Summary};
 use crate::model::study::Study;
 use crate::model::time::Seconds;
 use crate::model::timetable::Train;
+use crate::model::traffic::Traffic;
 use rustc_hash::FxHashMap;
 
 pub fn check(study: &Study, results: &Results) -> Result<Vec<String>> {
@@ -203,20 +205,30 @@ impl<'a> Replay<'a> {
 
     fn loads(&mut self, change: &Change, faults: &mut Faults) {
         let (study, network) = (self.study, &self.study.network);
+        let extra =
+            with_ids(&self.extra).filter(|_| study.options.update_mix).map(|(route, &trains)| (route, trains as u32));
+        let traffic = (study.options.capacity != CapacitySource::Table).then(|| Traffic::of_study(study, extra));
         for load in &change.loads {
             let Some(link) = network.link_named(&load.from_node, &load.to_node) else {
                 faults.0.push(format!("there is a load on {}→{}, which is no section", load.from_node, load.to_node));
                 continue;
             };
-            if study.options.capacity == CapacitySource::Table {
-                faults.same(
-                    &format!("the capacity of {}", network.link_name(link)),
-                    load.per_hour,
-                    network.capacity(link),
-                );
-            } else {
-                self.occupancy.set_capacity(link, load.per_hour);
-            }
+            let computed = |traffic: &Traffic| {
+                Some(capacity(
+                    study.options.capacity,
+                    network.links[link].tracks_each_way(),
+                    &traffic.means(link)?,
+                    &study.options.quality,
+                ))
+            };
+            let due =
+                traffic.as_ref().map_or(network.capacity(link), computed).map(|trains| trains + study.raise(link));
+            // An updated capacity stops short of the trains already accepted.
+            let before = self.loads.get(&link).filter(|_| study.options.update_mix).and_then(|before| before.per_hour);
+            let sound =
+                load.per_hour == due || (due.is_some() && load.per_hour.is_some() && load.per_hour <= before.max(due));
+            faults.require(sound, || format!("the capacity of {} is {due:?}, not as stored", network.link_name(link)));
+            self.occupancy.set_capacity(link, load.per_hour);
             self.loads.insert(link, load.clone());
         }
         for (link, _) in network.counted_links() {

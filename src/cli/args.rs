@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::job::detach::WORKER_FLAG;
 use crate::model::options::Engine;
-use crate::model::options::import::ImportOptions;
+use crate::model::options::import::{ImportOptions, RouteOptions};
 use crate::model::run::RunId;
 use crate::store::{Access, Project};
 use clap::{Arg, ArgAction, Args, CommandFactory, Parser, Subcommand, value_parser};
@@ -86,6 +86,14 @@ pub enum Command {
         /// Export this run: its input, its result tables and its timetable
         #[arg(long, value_name = "ID", value_parser = run_id)]
         run: Option<RunId>,
+    },
+    /// Add an extra route on the shortest path. It need not stop, and may wait only at stations
+    #[command(display_order = 3)]
+    Route {
+        /// The project file
+        file: PathBuf,
+        #[command(flatten)]
+        options: RouteOptions,
     },
     /// List, copy, rename, annotate, delete or compare scenarios
     Scenario {

@@ -8,7 +8,7 @@ use crate::formats::export;
 use crate::job::edit::{self, RowEdit};
 use crate::job::{import, present};
 use crate::model::diff::differences;
-use crate::model::options::import::ImportOptions;
+use crate::model::options::import::{ImportOptions, RouteOptions};
 use crate::model::results::Results;
 use crate::model::run::RunId;
 use crate::report::text;
@@ -81,6 +81,16 @@ pub fn export(project: &Project, out: &Path, run: Option<RunId>, globals: &Globa
     output.result(json!({"tables": sizes, "input_hash": tables.hash()}), || {
         vec![format!("Wrote {}: {words}", out.display())]
     });
+    Ok(())
+}
+
+pub fn route(project: &Project, options: &RouteOptions, globals: &Globals, output: &Output) -> Result<()> {
+    let scenario = project.scenario(globals.scenario())?;
+    let added = crate::job::route::add(&project.tables(&scenario)?, options)?;
+    edit::save(project, &scenario, &added.tables, &added.description)?;
+    let object =
+        json!({"route": options.name, "nodes": added.nodes, "km": added.km, "running_time_s": added.running_time.0});
+    output.result(object, || vec![added.description.clone()]);
     Ok(())
 }
 

@@ -3,9 +3,12 @@
 pub mod cells;
 mod clock;
 mod delimited;
+mod draft;
 pub mod examples;
 pub mod export;
+mod gtfs;
 mod header;
+mod netzgrafik;
 mod sheet;
 mod source;
 mod text;
@@ -71,7 +74,25 @@ impl Loaded {
 /// Reads a folder, a zip or one file.
 pub fn read(path: &Path, options: &ImportOptions) -> Result<Loaded> {
     let source = Source::open(path)?;
-    let loaded = read_tables(&source.entries, options)?;
+    if let Some(feed) = gtfs::read(&source.entries, options)? {
+        return Ok(feed);
+    }
+    if let [entry] = &source.entries[..]
+        && entry.extension() == "json"
+    {
+        return netzgrafik::read(entry, options);
+    }
+    let mut loaded = read_tables(&source.entries, options)?;
+    let given = [
+        options.date.is_some(),
+        options.area.is_some(),
+        options.agency.is_some(),
+        options.headway.is_some(),
+        options.tracks.is_some(),
+    ];
+    if given.contains(&true) || !options.route_types.is_empty() {
+        loaded.warnings.push(Problem::new("the source is no feed, so the options for feeds do nothing"));
+    }
     if loaded.tables.is_empty() && loaded.errors.is_empty() {
         let help = "name each file or sheet after its table, such as nodes.csv, and start it with a header row";
         let nothing =

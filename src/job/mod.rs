@@ -5,6 +5,7 @@ pub mod detach;
 pub mod edit;
 pub mod import;
 pub mod present;
+pub mod route;
 mod saturation;
 pub mod solve;
 pub mod verify;

@@ -35,6 +35,7 @@ fn dispatch(tables: &Tables, request: &Request, control: &Control, events: &Send
     let (started, ready) = (Instant::now(), || _ = events.send(Event::Ready));
     let outcome = match request.engine {
         Engine::Compression => engines::compression::compress(&input, &request.parse()?)?,
+        Engine::LineCapacity => engines::line_capacity::solve(&input, &request.parse()?)?,
         Engine::Saturation => super::saturation::solve(&input, &request.parse()?, control, events)?,
     };
     let engine_s = started.elapsed().as_secs_f64();

@@ -16,4 +16,5 @@ pub mod study;
 pub mod tables;
 pub mod time;
 pub mod timetable;
+pub mod traffic;
 mod zone;

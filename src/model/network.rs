@@ -280,6 +280,24 @@ impl Network {
         }
     }
 
+    /// Makes a node a place where trains can cross.
+    pub fn add_loop(&mut self, node: NodeId) {
+        let node = &mut self.nodes[node];
+        (node.kind, node.tracks) = (NodeKind::Station, node.tracks.max(Some(2)));
+        self.derive();
+    }
+
+    /// Gives a section a second track. A halt at either end gets two tracks too.
+    pub fn double(&mut self, section: LinkId) {
+        for link in [section, section.reversed()] {
+            self.links[link].tracks = 2;
+            if self.nodes[self.links[link].to].kind == NodeKind::Halt {
+                self.add_loop(self.links[link].to);
+            }
+        }
+        self.derive();
+    }
+
     /// Works out linking lines and stretches. Call it after changing a node's kind or a track count.
     pub fn derive(&mut self) {
         for link in &mut self.links {

@@ -101,6 +101,7 @@ pub static SECTIONS: TableSpec = TableSpec {
         may("capacity", Whole(0, 3600)),
         may("blocks", Whole(1, 1000)),
         may("double_cost", COST),
+        may("remark", Text),
         may("assumed", Text),
     ],
     key: &["from", "to"],

@@ -1,10 +1,10 @@
 //! The question that a saturation run answers: the network that counts, and the time that it covers.
 
-use super::ids::{RouteId, with_ids};
+use super::ids::{LinkId, RouteId, with_ids};
 use super::input::{Closure, Input};
 use super::limits;
 use super::network::{Link, Network, NodeKind, Route};
-use super::options::saturation::{CapacitySource, Rules, SaturationOptions};
+use super::options::saturation::{CapacitySource, Method, Rules, SaturationOptions};
 use super::run::Note;
 use super::time::Seconds;
 use super::timetable::{Timetable, Train};
@@ -20,6 +20,8 @@ pub struct Study {
     pub fixed: Vec<Train>,
     /// The fixed timetable as imported.
     pub kept: Timetable,
+    /// In a what-if: the section that takes one more train an hour.
+    pub raised: Option<LinkId>,
 }
 
 impl Study {
@@ -37,7 +39,8 @@ impl Study {
         if options.keep_timetable && !options.keep_mix {
             network.routes.iter_mut().for_each(|route| route.frequency = None);
         }
-        let mut study = Self { network, options: options.clone(), closures: Vec::new(), fixed: Vec::new(), kept };
+        let mut study =
+            Self { network, options: options.clone(), closures: Vec::new(), fixed: Vec::new(), kept, raised: None };
         study.validate(input)?;
         let margin = study.longest_separation();
         let (from, to) = (options.from - margin, study.end() + study.longest_journey() + margin);
@@ -99,6 +102,12 @@ impl Study {
         if options.update_mix && options.capacity == CapacitySource::Table {
             return Err(Error::with_help("--update-mix needs computed capacities", "add --capacity strele or uic"));
         }
+        if options.update_mix && options.method == Method::Milp {
+            return Err(Error::with_help(
+                "the exact model has fixed capacities",
+                "leave out --update-mix or --method milp",
+            ));
+        }
         let in_use = |(_, route): &(usize, &Route)| route.extra || route.frequency.is_some();
         let problems = network.routes.iter().enumerate().filter(in_use);
         Error::unless_empty(problems.filter_map(|(row, route)| Some(self.fault_of(route)?.at("routes", row))).collect())
@@ -120,6 +129,10 @@ impl Study {
             Problem::new(format!("route {name} takes {journey}, so it cannot run wholly inside the last {last_period}"))
                 .help("use --rules standard, under which a train may outlast the horizon")
         })
+    }
+
+    pub fn raise(&self, link: LinkId) -> u32 {
+        u32::from(self.raised == Some(link.section()))
     }
 
     pub fn published(&self) -> bool {
@@ -206,6 +219,14 @@ impl Study {
                 "an extra train waits at most an hour in all, or its own running time if that is longer (--max-wait)",
             ));
         }
+        if self.options.capacity != CapacitySource::Table {
+            notes.extend(super::traffic::Traffic::of_study(self, self.growing().map(|(route, _)| (route, 1))).note());
+        }
+        if self.options.update_mix {
+            notes.push(Note::remark(
+                "the bound and the proofs hold for the capacities in force at the time, which change with the mix",
+            ));
+        }
         let uneven = self.scheduled().filter(|(_, _, frequency)| self.options.hours % frequency.hours != 0);
         let uneven: Vec<_> = uneven.map(|(_, route, _)| &route.name).collect();
         if !uneven.is_empty() {
@@ -223,8 +244,7 @@ impl Study {
 pub fn assumptions(network: &Network, headway: Option<Seconds>) -> Vec<Note> {
     let mut notes = Vec::new();
     let sections = network.sections().filter(|(_, link)| !link.linking);
-    let blank =
-        |id: super::ids::LinkId| network.links[id].headway.is_none() || network.links[id.reversed()].headway.is_none();
+    let blank = |id: LinkId| network.links[id].headway.is_none() || network.links[id.reversed()].headway.is_none();
     let without: Vec<String> = sections
         .clone()
         .filter(|&(id, link)| !link.is_single() && blank(id))

@@ -90,7 +90,7 @@ impl App {
     }
 
     fn engine_in_view(&self) -> Engine {
-        if let Screen::Engine(engine) = SCREENS[self.screen].0 { engine } else { Engine::Saturation }
+        if let Screen::Engine(engine) = SCREENS[self.screen].0 { engine } else { Engine::LineCapacity }
     }
 
     /// Out of a filter or detail, then out of a comparison, then from an opened run to the list.
@@ -315,6 +315,7 @@ impl App {
             (Action::RemoveRow, Some(spec), Some(row)) => {
                 self.edit_row(seen, view.tables.clone(), spec, RowEdit::Remove(row))
             }
+            (Action::AddRoute, ..) => self.route_form(),
             (Action::Undo | Action::Redo, ..) => self.step_back(action == Action::Undo, seen, view.tables.clone()),
             _ => self.browser().navigate(action),
         }

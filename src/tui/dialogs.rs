@@ -5,7 +5,7 @@ use super::form::{Field, Form};
 use crate::error::{Error, Result};
 use crate::job::edit::{self, RowEdit};
 use crate::job::{import, present};
-use crate::model::options::import::ImportOptions;
+use crate::model::options::import::{ImportOptions, RouteOptions};
 use crate::model::options::{Engine, Request, usage_error};
 use crate::model::run::RunId;
 use crate::model::spec::{Column, Kind, TableSpec};
@@ -33,6 +33,7 @@ pub enum Purpose {
     Run(Engine),
     ChooseEngine,
     Import,
+    AddRoute,
     Edit { seen: Scenario, tables: Tables, spec: &'static TableSpec, row: usize, add: bool },
     CopyScenario(String),
     Rename(String),
@@ -106,6 +107,10 @@ impl App {
         let targets =
             if self.marked_scenarios.is_empty() { self.scenario.clone() } else { list(&self.marked_scenarios) };
         self.form(format!("Run {} on {targets}", engine.word()), fields, Purpose::Run(engine));
+    }
+
+    pub fn route_form(&mut self) {
+        self.form("Add an extra route on the shortest path", fields_of::<RouteOptions>(), Purpose::AddRoute);
     }
 
     pub fn import_form(&mut self) {
@@ -211,6 +216,11 @@ impl App {
                     move |project| present::report(project, &runs, None, &path(&first)).map(|()| first),
                     |app, name| app.status = format!("Wrote {name}"),
                 );
+            }
+            Purpose::AddRoute => {
+                let Some((seen, view)) = self.network.clone() else { return Ok(()) };
+                let added = crate::job::route::add(&view.tables, &parsed(&values)?)?;
+                self.change_tables(seen, view.tables.clone(), move |_| Ok((added.tables, added.description)));
             }
             Purpose::Import => self.import(path(&first), parsed(&values)?),
         }

@@ -3,6 +3,7 @@
 pub mod compare;
 mod compression;
 pub mod history;
+mod line_capacity;
 mod map;
 pub mod network;
 pub mod page;

@@ -25,6 +25,7 @@ pub fn is_summary(table: &str) -> bool {
 pub fn answer(engine: Engine, results: &Results) -> Result<Answer> {
     match engine {
         Engine::Compression => super::compression::answer(results),
+        Engine::LineCapacity => super::line_capacity::answer(results),
         Engine::Saturation => saturation::answer(results),
     }
 }
@@ -78,6 +79,9 @@ impl RunView {
         let input = || Input::new(&run.tables);
         let results: Option<Box<dyn Document>> = match request.engine {
             _ if results.is_empty() => None,
+            Engine::LineCapacity => {
+                Some(Box::new(super::line_capacity::LineCapacityView::new(&input()?, &request.parse()?, results)?))
+            }
             Engine::Compression => {
                 Some(Box::new(super::compression::CompressionView::new(&input()?, &request.parse()?, results)?))
             }
@@ -186,6 +190,7 @@ impl Document for RunView {
 pub fn nothing_yet(engine: Engine, scenario: &str, tables: &crate::model::tables::Tables) -> Message {
     let needs: &[&[&str]] = match engine {
         Engine::Compression => &[&["blocking"], &["timetable"]],
+        Engine::LineCapacity => &[&["nodes", "sections", "routes"], &["timetable"]],
         Engine::Saturation => &[&["nodes", "sections", "routes", "route_stops"]],
     };
     let has = |name: &&str| tables.iter().any(|table| table.spec.name == *name);

@@ -1,6 +1,6 @@
 //! The room and the weight of every cell, in flat arrays.
 
-use super::problem::{Problem, Span};
+use super::problem::{Problem, RowId, Span};
 use std::ops::Range;
 
 /// The weight of a cell that no movable train may ever take.
@@ -66,6 +66,10 @@ impl Grid {
         for room in self.pieces(span) {
             self.room[room].iter_mut().for_each(|left| *left = left.wrapping_add(1));
         }
+    }
+
+    pub fn least_room(&self, row: RowId) -> i16 {
+        self.room[usize::from(row) * self.width..][..self.width].iter().copied().min().unwrap_or(0)
     }
 
     pub fn overfull(&self, span: Span) -> impl Iterator<Item = usize> {

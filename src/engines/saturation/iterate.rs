@@ -45,6 +45,9 @@ pub fn saturate(
         }
         let rounds = rounds.get_or_insert_with(|| evenly.phase(packing, 1.0));
         pending = ("offer", iteration(setting, &mut team, ledger, &mut live, rounds)?);
+        if options.update_mix {
+            team = setting.update_mix(team, control)?;
+        }
     }
     if options.most && team.counts().iter().sum::<u32>() < setting.bound {
         emit(ledger.record(pending.0, &setting.problem, team.snapshot(), pending.1, &setting.capacities));

@@ -1,5 +1,6 @@
 //! Saturation: how many more trains fit? `docs/saturation.md` gives the rules and the method.
 
+mod capacities;
 mod compile;
 mod counting;
 mod exact;
@@ -13,8 +14,11 @@ mod most;
 mod obstacles;
 mod planner;
 mod problem;
+mod remedies;
 mod search;
 mod team;
+#[cfg(test)]
+mod tests;
 
 use self::counting::{Bundle, Counting};
 use self::explain::Refusal;
@@ -25,7 +29,7 @@ use super::Outcome;
 use super::control::Control;
 use super::lp::Program;
 use crate::error::{Error, Problem as Fault, Result};
-use crate::model::ids::{RouteId, with_ids};
+use crate::model::ids::RouteId;
 use crate::model::options::saturation::Method;
 use crate::model::results::Results;
 use crate::model::results::saturation::{Change, Offer, Summary};
@@ -59,7 +63,7 @@ struct Solved {
 impl<'a> Setting<'a> {
     pub fn new(study: &'a Study) -> Result<Self> {
         let network = &study.network;
-        let capacities: Vec<Option<u32>> = with_ids(&network.links).map(|(link, _)| network.capacity(link)).collect();
+        let capacities = capacities::per_hour(study, &[]);
         let problem = Arc::new(compile::compile(study, study.options.hours, &capacities)?);
         let (counting, bundles) = (Counting::new(&problem), bundles(study));
         let empty = Grid::new(&problem);

@@ -6,16 +6,19 @@ use super::problem::{Demand, Horizon, Plan, Problem, RowId, Span, Steps, UNLIMIT
 use crate::model::ids::TrainId;
 use std::sync::Arc;
 
-pub fn tune(name: &str, default: i64) -> i64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
-static BUMP: std::sync::LazyLock<i64> = std::sync::LazyLock::new(|| tune("BUMP", 4));
-static DECAY_EVERY: std::sync::LazyLock<i64> = std::sync::LazyLock::new(|| tune("DECAY", 100));
-static REACH: std::sync::LazyLock<i64> = std::sync::LazyLock::new(|| tune("REACH", 30));
-static SLACK: std::sync::LazyLock<i64> = std::sync::LazyLock::new(|| tune("SLACK", 20));
-static FAR: std::sync::LazyLock<i64> = std::sync::LazyLock::new(|| tune("FAR", 8));
-static EVICT: std::sync::LazyLock<i64> = std::sync::LazyLock::new(|| tune("EVICT", 100));
+// These were chosen over corridors, meshes and single-track lines. The results are flat round them,
+// except that a bump near the base weight makes the search much worse.
+const BUMP: i16 = 2;
 const HEAVIEST: i16 = 2000;
+/// Repairs between two fadings of the weights.
+const FADE_EVERY: u64 = 50;
+/// How far a replanned train's start may move, and how much it may wait, in minutes.
+const REACH: Steps = 30;
+const SLACK: Steps = 15;
+/// One replanning in so many looks at the whole horizon.
+const FAR_EVERY: u32 = 16;
+/// Where reserves may be given up, one in so many that are in the way is.
+const EVICT_EVERY: u32 = 100;
 
 #[derive(Clone)]
 pub struct Slot {
@@ -125,13 +128,13 @@ impl Search {
         let (starts, slack) = match old {
             Some(old) => {
                 let (start, lateness) = (old[0][0], old[old.len() - 1][1] - old[0][0] - way.journey);
-                let reach = minutes(*REACH as Steps);
+                let reach = minutes(REACH);
                 let starts = match whole.len() as Steps {
                     len if len <= 2 * reach => whole,
                     _ if free_to_wrap => start - reach..start + reach,
                     _ => (start - reach).max(whole.start)..(start + reach).min(whole.end),
                 };
-                (starts, lateness.max(minutes(*SLACK as Steps)))
+                (starts, lateness.max(minutes(SLACK)))
             }
             None => {
                 let spare = (whole.len() as Steps - WIDEST / 2).max(0);
@@ -203,10 +206,10 @@ impl Search {
             let occupants = self.occupants(row, time);
             let train = occupants[choice % occupants.len()];
             let old = self.set(train, None);
-            if may_evict && self.slots[train].reserve && self.rng.i64(0..*EVICT) == 0 {
+            if may_evict && self.slots[train].reserve && self.rng.u32(..EVICT_EVERY) == 0 {
                 continue;
             }
-            let far = self.slots[train].demand.extra && self.rng.i64(0..*FAR) == 0;
+            let far = self.slots[train].demand.extra && self.rng.u32(..FAR_EVERY) == 0;
             let plan = self.best_plan(train, old.as_ref().filter(|_| !far)).or(old);
             let known = self.clashes.len();
             self.set(train, plan);
@@ -223,12 +226,12 @@ impl Search {
                 let weight = &mut self.grid.weight[cell];
                 if self.grid.room[cell] < 0 && *weight < HEAVIEST {
                     self.heavy.extend((*weight == BASE_WEIGHT).then_some(cell));
-                    *weight += *BUMP as i16;
+                    *weight += BUMP;
                 }
             }
         }
         self.repairs += 1;
-        if self.repairs % *DECAY_EVERY as u64 == 0 {
+        if self.repairs.is_multiple_of(FADE_EVERY) {
             self.heavy.retain(|&cell| {
                 let weight = &mut self.grid.weight[cell];
                 *weight -= (*weight - BASE_WEIGHT + 7) / 8;

@@ -2,7 +2,7 @@
 //! order wins, so the result depends on the seed and the thread count but never on timing.
 
 use super::problem::{Problem, RowId, Snapshot};
-use super::search::{Search, tune};
+use super::search::Search;
 use crate::engines::control::Control;
 use crate::model::ids::{RouteId, TrainId, with_ids};
 use rayon::prelude::*;
@@ -10,6 +10,9 @@ use std::sync::Arc;
 
 /// Work that the leader does alone first. Most trains need no more.
 const SOLO: u64 = 300_000;
+/// Work after which an attempt is given up. A small timetable gets less.
+const BUDGET: f64 = 4e8;
+const BUDGET_PER_TRAIN: f64 = 4e6;
 const LONGEST_QUANTUM: u64 = 4_000_000;
 const MOST_COPIES: usize = 8;
 /// All copies together stay under this many cells, at four bytes each.
@@ -153,7 +156,7 @@ impl Team {
 
     fn attempt(&mut self, trains: &[TrainId], patience: f64, control: &Control) -> Result<(), Failure> {
         let size = self.leader.slots.len() as f64;
-        let budget = (self.effort * patience * (size * 3e6).min(tune("BUDGET", 300) as f64 * 1e6)) as u64;
+        let budget = (self.effort * patience * (size * BUDGET_PER_TRAIN).min(BUDGET)) as u64;
         self.leader.blame.fill(0);
         let mut placed = 0;
         while placed < trains.len()
@@ -180,18 +183,7 @@ impl Team {
             std::mem::swap(&mut self.leader, &mut self.helpers[helper]);
         }
         self.helpers.iter_mut().for_each(Search::roll_back);
-        if tune("KEEP", 0) == 0 || winner.is_none() {
-            [&mut self.leader].into_iter().chain(&mut self.helpers).for_each(Search::forget_weights);
-        }
-        if tune("TRACE", 0) > 0 && spent > 0 {
-            eprintln!(
-                "h{} {:?} {} spent {}M",
-                self.problem().hours,
-                self.leader.slots[trains[0]].demand.route,
-                winner.is_some(),
-                spent / 1000000
-            );
-        }
+        [&mut self.leader].into_iter().chain(&mut self.helpers).for_each(Search::forget_weights);
         if winner.is_some() {
             self.stale.extend(self.leader.commit());
             return Ok(());

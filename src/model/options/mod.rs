@@ -2,6 +2,7 @@
 
 pub mod compression;
 pub mod import;
+pub mod line_capacity;
 pub mod saturation;
 
 use super::limits;
@@ -15,15 +16,17 @@ use std::time::Duration;
 pub enum Engine {
     Saturation,
     Compression,
+    LineCapacity,
 }
 
 impl Engine {
-    pub const ALL: [Self; 2] = [Self::Saturation, Self::Compression];
+    pub const ALL: [Self; 3] = [Self::Saturation, Self::Compression, Self::LineCapacity];
 
     /// Its name in a stored run.
     pub fn word(self) -> &'static str {
         match self {
             Self::Saturation => "saturation",
+            Self::LineCapacity => "line-capacity",
             Self::Compression => "compression",
         }
     }
@@ -31,6 +34,7 @@ impl Engine {
     pub fn question(self) -> &'static str {
         match self {
             Self::Compression => "How full is this timetable, and why?",
+            Self::LineCapacity => "How many trains does each section take?",
             Self::Saturation => "How many more trains fit?",
         }
     }
@@ -39,6 +43,7 @@ impl Engine {
     pub fn command(self) -> Command {
         let command = match self {
             Self::Compression => compression::CompressionOptions::augment_args(Command::new("compress")),
+            Self::LineCapacity => line_capacity::LineCapacityOptions::augment_args(Command::new("line-capacity")),
             Self::Saturation => saturation::SaturationOptions::augment_args(Command::new("saturate")),
         };
         let about = command.get_about().cloned().unwrap_or_default();

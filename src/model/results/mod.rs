@@ -1,6 +1,7 @@
 //! Results as rows of typed tables. `schema.sql` documents each column.
 
 pub mod compression;
+pub mod line_capacity;
 pub mod saturation;
 
 use super::tables::Value;
@@ -51,7 +52,7 @@ macro_rules! records {
 pub(crate) use records;
 
 pub fn layouts() -> impl Iterator<Item = &'static Layout> {
-    [saturation::LAYOUTS, compression::LAYOUTS].into_iter().flatten()
+    [saturation::LAYOUTS, line_capacity::LAYOUTS, compression::LAYOUTS].into_iter().flatten()
 }
 
 #[derive(Clone, Debug)]

@@ -49,7 +49,7 @@ records! {
     }
     Load in "saturation_loads" { iteration: u32, from_node: Name, to_node: Name, trains: u32, per_hour: Option<u32> }
     Breach in "saturation_breaches" { resource: String, time_s: Seconds, description: String }
-    Remedy in "saturation_remedies" { remedy: String, resource: String, extra: u32, gained: f64, complete: bool }
+    Remedy in "saturation_remedies" { remedy: String, resource: String, extra: u32, gained: i64, complete: bool }
     NetworkEffect in "saturation_network_effect" { from_node: Name, to_node: Name, in_network: u32, in_zone: u32 }
 }
 

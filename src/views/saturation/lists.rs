@@ -92,7 +92,7 @@ impl SaturationView {
 
     pub(super) fn remedies_page(&self) -> Page {
         let rows = self.remedies.iter().map(|remedy| {
-            let gained = Cell::Number(format!("{:+}", remedy.gained), remedy.gained);
+            let gained = Cell::Number(format!("{:+}", remedy.gained), remedy.gained as f64);
             row![
                 gained,
                 remedy.extra,

@@ -20,7 +20,7 @@ use serde_json::json;
 pub fn answer(results: &Results) -> Result<Answer> {
     let summary: Option<Summary> = results.first()?;
     let solved = summary.as_ref().filter(|summary| summary.bound.is_some());
-    let remedy = |remedy: Remedy| json!({"remedy": remedy.remedy, "resource": remedy.resource, "extra": remedy.extra, "gained": remedy.gained as i64});
+    let remedy = |remedy: Remedy| json!({"remedy": remedy.remedy, "resource": remedy.resource, "extra": remedy.extra, "gained": remedy.gained});
     let figures = json!({
         "scheduled": summary.as_ref().map(|summary| summary.scheduled),
         "extra": summary.as_ref().map(|summary| summary.extra),

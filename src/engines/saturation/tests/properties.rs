@@ -1,0 +1,134 @@
+//! The search against the exact model, on tiny random networks.
+
+use super::{dropped, saturate, summary, with_defaults};
+use crate::engines::control::Control;
+use crate::engines::lp::Verdict;
+use crate::engines::saturation::Setting;
+use crate::engines::saturation::milp::Model;
+use crate::model::input::Input;
+use crate::model::options::{Engine, Request};
+use crate::model::results::saturation::NewTrain;
+use crate::model::study::Study;
+use crate::model::tables::Tables;
+use crate::testing::tables;
+
+/// A line of three or four nodes, with times in tens of minutes so that the exact model stays small.
+fn tiny(rng: &mut fastrand::Rng) -> Tables {
+    let length = rng.usize(3..=4);
+    let pick = |rng: &mut fastrand::Rng, choices: &[&str]| choices[rng.usize(..choices.len())].to_string();
+    let mut nodes = String::from("node,kind,tracks,crossing");
+    (0..length).for_each(|at| {
+        nodes += &format!(
+            "\nN{at},{},{}",
+            pick(rng, &["station,1", "station,2", "station,", "halt,1"]),
+            pick(rng, &["0", "0", "10"])
+        )
+    });
+    let mut sections = String::from("from,to,tracks,headway,capacity");
+    (1..length).for_each(|at| {
+        sections += &format!(
+            "\nN{},N{at},{},{},{}",
+            at - 1,
+            pick(rng, &["1", "2", "2", "4"]),
+            pick(rng, &["10", "20"]),
+            pick(rng, &["", "", "3"])
+        )
+    });
+    let (mut stops, mut timetable) =
+        (String::from("route,seq,node,run,min_dwell,max_dwell"), String::from("train,route,node,arrival,departure"));
+    for (route, first) in [("S", 0), ("X", 0), ("Y", rng.usize(0..length - 1))] {
+        let (mut way, mut time): (Vec<usize>, _) = ((first..length).collect(), rng.i64(0..3600));
+        if rng.bool() {
+            way.reverse();
+        }
+        for (seq, node) in way.into_iter().enumerate() {
+            let dwell = pick(rng, &["0,0", "0,10", "0,", "0,", "10,20"]);
+            stops += &format!(
+                "\n{route},{seq},N{node},{},{}",
+                pick(rng, &["10", "10", "10", "20"]),
+                if route == "S" && dwell == "10,20" { "0,10" } else { &dwell }
+            );
+            if route == "S" {
+                let clock = |time| crate::model::time::Seconds(time).full_clock();
+                timetable += &format!("\nT,S,N{node},{},{}", clock(time), clock(time + 100 * (seq as i64 % 2)));
+                time += rng.i64(200..900);
+            }
+        }
+    }
+    tables(&[
+        ("nodes", &nodes),
+        ("sections", &sections),
+        ("routes", "route,type,per_hour,extra\nS,regional,1,no\nX,freight,,yes\nY,regional,,yes"),
+        ("route_stops", &stops),
+        ("timetable", &timetable),
+        (
+            "conflicts",
+            &format!(
+                "node,route_a,event_a,route_b,event_b,separation\nN1,S,arrival,X,departure,{}",
+                pick(rng, &["0", "10", "20"])
+            ),
+        ),
+        ("train_types", &format!("type,brake,accelerate\nfreight,{},0", pick(rng, &["0", "0", "10"]))),
+        ("closures", &format!("from,to,start,end{}", pick(rng, &["", "", "\nN0,N1,0:20,0:35", "\nN1,,0:00,0:30"]))),
+    ])
+}
+
+#[test]
+fn the_search_never_beats_the_exact_model_and_its_proofs_hold() {
+    let (mut solved, mut proofs, mut optimal) = (0, 0, 0);
+    for seed in 0..120 {
+        let input = tiny(&mut fastrand::Rng::with_seed(seed));
+        let variety: [&[(&str, &str)]; 6] = [
+            &[],
+            &[("rules", "published"), ("hours", "2")],
+            &[("max-wait", "10"), ("hours", "2")],
+            &[("keep-timetable", "yes"), ("max-wait", "20")],
+            &[("most", "yes"), ("prove", "yes")],
+            &[("rules", "published"), ("keep-timetable", "yes"), ("prove", "yes")],
+        ];
+        let options = [&[("step", "10")], variety[seed as usize % 6]].concat();
+        let request = Request::new(Engine::Saturation, &with_defaults(&options)).unwrap();
+        let Ok(study) = Study::new(&Input::new(&input).unwrap(), &request.parse().unwrap()) else { continue };
+        let (setting, outcome) = (Setting::new(&study).unwrap(), saturate(&input, &options));
+        let model = Model::new(&setting.problem, &setting.bundles, 40).unwrap();
+        let exact = |ranges: &[(u32, u32)]| model.solve(ranges, &Control::new(1, 1, None)).unwrap();
+        let (found, most) =
+            (summary(&outcome), exact(&[(0, 40), (0, 40)]).solution().map(|best| best.objective.round() as u32));
+        let Some(bound) = found.bound else {
+            assert!(most.is_none(), "seed {seed}: {}", outcome.reason);
+            continue;
+        };
+        assert!(
+            found.extra <= most.unwrap() && most.unwrap() <= bound,
+            "seed {seed}: {} ≤ {most:?} ≤ {bound}",
+            found.extra
+        );
+        let trains: Vec<NewTrain> = outcome.results.all().unwrap();
+        for offer in dropped(&outcome).into_iter().filter(|offer| offer.proven == Some(true)) {
+            let with_it = |route: &str| {
+                trains.iter().filter(|train| &*train.route == route && train.iteration <= offer.iteration).count()
+                    as u32
+                    + u32::from(&*offer.route == route)
+            };
+            assert!(
+                matches!(exact(&["X", "Y"].map(|route| (with_it(route), with_it(route)))), Verdict::Infeasible),
+                "seed {seed}: {offer:?}"
+            );
+            proofs += 1;
+        }
+        // The exact model's own timetables must pass the checker too.
+        if seed % 5 == 0 {
+            assert_eq!(
+                summary(&saturate(&input, &[&options[..], &[("method", "milp")]].concat())).bound,
+                most,
+                "seed {seed}"
+            );
+        }
+        solved += 1;
+        optimal += u32::from(Some(found.extra) == most);
+    }
+    assert!(
+        solved > 70 && proofs > 40 && optimal * 10 > solved * 7,
+        "{solved} solved, {proofs} proofs, {optimal} optimal"
+    );
+}

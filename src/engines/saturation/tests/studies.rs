@@ -1,0 +1,151 @@
+//! Each study option, on a case small enough for paper in which it changes the answer.
+
+use super::{dropped, extra, saturate, summary};
+use crate::model::results::saturation::{Breach, NetworkEffect, Remedy};
+use crate::model::tables::Tables;
+use crate::testing::{Pairs, tables};
+
+const KEEP: (&str, &str) = ("keep-timetable", "yes");
+
+/// A line A–B–C with a headway of 10 minutes, and an extra route over it that takes 10 minutes a section.
+fn line(changes: Pairs) -> Tables {
+    let usual = [
+        ("nodes", "node\nA\nB\nC"),
+        ("sections", "from,to,headway\nA,B,10\nB,C,10"),
+        ("routes", "route,type,extra\nX,freight,yes"),
+        ("route_stops", "route,seq,node,run,max_dwell\nX,1,A,,0\nX,2,B,10,\nX,3,C,10,0"),
+    ];
+    tables(
+        &usual
+            .into_iter()
+            .filter(|(name, _)| changes.iter().all(|own| own.0 != *name))
+            .chain(changes.iter().copied())
+            .collect::<Vec<_>>(),
+    )
+}
+
+fn fixed(rows: &str) -> String {
+    format!("train,node,arrival,departure\n{rows}")
+}
+
+#[test]
+fn a_fixed_train_keeps_its_seconds() {
+    let with = |time: &str| {
+        extra(
+            &line(&[("timetable", &fixed(&format!("T,A,8:2{time},8:2{time}\nT,B,8:3{time},8:3{time}")))]),
+            &[KEEP, ("from", "8:00")],
+        )
+    };
+    // 8:00, 8:10, 8:30, 8:40 and 8:50. One second earlier, the fixed train leaves room for only one before it.
+    assert_eq!(with("0:00"), 5);
+    assert_eq!(
+        extra(&line(&[("timetable", &fixed("T,A,8:19:59,8:19:59\nT,B,8:29:59,8:29:59"))]), &[KEEP, ("from", "8:00")]),
+        4
+    );
+}
+
+#[test]
+fn a_night_train_also_holds_the_small_hours_and_breaches_are_listed() {
+    let trains = fixed("T,A,25:20,25:20\nT,B,25:30,25:30\nU,A,25:22,25:22\nU,B,25:32,25:32");
+    let (once, daily) = (
+        line(&[("timetable", &trains)]),
+        line(&[("timetable", &trains), ("settings", "key,value\ntimetable_period,24h")]),
+    );
+    let outcome = saturate(&daily, &[KEEP, ("from", "1:00")]);
+    assert_eq!((extra(&once, &[KEEP, ("from", "1:00")]), summary(&outcome).extra), (6, 5));
+    assert_eq!(
+        outcome.results.all::<Breach>().unwrap()[0].to_string(),
+        "section A→B at 01:22: T and U enter within the headway"
+    );
+}
+
+#[test]
+fn when_nothing_fits_the_reason_names_section_time_and_trains() {
+    let input = line(&[
+        ("sections", "from,to,tracks\nA,B,1\nB,C,2"),
+        ("timetable", &fixed("Slow,B,7:55,7:55\nSlow,A,9:30,9:30")),
+    ]);
+    let outcome = saturate(&input, &[KEEP, ("from", "8:00")]);
+    let (found, why) = (summary(&outcome), dropped(&outcome).remove(0));
+    assert_eq!((found.extra, found.optimal, why.proven), (0, true, Some(true)));
+    assert!(why.reason.as_ref().unwrap().contains("single track A↔B at 08:00, held by Slow (07:55–09:30)"), "{why:?}");
+}
+
+#[test]
+fn a_zone_ignores_the_bottleneck_outside_it() {
+    let input = line(&[("sections", "from,to,headway\nA,B,10\nB,C,20"), ("zones", "zone,member\nwest,A\nwest,B")]);
+    let outcome = saturate(&input, &[("zone", "west")]);
+    assert_eq!((extra(&input, &[]), summary(&outcome).extra), (3, 6));
+    let effect: NetworkEffect = outcome.results.first().unwrap().unwrap();
+    assert_eq!((effect.in_network, effect.in_zone), (3, 6));
+}
+
+#[test]
+fn keep_mix_grows_in_whole_mixes() {
+    let stops = "route,seq,node,run\nP,1,A,\nP,2,B,10\nQ,1,A,\nQ,2,B,10";
+    let input =
+        line(&[("sections", "from,to,headway\nA,B,4"), ("routes", "route,per_hour\nP,2\nQ,4"), ("route_stops", stops)]);
+    // 15 slots hold the 6 scheduled trains and three mixes of 1 + 2.
+    assert_eq!((extra(&input, &[]), extra(&input, &[("keep-mix", "yes")])), (0, 9));
+}
+
+#[test]
+fn most_gives_up_the_route_that_uses_both_sections() {
+    let stops =
+        "route,seq,node,run\nlong,1,A,\nlong,2,B,10\nlong,3,C,10\nwest,1,A,\nwest,2,B,10\neast,1,B,\neast,2,C,10";
+    let input = line(&[("routes", "route,extra\nlong,yes\nwest,yes\neast,yes"), ("route_stops", stops)]);
+    let even = summary(&saturate(&input, &[]));
+    assert_eq!((even.extra, even.even_share, even.bound), (9, Some(9), Some(12)));
+    assert_eq!(extra(&input, &[("most", "yes")]), 12);
+}
+
+/// A→B is open for departures from 0:00 to 0:10, and B→C from 0:30 to 0:40. Two trains fit if each waits 20 minutes at B.
+const GAPS: (&str, &str) = ("closures", "from,to,start,end\nA,B,0:20,1:00\nB,C,0:00,0:30\nB,C,0:50,1:00");
+
+#[test]
+fn closures_and_the_wait_limit() {
+    let with = |limit| extra(&line(&[GAPS]), &[("max-wait", limit)]);
+    assert_eq!((extra(&line(&[]), &[]), with("20"), with("10"), with("9")), (6, 2, 1, 0));
+    assert_eq!(extra(&line(&[("closures", &format!("{}\nB,,0:15,0:20", GAPS.1))]), &[]), 1);
+}
+
+#[test]
+fn braking_and_accelerating_cost_time_only_with_a_stop() {
+    let types = ("train_types", "type,brake,accelerate\nfreight,1,1");
+    assert_eq!((extra(&line(&[types]), &[]), extra(&line(&[types, GAPS]), &[])), (6, 1));
+}
+
+#[test]
+fn a_finer_step_wastes_less() {
+    let input = line(&[("sections", "from,to,headway\nA,B,7.5\nB,C,7.5")]);
+    assert_eq!((extra(&input, &[]), extra(&input, &[("step", "6s")])), (7, 8));
+}
+
+#[test]
+fn computed_capacities_follow_the_mix() {
+    let stops = "route,seq,node,run\nP,1,A,\nP,2,B,3\nX,1,A,\nX,2,B,6";
+    let input = line(&[
+        ("sections", "from,to,tracks\nA,B,1"),
+        ("routes", "route,type,per_hour,extra\nP,regional,2,no\nX,freight,,yes"),
+        ("route_stops", stops),
+    ]);
+    // The track has minutes for 9. 45 minutes hold 15 trains of 3 minutes, but only 8 once six of them take 6.
+    let uic = ("capacity", "uic");
+    assert_eq!((extra(&input, &[]), extra(&input, &[uic]), extra(&input, &[uic, ("update-mix", "yes")])), (9, 9, 6));
+    assert_eq!(extra(&input, &[uic, ("uic-limit", "40%")]), 6);
+    let strele = |quality| extra(&input, &[("capacity", "strele"), ("quality", quality)]);
+    assert!(strele("0.2") < strele("0.5") && strele("0.5") < 9);
+}
+
+#[test]
+fn what_if_ranks_the_remedies() {
+    let stops = "route,seq,node,run\nX,1,A,\nX,2,B,10\nY,1,B,\nY,2,C,10";
+    let input = line(&[
+        ("sections", "from,to,tracks,capacity\nA,B,2,4\nB,C,1,"),
+        ("routes", "route,extra\nX,yes\nY,yes"),
+        ("route_stops", stops),
+    ]);
+    let remedies: Vec<Remedy> = saturate(&input, &[("what-if", "yes"), ("effort", "1")]).results.all().unwrap();
+    let ranking: Vec<_> = remedies.iter().map(|remedy| (remedy.remedy.as_str(), remedy.gained)).collect();
+    assert_eq!(ranking, [("a second track on B↔C", 20 - 6), ("one more train an hour on A–B", 1)]);
+}

@@ -1,0 +1,339 @@
+//! The JSON of the Netzgrafik-Editor: lines that repeat, as routes and a two-hour timetable.
+
+use super::Loaded;
+use super::draft::{Call, Draft, Run, Section, Service, Station, Unique, ends};
+use super::source::Entry;
+use crate::error::{Error, Result};
+use crate::model::limits;
+use crate::model::options::import::ImportOptions;
+use crate::model::time::Seconds;
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde::Deserialize;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Graph {
+    nodes: Vec<Node>,
+    trainrun_sections: Vec<Leg>,
+    trainruns: Vec<Line>,
+    metadata: Metadata,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Node {
+    id: i64,
+    betriebspunkt_name: Option<String>,
+    full_name: Option<String>,
+    perronkanten: Option<u32>,
+    #[serde(default)]
+    ports: Vec<Port>,
+    #[serde(default)]
+    transitions: Vec<Transition>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Port {
+    id: i64,
+    trainrun_section_id: i64,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Transition {
+    port1_id: i64,
+    port2_id: i64,
+    #[serde(default)]
+    is_non_stop_transit: bool,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Leg {
+    id: i64,
+    trainrun_id: i64,
+    source_node_id: i64,
+    target_node_id: i64,
+    source_departure: Time,
+    source_arrival: Time,
+    target_departure: Time,
+    target_arrival: Time,
+    travel_time: Time,
+    backward_travel_time: Option<Time>,
+}
+
+/// Minutes: `time` within the hour, and `consecutive_time` along the whole line.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Time {
+    time: f64,
+    consecutive_time: Option<f64>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Line {
+    id: i64,
+    name: Option<String>,
+    category_id: i64,
+    frequency_id: i64,
+    direction: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Metadata {
+    trainrun_categories: Vec<Category>,
+    trainrun_frequencies: Vec<Frequency>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Category {
+    id: i64,
+    short_name: String,
+    section_headway: Option<f64>,
+}
+
+#[derive(Deserialize)]
+struct Frequency {
+    id: i64,
+    frequency: f64,
+    #[serde(default)]
+    offset: f64,
+}
+
+fn seconds(minutes: f64) -> Seconds {
+    Seconds((minutes.clamp(-1e5, 1e5) * 60.0).round() as i64)
+}
+
+impl Time {
+    /// The minute within the hour is what the user typed, so it corrects a consecutive time that is stale.
+    fn along_line(self) -> Seconds {
+        let (minute, half) = (seconds(self.time), Seconds::minutes(30));
+        self.consecutive_time
+            .map(seconds)
+            .map_or(minute, |time| time + (minute - time + half).modulo(Seconds::HOUR) - half)
+    }
+}
+
+/// A leg, and whether it is run from its source to its target.
+type Way<'a> = Vec<(&'a Leg, bool)>;
+
+impl Leg {
+    fn nodes(&self, forward: bool) -> (i64, i64) {
+        if forward { (self.source_node_id, self.target_node_id) } else { (self.target_node_id, self.source_node_id) }
+    }
+}
+
+struct Reader<'a> {
+    entry: &'a Entry,
+    stations: FxHashMap<i64, usize>,
+    /// For a node and a leg that ends there: the leg that goes on, and whether trains pass.
+    onward: FxHashMap<(i64, i64), (i64, bool)>,
+    names: Unique,
+    draft: Draft,
+}
+
+pub fn read(entry: &Entry, options: &ImportOptions) -> Result<Loaded> {
+    let bytes = entry.bytes()?;
+    let graph: Graph = serde_json::from_str(&encoding_rs::UTF_8.decode(&bytes).0).map_err(|error| {
+        let cause = crate::words::printable(&error.to_string());
+        entry
+            .problem(format!("this is not a whole Netzgrafik: {cause}"))
+            .help("export it again from the Netzgrafik-Editor, as JSON")
+    })?;
+    let (mut ids, mut onward) = (Unique::default(), FxHashMap::default());
+    let station = |node: &Node| {
+        let [short, full] = [&node.betriebspunkt_name, &node.full_name]
+            .map(|name| name.as_deref().map(str::trim).filter(|name| !name.is_empty()));
+        let (id, name) = (
+            ids.name(short.or(full).unwrap_or(&node.id.to_string())),
+            Unique::default().name(full.or(short).unwrap_or_default()),
+        );
+        Station {
+            id,
+            name,
+            position: None,
+            tracks: node.perronkanten.filter(|&tracks| tracks > 0).map(|tracks| tracks.min(1000)),
+        }
+    };
+    let stations = graph.nodes.iter().map(station).collect();
+    for node in &graph.nodes {
+        let leg = |port: i64| node.ports.iter().find(|own| own.id == port).map(|own| own.trainrun_section_id);
+        for (a, b, passes) in node
+            .transitions
+            .iter()
+            .filter_map(|own| Some((leg(own.port1_id)?, leg(own.port2_id)?, own.is_non_stop_transit)))
+        {
+            onward.extend([((node.id, a), (b, passes)), ((node.id, b), (a, passes))]);
+        }
+    }
+    let intervals = graph
+        .trainruns
+        .iter()
+        .filter_map(|line| graph.metadata.trainrun_frequencies.iter().find(|own| own.id == line.frequency_id));
+    let period = intervals
+        .fold(7200, |period, own| num_integer::lcm(period, seconds(own.frequency).0.max(60)).min(Seconds::DAY.0));
+    let (tracks, headway) = (options.tracks.unwrap_or(2), options.headway.unwrap_or(Seconds::minutes(3)));
+    let draft =
+        Draft { stations, sections: Default::default(), runs: Vec::new(), period: Seconds(period), tracks, headway };
+    let mut reader = Reader {
+        entry,
+        stations: graph.nodes.iter().map(|node| node.id).zip(0..).collect(),
+        onward,
+        names: Unique::default(),
+        draft,
+    };
+    let mut legs = FxHashMap::<i64, std::collections::BTreeMap<i64, &Leg>>::default();
+    graph.trainrun_sections.iter().for_each(|leg| _ = legs.entry(leg.trainrun_id).or_default().insert(leg.id, leg));
+    for line in &graph.trainruns {
+        for way in reader.ways(&legs.remove(&line.id).unwrap_or_default()) {
+            reader.line(line, &way, &graph.metadata)?;
+        }
+    }
+    if reader.draft.runs.is_empty() {
+        return Err(entry.problem("it has no train runs").into());
+    }
+    let mut loaded = Loaded::default();
+    reader.draft.into_tables(&entry.name, &mut loaded);
+    Ok(loaded)
+}
+
+impl Reader<'_> {
+    /// A line's legs chained by the transitions at its nodes. A line in pieces gives several ways.
+    fn ways<'a>(&self, legs: &std::collections::BTreeMap<i64, &'a Leg>) -> Vec<Way<'a>> {
+        let follow = |first: (&'a Leg, bool), seen: &mut FxHashSet<i64>| -> Way<'a> {
+            let next = |&(leg, forward): &(&'a Leg, bool)| {
+                let node = leg.nodes(forward).1;
+                let next = *legs.get(&self.onward.get(&(node, leg.id))?.0)?;
+                seen.insert(next.id).then_some((next, next.source_node_id == node))
+            };
+            std::iter::successors(Some(first), next).collect()
+        };
+        let (mut ways, mut seen) = (Vec::new(), FxHashSet::default());
+        for &leg in legs.values() {
+            if seen.insert(leg.id) {
+                let (ahead, behind) = (follow((leg, true), &mut seen), follow((leg, false), &mut seen));
+                ways.push(reversed(&behind[1..]).into_iter().chain(ahead).collect());
+            }
+        }
+        ways
+    }
+
+    fn line(&mut self, line: &Line, way: &Way, metadata: &Metadata) -> Result<()> {
+        let own_name = line.name.as_deref().unwrap_or_default().trim();
+        let broken =
+            |what: &str| Error::from(self.entry.problem(format!("train run {own_name} (id {}) {what}", line.id)));
+        let category = metadata
+            .trainrun_categories
+            .iter()
+            .find(|own| own.id == line.category_id)
+            .ok_or_else(|| broken("has an unknown category"))?;
+        let frequency = metadata
+            .trainrun_frequencies
+            .iter()
+            .find(|own| own.id == line.frequency_id && own.frequency >= 1.0)
+            .ok_or_else(|| broken("has no usable frequency"))?;
+        let directions = if line.direction.as_deref() == Some("one_way") {
+            vec![way.clone()]
+        } else {
+            vec![way.clone(), reversed(way)]
+        };
+        let runs: Option<Vec<Vec<Call>>> = directions.iter().map(|way| self.calls(way)).collect();
+        let runs = runs.ok_or_else(|| {
+            broken("has a section with an unknown node, the same node at both ends, or a negative time")
+        })?;
+        let name = |calls: &Vec<Call>| {
+            self.names.name(&format!(
+                "{}{own_name} to {}",
+                category.short_name,
+                self.draft.stations[calls[calls.len() - 1].station].id
+            ))
+        };
+        let (names, every) = (runs.iter().map(name).collect::<Vec<_>>(), seconds(frequency.frequency));
+        let train_type = match category.short_name.as_str() {
+            "EC" | "IC" | "ICE" | "TGV" | "IR" => "long-distance",
+            "S" | "RER" => "suburban",
+            "G" | "GEX" | "GE" => "freight",
+            _ => "regional",
+        };
+        for (direction, calls) in runs.iter().enumerate() {
+            for pair in calls.windows(2) {
+                let section: &mut Section =
+                    self.draft.sections.entry(ends(pair[0].station, pair[1].station)).or_default();
+                section.headway =
+                    section.headway.max(category.section_headway.map(|minutes| seconds(minutes.max(0.0))));
+            }
+            let service = Service {
+                name: names[direction].clone(),
+                train_type,
+                every: Some(every),
+                back: names.get(1 - direction).cloned(),
+            };
+            let first = (calls[0].departure + seconds(frequency.offset)).modulo(every);
+            if self.draft.runs.len() * calls.len() > limits::CALLS {
+                return Err(self
+                    .entry
+                    .problem(format!("its timetable would have over {} calls", limits::CALLS))
+                    .into());
+            }
+            for start in (first.0..self.draft.period.0).step_by(every.0 as usize).map(Seconds) {
+                let shift = start - calls[0].departure;
+                let calls = calls
+                    .iter()
+                    .map(|call| Call { arrival: call.arrival + shift, departure: call.departure + shift, ..*call })
+                    .collect();
+                self.draft.runs.push(Run {
+                    name: format!("{} {}", service.name, start.clock()).into(),
+                    service: service.clone(),
+                    calls,
+                });
+            }
+        }
+        Ok(())
+    }
+
+    fn calls(&self, way: &Way) -> Option<Vec<Call>> {
+        let (mut calls, mut arrived) = (Vec::<Call>::new(), Seconds::ZERO);
+        for &(leg, forward) in way {
+            let (from, to) = leg.nodes(forward);
+            let (leaves, arrives) = if forward {
+                (leg.source_departure, leg.target_arrival)
+            } else {
+                (leg.target_departure, leg.source_arrival)
+            };
+            let run = seconds(leg.backward_travel_time.filter(|_| !forward).unwrap_or(leg.travel_time).time);
+            if calls.is_empty() {
+                arrived = leaves.along_line();
+                calls.push(Call {
+                    station: *self.stations.get(&from)?,
+                    arrival: arrived,
+                    departure: arrived,
+                    stops: true,
+                });
+            }
+            let (last, dwell) = (calls.last_mut()?, leaves.along_line() - arrived);
+            last.departure += if leaves.consecutive_time.is_some() && (0..2 * 3600).contains(&dwell.0) {
+                dwell
+            } else {
+                dwell.modulo(Seconds::HOUR)
+            };
+            let (time, stops) =
+                (last.departure + run, !self.onward.get(&(to, leg.id)).is_some_and(|&(_, passes)| passes));
+            calls.push(Call {
+                station: *self.stations.get(&to).filter(|_| from != to && run >= Seconds::ZERO)?,
+                arrival: time,
+                departure: time,
+                stops,
+            });
+            arrived = arrives.along_line();
+        }
+        Some(calls)
+    }
+}
+
+fn reversed<'a>(way: &[(&'a Leg, bool)]) -> Way<'a> {
+    way.iter().rev().map(|&(leg, forward)| (leg, !forward)).collect()
+}
