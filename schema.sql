@@ -434,3 +434,85 @@ CREATE TABLE line_capacity_sections (
     uic INTEGER, -- trains an hour
     PRIMARY KEY (run, row)
 ) STRICT, WITHOUT ROWID;
+
+-- Flow -------------------------------------------------------------------------------------------------
+
+-- One row, in trains per period. A model that cannot meet the minimums is null.
+CREATE TABLE flow_summary (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    lower REAL, estimate REAL, upper REAL NOT NULL, platoon REAL, iterations INTEGER NOT NULL,
+    converged INTEGER NOT NULL,
+    residual REAL, -- the estimate's distance from a true fixed point
+    delayed_share REAL,
+    minimum REAL NOT NULL, -- the minimum traffic of all corridors
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- Each corridor's paths.
+CREATE TABLE flow_paths (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    corridor TEXT NOT NULL, path INTEGER NOT NULL, km REAL,
+    nodes TEXT NOT NULL, -- joined by |
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- Each model's solution: lower, estimate, upper or platoon.
+CREATE TABLE flow_trains (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    model TEXT NOT NULL, corridor TEXT NOT NULL, path INTEGER NOT NULL, train_type TEXT NOT NULL,
+    trains REAL NOT NULL,
+    delayed_share REAL, -- in the estimate
+    start_s REAL, -- of the platoon
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- Journey times without waits, and with the worst wait at every node.
+CREATE TABLE flow_journeys (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    corridor TEXT NOT NULL, path INTEGER NOT NULL, train_type TEXT NOT NULL, journey_s REAL NOT NULL,
+    worst_journey_s REAL NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- The rows that limit time.
+CREATE TABLE flow_loads (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    model TEXT NOT NULL,
+    kind TEXT NOT NULL, -- section or node
+    resource TEXT NOT NULL,
+    load REAL NOT NULL, -- a share of the period
+    price REAL NOT NULL, -- trains gained by one more minute
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- The estimate's trains on each direction of a section, and the share delayed at its end.
+CREATE TABLE flow_arcs (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    from_node TEXT NOT NULL, to_node TEXT NOT NULL, trains REAL NOT NULL, delayed_share REAL NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- The estimate's fixed-point iterations.
+CREATE TABLE flow_iterations (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    iteration INTEGER NOT NULL,
+    solved REAL NOT NULL, -- this iteration's optimum
+    averaged REAL NOT NULL, -- the average so far
+    change REAL NOT NULL, residual REAL NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- The averaged trains of each corridor after each iteration.
+CREATE TABLE flow_iteration_trains (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    iteration INTEGER NOT NULL, corridor TEXT NOT NULL, trains REAL NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- The models again with every dwell changed.
+CREATE TABLE flow_sweep (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    dwell_change REAL NOT NULL, -- -0.8 to 0.8
+    lower REAL, estimate REAL, upper REAL, delayed_share REAL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;

@@ -1,6 +1,7 @@
 //! Tests results against the rules. Nothing here shares code with an engine.
 
 pub mod compression;
+pub mod flow;
 pub mod line_capacity;
 pub mod occupancy;
 pub mod running;
@@ -17,6 +18,7 @@ pub fn results(input: &Input, request: &Request, results: &Results) -> Result<Ve
     match request.engine {
         Engine::Compression => compression::check(input, &request.parse()?, results),
         Engine::LineCapacity => line_capacity::check(input, &request.parse()?, results),
+        Engine::Flow => flow::check(input, &request.parse()?, results),
         Engine::Saturation => saturation::check(&Study::new(input, &request.parse()?)?, results),
     }
 }

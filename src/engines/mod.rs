@@ -3,6 +3,7 @@
 pub mod compression;
 pub mod control;
 pub mod cycle_ratio;
+pub mod flow;
 pub mod line_capacity;
 pub mod lp;
 pub mod saturation;

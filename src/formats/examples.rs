@@ -13,7 +13,7 @@ pub struct Example {
     pub note: &'static str,
 }
 
-pub const ALL: [Example; 2] = [
+pub const ALL: [Example; 4] = [
     Example {
         scenario: "base",
         folder: "nrw",
@@ -23,6 +23,16 @@ pub const ALL: [Example; 2] = [
         scenario: "station",
         folder: "station",
         note: "Compression: a made-up station with a crossing and a turnaround",
+    },
+    Example {
+        scenario: "rodalies",
+        folder: "rodalies",
+        note: "Flow: Barcelona's suburban network. Its dwells, two links and some via nodes are assumed",
+    },
+    Example {
+        scenario: "line-356",
+        folder: "line-356",
+        note: "Sidings: line 356 from Poznań to Wągrowiec. Its running and crossing times are assumed",
     },
 ];
 

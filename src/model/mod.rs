@@ -2,6 +2,7 @@
 
 pub mod build;
 pub mod diff;
+pub mod flow_case;
 pub mod ids;
 pub mod input;
 pub mod limits;

@@ -37,10 +37,11 @@ pub enum Screen {
     Scenarios,
 }
 
-pub const SCREENS: [(Screen, &str); 5] = [
+pub const SCREENS: [(Screen, &str); 6] = [
     (Screen::Network, "Network"),
     (Screen::Engine(Engine::Saturation), "Saturation"),
     (Screen::Engine(Engine::Compression), "Compression"),
+    (Screen::Engine(Engine::Flow), "Flow"),
     (Screen::Runs, "Runs"),
     (Screen::Scenarios, "Scenarios"),
 ];

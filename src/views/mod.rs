@@ -2,6 +2,7 @@
 
 pub mod compare;
 mod compression;
+mod flow;
 pub mod history;
 mod line_capacity;
 mod map;
@@ -77,13 +78,14 @@ pub enum Detail {
 #[derive(Clone, Copy, Debug)]
 pub struct Steps {
     pub noun: &'static str,
+    pub first: usize,
     pub last: usize,
     pub start: usize,
 }
 
 impl Steps {
     pub fn at(self, focus: &Focus) -> usize {
-        focus.step.unwrap_or(self.start).min(self.last)
+        focus.step.unwrap_or(self.start).clamp(self.first, self.last)
     }
 }
 

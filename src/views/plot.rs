@@ -141,6 +141,28 @@ impl Plot {
         }
     }
 
+    /// Lines between numeric axes that are just large enough.
+    pub fn chart(title: &str, from_zero: bool, lines: Vec<(Tone, &'static str, Vec<Point>)>) -> Self {
+        let range = |pick: fn(&Point) -> f64| {
+            let values = || lines.iter().flat_map(|(.., points)| points).map(pick);
+            (values().reduce(f64::min).unwrap_or(0.0), values().reduce(f64::max).unwrap_or(1.0))
+        };
+        let ((left, right), (bottom, top)) = (range(|point| point.0), range(|point| point.1));
+        let margin = ((top - bottom) * 0.08).max(top.abs() * 0.01).max(0.01);
+        let y = Axis::new(top + margin, if from_zero { 0.0 } else { bottom - margin }, Scale::Number);
+        let mut plot = Self::new(title, Axis::new(left, right, Scale::Number), y);
+        for (tone, name, points) in lines {
+            plot.legend.extend((!name.is_empty()).then_some((tone, name)));
+            plot.add(tone, Shape::Line(points));
+        }
+        plot
+    }
+
+    pub fn add_cursor(&mut self, at: Point) {
+        self.add(Tone::Faint, Shape::Line(vec![(at.0, self.y.start), (at.0, self.y.end)]));
+        self.add(Tone::Strong, Shape::Symbol(at, '●'));
+    }
+
     pub fn add(&mut self, tone: Tone, shape: Shape) {
         self.marks.push(Mark { shape, tone });
     }

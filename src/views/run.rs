@@ -26,6 +26,7 @@ pub fn answer(engine: Engine, results: &Results) -> Result<Answer> {
     match engine {
         Engine::Compression => super::compression::answer(results),
         Engine::LineCapacity => super::line_capacity::answer(results),
+        Engine::Flow => super::flow::answer(results),
         Engine::Saturation => saturation::answer(results),
     }
 }
@@ -79,6 +80,7 @@ impl RunView {
         let input = || Input::new(&run.tables);
         let results: Option<Box<dyn Document>> = match request.engine {
             _ if results.is_empty() => None,
+            Engine::Flow => Some(Box::new(super::flow::FlowView::new(&input()?, &request.parse()?, results)?)),
             Engine::LineCapacity => {
                 Some(Box::new(super::line_capacity::LineCapacityView::new(&input()?, &request.parse()?, results)?))
             }
@@ -191,6 +193,7 @@ pub fn nothing_yet(engine: Engine, scenario: &str, tables: &crate::model::tables
     let needs: &[&[&str]] = match engine {
         Engine::Compression => &[&["blocking"], &["timetable"]],
         Engine::LineCapacity => &[&["nodes", "sections", "routes"], &["timetable"]],
+        Engine::Flow => &[&["nodes", "sections"]],
         Engine::Saturation => &[&["nodes", "sections", "routes", "route_stops"]],
     };
     let has = |name: &&str| tables.iter().any(|table| table.spec.name == *name);

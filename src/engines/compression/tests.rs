@@ -87,7 +87,7 @@ fn loops_overlaps_turnarounds_and_periods_agree_with_an_lp() {
             let mut time = if train == 0 {
                 0
             } else if train == trains - 1 {
-                1500
+                500
             } else {
                 rng.i64(0..1800)
             };
@@ -96,7 +96,7 @@ fn loops_overlaps_turnarounds_and_periods_agree_with_an_lp() {
                 time += rng.i64(1..350);
             }
         }
-        let turn = rng.i64(0..3000);
+        let turn = rng.i64(0..600);
         let input = tables(&[
             ("blocking", &csv(&blocks)),
             ("turnarounds", &format!("arriving,departing,minimum\nT0,T5,{turn}s")),
@@ -118,7 +118,7 @@ fn loops_overlaps_turnarounds_and_periods_agree_with_an_lp() {
             }
         }
     }
-    assert!(with_loops > 20 && refused > 2, "{with_loops} with loops, {refused} refused");
+    assert!(with_loops > 30 && refused > 5, "{with_loops} with loops, {refused} refused");
 }
 
 #[test]

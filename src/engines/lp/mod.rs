@@ -1,5 +1,6 @@
 //! Linear and integer programs: built here, solved through good_lp, or written to a file.
 
+mod extras;
 mod write;
 
 use super::control::Control;

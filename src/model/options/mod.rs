@@ -1,6 +1,7 @@
 //! The engines' options. The command line, the workbench's forms and stored runs all use these declarations.
 
 pub mod compression;
+pub mod flow;
 pub mod import;
 pub mod line_capacity;
 pub mod saturation;
@@ -17,15 +18,17 @@ pub enum Engine {
     Saturation,
     Compression,
     LineCapacity,
+    Flow,
 }
 
 impl Engine {
-    pub const ALL: [Self; 3] = [Self::Saturation, Self::Compression, Self::LineCapacity];
+    pub const ALL: [Self; 4] = [Self::Saturation, Self::Compression, Self::LineCapacity, Self::Flow];
 
     /// Its name in a stored run.
     pub fn word(self) -> &'static str {
         match self {
             Self::Saturation => "saturation",
+            Self::Flow => "flow",
             Self::LineCapacity => "line-capacity",
             Self::Compression => "compression",
         }
@@ -35,6 +38,7 @@ impl Engine {
         match self {
             Self::Compression => "How full is this timetable, and why?",
             Self::LineCapacity => "How many trains does each section take?",
+            Self::Flow => "How many trains fit, with no timetable at all?",
             Self::Saturation => "How many more trains fit?",
         }
     }
@@ -44,6 +48,7 @@ impl Engine {
         let command = match self {
             Self::Compression => compression::CompressionOptions::augment_args(Command::new("compress")),
             Self::LineCapacity => line_capacity::LineCapacityOptions::augment_args(Command::new("line-capacity")),
+            Self::Flow => flow::FlowOptions::augment_args(Command::new("flow")),
             Self::Saturation => saturation::SaturationOptions::augment_args(Command::new("saturate")),
         };
         let about = command.get_about().cloned().unwrap_or_default();

@@ -286,6 +286,7 @@ impl Document for CompressionView {
     fn steps(&self, tab: usize) -> Option<Steps> {
         (self.tabs().get(tab)? == "Stacking").then_some(Steps {
             noun: "stack",
+            first: 0,
             last: self.parts.len(),
             start: self.parts.len(),
         })

@@ -203,7 +203,12 @@ impl Document for SaturationView {
 
     fn steps(&self, tab: usize) -> Option<Steps> {
         let stepped = matches!(self.shown_tabs().get(tab)?.0, Tab::Iterations | Tab::Changes | Tab::Map);
-        stepped.then_some(Steps { noun: "iteration", last: self.last() as usize, start: self.last() as usize })
+        stepped.then_some(Steps {
+            noun: "iteration",
+            first: 0,
+            last: self.last() as usize,
+            start: self.last() as usize,
+        })
     }
 
     fn page(&self, focus: &Focus) -> Page {

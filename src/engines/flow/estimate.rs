@@ -1,0 +1,107 @@
+//! The estimate: a fixed point between the flows and the share of trains that are delayed at each node.
+
+use super::Found;
+use super::rows::{Model, Resource};
+use crate::engines::control::Control;
+use crate::engines::lp::Solution;
+use crate::error::Result;
+use crate::model::flow_case::Stream;
+use crate::model::ids::{LinkId, NodeId, with_ids};
+use crate::model::options::flow::FlowOptions;
+use crate::model::results::flow::Iteration;
+
+const MOST_ITERATIONS: u32 = 300;
+
+pub struct Estimate<'a> {
+    /// Its solution is the last average. `proven` says whether it converged.
+    pub found: Found<'a>,
+    /// By link.
+    pub delayed: Vec<f64>,
+    /// Each iteration, with its averaged flows.
+    pub history: Vec<(Iteration, Vec<f64>)>,
+}
+
+impl Estimate<'_> {
+    pub fn delayed_share(&self, stream: &Stream) -> f64 {
+        1.0 - stream.arcs.iter().map(|arc| 1.0 - self.delayed[arc.link]).product::<f64>()
+    }
+
+    pub fn overall_delayed_share(&self) -> Option<f64> {
+        let solution = self.found.solution.as_ref()?;
+        let delayed = self
+            .found
+            .model
+            .case
+            .streams
+            .iter()
+            .zip(&solution.values)
+            .map(|(stream, trains)| trains * self.delayed_share(stream));
+        Some(delayed.sum::<f64>() / solution.objective.max(1e-9))
+    }
+}
+
+pub fn solve<'a>(upper: &Model<'a>, options: &FlowOptions, control: &Control) -> Result<Estimate<'a>> {
+    let (case, users) = (upper.case, &upper.users);
+    let nodes = with_ids::<NodeId, _>(&case.network.nodes).filter(|(_, node)| node.inside.is_none());
+    let nodes: Vec<(NodeId, Vec<LinkId>)> = nodes
+        .map(|(id, _)| (id, upper.incoming(id).collect::<Vec<_>>()))
+        .filter(|(_, links)| !links.is_empty())
+        .collect();
+    let delays = |parts: &Vec<f64>| {
+        let mut delayed = vec![0.0; parts.len()];
+        for (link, links) in nodes.iter().flat_map(|(_, links)| links.iter().map(move |&link| (link, links))) {
+            let others: f64 = links.iter().filter(|&&other| other != link).map(|&other| parts[other]).sum();
+            delayed[link] = (parts[link] * others / (1.0 - others).max(1e-12)).clamp(0.0, 1.0);
+        }
+        delayed
+    };
+    let terms = |link: LinkId, delayed: f64| {
+        users[link].iter().map(move |&(var, arc)| (var, arc.dwell * (1.0 - delayed) + arc.wait * delayed))
+    };
+    let parts_of = |values: &Vec<f64>, delayed: &Vec<f64>| -> Vec<f64> {
+        with_ids(delayed)
+            .map(|(link, &delayed)| {
+                terms(link, delayed).map(|(var, time)| time * values[var]).sum::<f64>() / case.minutes
+            })
+            .collect()
+    };
+    let solve_at = |delayed: &Vec<f64>| {
+        let mut model = upper.clone();
+        nodes.iter().for_each(|(node, links)| {
+            model.limit(Resource::Node(*node), links.iter().flat_map(|&link| terms(link, delayed[link])))
+        });
+        model.program.solve().map(|verdict| (model, verdict.solution()))
+    };
+    let mut delayed = delays(&vec![options.initial_p; users.len()]);
+    let (mut average, mut history, mut converged) = (vec![0.0; upper.program.columns.len()], Vec::new(), false);
+    let (mut model, mut next) = solve_at(&delayed)?;
+    while let Some(solved) = next.take() {
+        let (count, streams) = (history.len() as u32 + 1, case.streams.len());
+        let norm =
+            |values: &mut dyn Iterator<Item = f64>| values.take(streams).map(|value| value * value).sum::<f64>().sqrt();
+        let step = norm(&mut average.iter().zip(&solved.values).map(|(old, new)| (new - old) / f64::from(count)));
+        average.iter_mut().zip(&solved.values).for_each(|(old, new)| *old += (new - *old) / f64::from(count));
+        let (change, total) =
+            (step / norm(&mut average.iter().copied()).max(1e-9), average[..streams].iter().sum::<f64>());
+        let parts = parts_of(&average, &delayed);
+        delayed = delays(&parts);
+        (model, next) = solve_at(&delayed)?;
+        // At a true fixed point the parts reproduce themselves, the flows fit the nodes, and no more would.
+        let again = parts_of(&average, &delayed);
+        let drift = parts.iter().zip(&again).map(|(before, after)| (before - after).abs());
+        let overload = nodes.iter().map(|(_, links)| links.iter().map(|&link| again[link]).sum::<f64>() - 1.0);
+        let gap = next.as_ref().map(|next| (next.objective - total).abs() / total.max(1e-9));
+        let residual = drift.chain(overload).chain(gap).fold(0.0, f64::max);
+        history.push((
+            Iteration { iteration: count, solved: solved.objective, averaged: total, change, residual },
+            average[..streams].to_vec(),
+        ));
+        converged = change < options.tolerance && count > 1;
+        if next.is_some() && (converged || count == MOST_ITERATIONS || control.should_stop()) {
+            let solution = Some(Solution { values: average, objective: total, optimal: converged });
+            return Ok(Estimate { found: Found { model, solution, proven: converged }, delayed, history });
+        }
+        control.report(f64::from(count) / f64::from(MOST_ITERATIONS), format!("estimate, iteration {count}"));
+    }
+    Ok(Estimate { found: Found { model, solution: None, proven: converged }, delayed, history })
+}
