@@ -516,3 +516,97 @@ CREATE TABLE flow_sweep (
     lower REAL, estimate REAL, upper REAL, delayed_share REAL,
     PRIMARY KEY (run, row)
 ) STRICT, WITHOUT ROWID;
+
+-- Fundamental diagram ----------------------------------------------------------------------------------
+
+-- One row. Flows are trains an hour. A scenario here is a number of trains on each line.
+CREATE TABLE mfd_summary (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    capacity REAL, -- the highest flow found; null if nothing runs
+    efficient_scenario INTEGER, efficient_trains INTEGER,
+    bound REAL NOT NULL, -- on the flow of any scenario in any order
+    scenarios INTEGER NOT NULL, deadlocks INTEGER NOT NULL,
+    exhaustive INTEGER NOT NULL, -- every scenario was solved
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- Every scenario that was solved.
+CREATE TABLE mfd_scenarios (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    scenario INTEGER NOT NULL, trains INTEGER NOT NULL,
+    flow REAL, -- null for a deadlock
+    waiting_s REAL, bound REAL NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- Each scenario's lines.
+CREATE TABLE mfd_lines (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    scenario INTEGER NOT NULL, line TEXT NOT NULL, trains INTEGER NOT NULL,
+    passages INTEGER NOT NULL, -- trains past a place in one period: as many as it has, unless the mix is kept
+    phase_offset REAL NOT NULL, period_s REAL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- The best scenario for each number of trains.
+CREATE TABLE mfd_curve (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    trains INTEGER NOT NULL, scenario INTEGER NOT NULL, flow REAL, waiting_s REAL, bound REAL NOT NULL,
+    phase TEXT NOT NULL, -- free flow, maximum flow, congestion or deadlock
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- When each passage enters its line's block number seq, for the curve's scenarios and the most efficient
+-- one.
+CREATE TABLE mfd_events (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    scenario INTEGER NOT NULL, line TEXT NOT NULL, passage INTEGER NOT NULL, seq INTEGER NOT NULL,
+    time_s REAL NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- Those scenarios' critical circuits, or their deadlocks.
+CREATE TABLE mfd_circuit (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    scenario INTEGER NOT NULL, line TEXT NOT NULL, passage INTEGER NOT NULL, block TEXT NOT NULL,
+    rule TEXT NOT NULL, -- run or separation
+    time_s INTEGER NOT NULL, periods INTEGER NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- Sidings ----------------------------------------------------------------------------------------------
+
+-- One row.
+CREATE TABLE sidings_summary (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    best TEXT,
+    saved_minutes REAL, -- by the best variant, against the base
+    proven INTEGER NOT NULL, -- every variant is
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- The best first.
+CREATE TABLE sidings_variants (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    variant TEXT NOT NULL, changes INTEGER NOT NULL, cost REAL,
+    weighted_minutes REAL, -- null if it has no timetable
+    bound REAL, -- no timetable has less
+    proven INTEGER NOT NULL, -- optimal, or impossible
+    reason TEXT, -- why it has no timetable
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- From first departure to last arrival.
+CREATE TABLE sidings_journeys (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    variant TEXT NOT NULL, route TEXT NOT NULL, journey_s INTEGER NOT NULL, minimum_s INTEGER NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- One train of each route. The others follow at the route's interval.
+CREATE TABLE sidings_calls (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    variant TEXT NOT NULL, route TEXT NOT NULL, seq INTEGER NOT NULL, node TEXT NOT NULL,
+    arrival_s INTEGER NOT NULL, departure_s INTEGER NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;

@@ -3,9 +3,11 @@
 pub mod compression;
 pub mod flow;
 pub mod line_capacity;
+pub mod mfd;
 pub mod occupancy;
 pub mod running;
 pub mod saturation;
+pub mod sidings;
 
 use crate::error::Result;
 use crate::model::input::Input;
@@ -19,6 +21,8 @@ pub fn results(input: &Input, request: &Request, results: &Results) -> Result<Ve
         Engine::Compression => compression::check(input, &request.parse()?, results),
         Engine::LineCapacity => line_capacity::check(input, &request.parse()?, results),
         Engine::Flow => flow::check(input, &request.parse()?, results),
+        Engine::Mfd => mfd::check(input, &request.parse()?, results),
+        Engine::Sidings => sidings::check(input, &request.parse()?, results),
         Engine::Saturation => saturation::check(&Study::new(input, &request.parse()?)?, results),
     }
 }

@@ -179,6 +179,13 @@ pub enum ScenarioAction {
     Delete { name: String },
     /// Show what differs between two scenarios
     Diff { from: String, to: String },
+    /// Make a scenario of a sidings run's variant, with its timetable
+    Adopt {
+        #[arg(value_parser = run_id)]
+        run: RunId,
+        variant: String,
+        name: String,
+    },
     /// Show who changed which scenario, and when
     Log,
 }

@@ -101,6 +101,7 @@ pub fn scenario(project: &Project, action: ScenarioAction, output: &Output) -> R
         ScenarioAction::Rename { from, to } => project.rename_scenario(&from, &to)?,
         ScenarioAction::Note { name, text } => project.annotate_scenario(&name, &text)?,
         ScenarioAction::Delete { name } => project.delete_scenario(&name)?,
+        ScenarioAction::Adopt { run, variant, name } => edit::adopt_variant(project, run, &variant, &name)?,
         ScenarioAction::Log => {
             let listing = Listing { edits: project.edits()?, ..Listing::default() };
             output.result(json!({"edits": listing.edits}), || {

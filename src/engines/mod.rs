@@ -6,7 +6,10 @@ pub mod cycle_ratio;
 pub mod flow;
 pub mod line_capacity;
 pub mod lp;
+pub mod mfd;
+mod passages;
 pub mod saturation;
+pub mod sidings;
 
 use crate::model::results::Results;
 use crate::model::run::{Note, Status};

@@ -13,7 +13,7 @@ pub struct Example {
     pub note: &'static str,
 }
 
-pub const ALL: [Example; 4] = [
+pub const ALL: [Example; 5] = [
     Example {
         scenario: "base",
         folder: "nrw",
@@ -33,6 +33,11 @@ pub const ALL: [Example; 4] = [
         scenario: "line-356",
         folder: "line-356",
         note: "Sidings: line 356 from Poznań to Wągrowiec. Its running and crossing times are assumed",
+    },
+    Example {
+        scenario: "three-lines",
+        folder: "three-lines",
+        note: "Fundamental diagram: three lines that share four blocks. Its times and positions are assumed",
     },
 ];
 

@@ -3,6 +3,7 @@
 use crate::error::{Error, Problem, Result};
 use crate::formats::cells;
 use crate::model::input::Input;
+use crate::model::run::RunId;
 use crate::model::spec::{self, TableSpec};
 use crate::model::tables::{Row, Tables, Value};
 use crate::store::{Project, Scenario};
@@ -134,4 +135,11 @@ pub fn save(project: &Project, seen: &Scenario, tables: &Tables, description: &s
 pub fn copy_scenario(project: &Project, from: &str, to: &str) -> Result<()> {
     let scenario = project.scenario(from)?;
     project.add_scenario(to, &scenario.note, &project.tables(&scenario)?, &format!("copied from {from}"))
+}
+
+/// Makes a scenario of one variant of a sidings run.
+pub fn adopt_variant(project: &Project, run: RunId, variant: &str, name: &str) -> Result<()> {
+    let (tables, note) =
+        (super::present::variant_tables(&project.run(run)?, variant)?, format!("{variant} of run {run}"));
+    project.add_scenario(name, &note, &tables, &format!("made from {note}"))
 }

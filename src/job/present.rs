@@ -3,9 +3,11 @@
 use crate::error::{Error, Result};
 use crate::formats::export::replace_file;
 use crate::model::input::Input;
+use crate::model::layouts::Layouts;
 use crate::model::options::Engine;
 use crate::model::options::saturation::SaturationOptions;
 use crate::model::results::saturation::{Change, History};
+use crate::model::results::sidings;
 use crate::model::run::{Run, RunId, Status};
 use crate::model::spec::SETTINGS;
 use crate::model::study::Study;
@@ -53,11 +55,29 @@ pub fn tables_with_timetable(run: &Run) -> Result<Option<Tables>> {
             let timetable = Timetable { trains: [study.kept.trains, made].concat(), period };
             Ok((!changes.is_empty()).then(|| with_timetable(run.tables.clone(), &timetable, &study.network)))
         }
+        Engine::Sidings => run
+            .results
+            .first::<sidings::Summary>()?
+            .and_then(|summary| summary.best)
+            .map(|best| variant_tables(run, &best))
+            .transpose(),
         _ => Ok(None),
     }
 }
 
-pub fn with_timetable(mut tables: Tables, timetable: &Timetable, network: &crate::model::network::Network) -> Tables {
+/// A sidings run's input with a variant built, and with its timetable if it has one.
+pub fn variant_tables(run: &Run, variant: &str) -> Result<Tables> {
+    if run.info.request.engine != Engine::Sidings {
+        return Err(Error::new(format!("run {} is no sidings run, so it has no variants", run.info.id)));
+    }
+    let layouts = Layouts::new(&Input::new(&run.tables)?, &run.info.request.parse()?)?;
+    let (tables, mut calls) =
+        (layouts.built(run.tables.clone(), &layouts.parse(variant)?), run.results.all::<sidings::RouteCall>()?);
+    calls.retain(|call| &*call.variant == variant);
+    Ok(if calls.is_empty() { tables } else { with_timetable(tables, &layouts.timetable(&calls), &layouts.base) })
+}
+
+fn with_timetable(mut tables: Tables, timetable: &Timetable, network: &crate::model::network::Network) -> Tables {
     let mut settings = tables.copy_of(&SETTINGS);
     if let Some(row) = tables.rows(&SETTINGS).position(|row| &*row.name("key") == "timetable_period") {
         settings.remove(row);

@@ -37,6 +37,8 @@ fn dispatch(tables: &Tables, request: &Request, control: &Control, events: &Send
         Engine::Compression => engines::compression::compress(&input, &request.parse()?)?,
         Engine::LineCapacity => engines::line_capacity::solve(&input, &request.parse()?)?,
         Engine::Flow => engines::flow::solve(&input, &request.parse()?, control, ready)?,
+        Engine::Mfd => engines::mfd::solve(&input, &request.parse()?, control, ready)?,
+        Engine::Sidings => engines::sidings::solve(&input, &request.parse()?, control, ready)?,
         Engine::Saturation => super::saturation::solve(&input, &request.parse()?, control, events)?,
     };
     let engine_s = started.elapsed().as_secs_f64();

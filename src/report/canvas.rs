@@ -51,7 +51,7 @@ impl Canvas {
         let (x, y) = plot.axes_for(x, y, across / down);
         let dot = |(a, b): Point| (x.place(a) * across, y.place(b) * down);
         // The two ends of a line matter most, so they are written first.
-        for (place, label) in y_ticks.first().into_iter().chain(y_ticks.last()).chain(&y_ticks) {
+        for (place, label) in y_ticks.iter().filter(|(place, _)| !(1e-9..1.0 - 1e-9).contains(place)).chain(&y_ticks) {
             let label = fit(label, left.saturating_sub(1));
             let (column, row) = (left.saturating_sub(label.width() + 1), (place * down / 4.0) as usize);
             if (0..left).all(|column| canvas.glyphs[row.min(rows - 1) * width + column].letter.is_none()) {

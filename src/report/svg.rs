@@ -103,6 +103,7 @@ pub fn picture(plot: &Plot, id: usize) -> Markup {
                     }
                 }
             }
+            text x=(WIDTH - 24.0) y=(height - 8.0) text-anchor="end" { (plot.key) }
             @for (place, (tone, meaning)) in plot.legend.iter().enumerate() {
                 @let (colour, width, dashes) = stroke(*tone);
                 @let along = 16.0 + place as f64 * 190.0;

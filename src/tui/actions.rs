@@ -189,6 +189,7 @@ impl App {
                 },
             ),
             (Action::Compress, Some(run)) => self.compress(run),
+            (Action::Adopt, Some(run)) => self.adopt(run),
             (Action::Report, Some(_)) => {
                 chosen.sort();
                 let name = format!("run-{}.html", chosen.iter().map(RunId::to_string).collect::<Vec<_>>().join("-"));
@@ -200,6 +201,27 @@ impl App {
             }
             _ => self.browser().navigate(action),
         }
+    }
+
+    /// The scenario is named after the variant, so that this takes one key.
+    fn adopt(&mut self, run: RunId) {
+        let chosen = self.browser().focus.chosen.clone();
+        let work = move |project: &crate::store::Project| {
+            let best = project
+                .results(run, crate::views::run::is_summary)?
+                .first::<crate::model::results::sidings::Ranked>()?;
+            let variant = best
+                .map(|best| chosen.unwrap_or(best.variant.to_string()))
+                .ok_or_else(|| Error::new("only a sidings run has variants"))?;
+            let (taken, stem) = (project.scenarios()?, crate::words::excerpt_of(&variant, 80));
+            let mut names = (1..).map(|nth| if nth == 1 { stem.clone() } else { format!("{stem} ({nth})") });
+            let name = names.find(|name| taken.iter().all(|scenario| scenario.name != *name)).unwrap_or_default();
+            edit::adopt_variant(project, run, &variant, &name).map(|()| name)
+        };
+        self.ask(work, |app, name| {
+            app.switch_to(name);
+            app.screen = 0;
+        });
     }
 
     /// A timetable that repeats is compressed with its period.

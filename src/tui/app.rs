@@ -37,11 +37,13 @@ pub enum Screen {
     Scenarios,
 }
 
-pub const SCREENS: [(Screen, &str); 6] = [
+pub const SCREENS: [(Screen, &str); 8] = [
     (Screen::Network, "Network"),
     (Screen::Engine(Engine::Saturation), "Saturation"),
     (Screen::Engine(Engine::Compression), "Compression"),
     (Screen::Engine(Engine::Flow), "Flow"),
+    (Screen::Engine(Engine::Mfd), "MFD"),
+    (Screen::Engine(Engine::Sidings), "Sidings"),
     (Screen::Runs, "Runs"),
     (Screen::Scenarios, "Scenarios"),
 ];

@@ -6,11 +6,13 @@ mod flow;
 pub mod history;
 mod line_capacity;
 mod map;
+mod mfd;
 pub mod network;
 pub mod page;
 pub mod plot;
 pub mod run;
 mod saturation;
+mod sidings;
 mod train_graph;
 
 use self::page::{Cell, Page};
@@ -35,7 +37,7 @@ pub trait Document: Send + Sync {
     }
 
     /// The hint for a key that only this tab has.
-    fn alternative(&self, _tab: usize) -> Option<&'static str> {
+    fn hint(&self, _tab: usize) -> Option<&'static str> {
         None
     }
 
@@ -73,6 +75,9 @@ impl Focus {
 pub enum Detail {
     Train(String),
     Resource(String),
+    Scenario(u32),
+    /// Whatever left and right have chosen.
+    Cursor,
 }
 
 #[derive(Clone, Copy, Debug)]

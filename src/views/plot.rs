@@ -122,6 +122,8 @@ pub struct Plot {
     pub y: Axis,
     pub marks: Vec<Mark>,
     pub legend: Vec<(Tone, &'static str)>,
+    /// What the symbols mean.
+    pub key: &'static str,
     /// The part of the x axis to show first, where all of it would be a blur.
     pub first_look: Option<(f64, f64)>,
     /// A terminal narrows the first look further, to at most this much in a column.
@@ -136,6 +138,7 @@ impl Plot {
             y,
             marks: Vec::new(),
             legend: Vec::new(),
+            key: "",
             first_look: None,
             most_per_column: f64::INFINITY,
         }

@@ -27,6 +27,8 @@ pub fn answer(engine: Engine, results: &Results) -> Result<Answer> {
         Engine::Compression => super::compression::answer(results),
         Engine::LineCapacity => super::line_capacity::answer(results),
         Engine::Flow => super::flow::answer(results),
+        Engine::Mfd => super::mfd::answer(results),
+        Engine::Sidings => super::sidings::answer(results),
         Engine::Saturation => saturation::answer(results),
     }
 }
@@ -80,6 +82,8 @@ impl RunView {
         let input = || Input::new(&run.tables);
         let results: Option<Box<dyn Document>> = match request.engine {
             _ if results.is_empty() => None,
+            Engine::Sidings => Some(Box::new(super::sidings::SidingsView::new(&input()?, &request.parse()?, results)?)),
+            Engine::Mfd => Some(Box::new(super::mfd::MfdView::new(&input()?, &request.parse()?, results)?)),
             Engine::Flow => Some(Box::new(super::flow::FlowView::new(&input()?, &request.parse()?, results)?)),
             Engine::LineCapacity => {
                 Some(Box::new(super::line_capacity::LineCapacityView::new(&input()?, &request.parse()?, results)?))
@@ -179,8 +183,8 @@ impl Document for RunView {
         self.results_on(focus.tab)?.opens(focus)
     }
 
-    fn alternative(&self, tab: usize) -> Option<&'static str> {
-        self.results_on(tab)?.alternative(tab)
+    fn hint(&self, tab: usize) -> Option<&'static str> {
+        self.results_on(tab)?.hint(tab)
     }
 
     fn measures(&self) -> Vec<Measures> {
@@ -194,6 +198,8 @@ pub fn nothing_yet(engine: Engine, scenario: &str, tables: &crate::model::tables
         Engine::Compression => &[&["blocking"], &["timetable"]],
         Engine::LineCapacity => &[&["nodes", "sections", "routes"], &["timetable"]],
         Engine::Flow => &[&["nodes", "sections"]],
+        Engine::Mfd => &[&["line_blocks"], &["routes", "route_stops"]],
+        Engine::Sidings => &[&["nodes", "sections", "routes", "route_stops"]],
         Engine::Saturation => &[&["nodes", "sections", "routes", "route_stops"]],
     };
     let has = |name: &&str| tables.iter().any(|table| table.spec.name == *name);

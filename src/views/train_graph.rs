@@ -81,21 +81,31 @@ impl<'a> TrainGraph<'a> {
         }
     }
 
-    /// Puts a bar after the name of each node that lies on single track with no place to cross.
-    pub fn mark_single_track(&mut self) {
-        let Scale::Named(names) = &mut self.plot.y.scale else { return };
-        for (node, distance) in
-            self.network.nodes.iter().zip(&self.distance).filter_map(|(node, distance)| Some((node, (*distance)?)))
+    pub fn distance_of(&self, node: NodeId) -> Option<f64> {
+        self.distance[node]
+    }
+
+    /// Names each node by its id and a sign for single track, a loop or double track. Loops get the first chance of a label.
+    pub fn mark_tracks(&mut self) {
+        let sign = |node: &crate::model::network::Node| match node
+            .links
+            .iter()
+            .any(|&link| self.network.links[link].is_single())
         {
-            let single = node.links.iter().filter(|&&link| self.network.links[link].is_single()).count();
-            let sign = if node.inside.is_some() {
-                " │"
-            } else if single > 0 {
-                " ◊"
-            } else {
-                " ║"
-            };
-            names.iter_mut().filter(|(at, _)| *at == distance).for_each(|(_, name)| name.push_str(sign));
-        }
+            _ if node.inside.is_some() => '│',
+            true => '◊',
+            false => '║',
+        };
+        let mut nodes: Vec<_> = self
+            .network
+            .nodes
+            .iter()
+            .zip(&self.distance)
+            .filter_map(|(node, distance)| Some(((*distance)?, node)))
+            .collect();
+        nodes.sort_by_key(|(_, node)| node.inside.is_some());
+        self.plot.y.scale = Scale::Named(
+            nodes.into_iter().map(|(distance, node)| (distance, format!("{} {}", node.id, sign(node)))).collect(),
+        );
     }
 }

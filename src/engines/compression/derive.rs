@@ -1,5 +1,6 @@
 //! Blocking times from a macroscopic timetable.
 
+use crate::engines::passages::over_stretches;
 use crate::model::ids::{LinkId, Name, NodeId, ResourceId, TrainId};
 use crate::model::input::{Block, Blocking, Input, Zone};
 use crate::model::network::{Network, NodeKind};
@@ -121,30 +122,16 @@ fn trains_of(input: &Input, options: &CompressionOptions) -> Vec<Train> {
     input.timetable.between(from, to + Seconds::HOUR).take_while(within_limit).map(named).collect()
 }
 
-/// A stretch is held from entering it until the arrival at its far end, plus that node's crossing time.
 fn stretches(derived: &mut Derived, network: &Network, train: &Train) {
-    let mut entered = None;
-    for (at, leg) in train.legs(network).enumerate() {
-        let Some(stretch) = network.links[leg.link].stretch else { continue };
-        let (left, reached) = (train.calls[at], train.calls[at + 1]);
-        let start =
-            *entered.get_or_insert(if network.nodes[left.node].inside.is_some() { left.arrival } else { leg.entry });
-        let far = &network.nodes[reached.node];
-        if far.inside.is_none() || at + 2 == train.calls.len() {
-            let (links, name) = (&network.stretches[stretch].links, network.stretch_name(stretch));
-            let resource = derived.resource(
-                name.clone(),
-                [network.links[links[0]].from, network.links[links[links.len() - 1]].to],
-                Some(&name),
-            );
-            derived.block(
-                train,
-                resource,
-                start,
-                if far.inside.is_some() { reached.departure } else { leg.exit } + far.crossing,
-            );
-            entered = None;
-        }
+    let time = |(stop, event): (usize, _)| train.calls[stop].time(event);
+    for passage in over_stretches(network, &train.calls.iter().map(|call| call.node).collect::<Vec<_>>()) {
+        let (links, name) = (&network.stretches[passage.stretch].links, network.stretch_name(passage.stretch));
+        let resource = derived.resource(
+            name.clone(),
+            [network.links[links[0]].from, network.links[links[links.len() - 1]].to],
+            Some(&name),
+        );
+        derived.block(train, resource, time(passage.from), time(passage.until) + passage.crossing);
     }
 }
 

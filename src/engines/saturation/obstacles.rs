@@ -1,6 +1,7 @@
 //! The room that fixed trains and closures leave in each row. Every rounding here is on the safe side.
 
 use super::problem::{Problem, Resource, RowId, Steps};
+use crate::engines::passages::over_stretches;
 use crate::model::ids::{LinkId, Name};
 use crate::model::input::Place;
 use crate::model::study::Study;
@@ -96,27 +97,27 @@ impl Taken<'_> {
 
     fn single_track(&mut self, train: &Train) {
         let network = &self.study.network;
-        for (at, leg) in train.legs(network).enumerate() {
-            let Some(stretch) = network.links[leg.link].stretch else { continue };
-            if self.study.published() {
-                let during = leg.entry..leg.exit.max(leg.entry + INSTANT);
-                self.hold(Resource::Single(leg.link.section()), during, Some(&train.name));
-                continue;
+        if self.study.published() {
+            for leg in train.legs(network) {
+                self.hold(
+                    Resource::Single(leg.link.section()),
+                    leg.entry..leg.exit.max(leg.entry + INSTANT),
+                    Some(&train.name),
+                );
             }
-            let (left, reached) = (train.calls[at], train.calls[at + 1]);
-            let start = if network.nodes[left.node].inside.is_some() { left.arrival } else { leg.entry };
-            let far = &network.nodes[reached.node];
-            let end = match (far.inside, at + 2 == train.calls.len()) {
-                (None, _) => leg.exit + far.crossing,
-                (Some(_), true) => reached.departure + far.crossing,
-                (Some(_), false) => reached.departure,
-            };
-            let ends = network.stretches[stretch]
-                .links
-                .iter()
-                .flat_map(|&link| [network.links[link].from, network.links[link].to]);
-            let allowance = ends.map(|node| self.allowance(network.nodes[node].crossing)).max().unwrap_or_default();
-            self.hold(Resource::Stretch(stretch), start - allowance..end.max(start + INSTANT), Some(&train.name));
+            return;
+        }
+        let time = |(stop, event): (usize, _)| train.calls[stop].time(event);
+        for passage in over_stretches(network, &train.calls.iter().map(|call| call.node).collect::<Vec<_>>()) {
+            let nodes = crate::model::paths::nodes_along(network, &network.stretches[passage.stretch].links);
+            let allowance =
+                nodes.into_iter().map(|node| self.allowance(network.nodes[node].crossing)).max().unwrap_or_default();
+            let (start, end) = (time(passage.from), time(passage.until) + passage.crossing);
+            self.hold(
+                Resource::Stretch(passage.stretch),
+                start - allowance..end.max(start + INSTANT),
+                Some(&train.name),
+            );
         }
     }
 

@@ -4,7 +4,9 @@ pub mod compression;
 pub mod flow;
 pub mod import;
 pub mod line_capacity;
+pub mod mfd;
 pub mod saturation;
+pub mod sidings;
 
 use super::limits;
 use super::time::{Seconds, duration_in_seconds};
@@ -19,15 +21,20 @@ pub enum Engine {
     Compression,
     LineCapacity,
     Flow,
+    Mfd,
+    Sidings,
 }
 
 impl Engine {
-    pub const ALL: [Self; 4] = [Self::Saturation, Self::Compression, Self::LineCapacity, Self::Flow];
+    pub const ALL: [Self; 6] =
+        [Self::Saturation, Self::Compression, Self::LineCapacity, Self::Flow, Self::Mfd, Self::Sidings];
 
     /// Its name in a stored run.
     pub fn word(self) -> &'static str {
         match self {
             Self::Saturation => "saturation",
+            Self::Sidings => "sidings",
+            Self::Mfd => "mfd",
             Self::Flow => "flow",
             Self::LineCapacity => "line-capacity",
             Self::Compression => "compression",
@@ -39,6 +46,8 @@ impl Engine {
             Self::Compression => "How full is this timetable, and why?",
             Self::LineCapacity => "How many trains does each section take?",
             Self::Flow => "How many trains fit, with no timetable at all?",
+            Self::Mfd => "How does flow change as the network fills?",
+            Self::Sidings => "Where should the next passing loop go?",
             Self::Saturation => "How many more trains fit?",
         }
     }
@@ -49,6 +58,8 @@ impl Engine {
             Self::Compression => compression::CompressionOptions::augment_args(Command::new("compress")),
             Self::LineCapacity => line_capacity::LineCapacityOptions::augment_args(Command::new("line-capacity")),
             Self::Flow => flow::FlowOptions::augment_args(Command::new("flow")),
+            Self::Mfd => mfd::MfdOptions::augment_args(Command::new("mfd")),
+            Self::Sidings => sidings::SidingsOptions::augment_args(Command::new("sidings")),
             Self::Saturation => saturation::SaturationOptions::augment_args(Command::new("saturate")),
         };
         let about = command.get_about().cloned().unwrap_or_default();

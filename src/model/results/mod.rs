@@ -3,7 +3,9 @@
 pub mod compression;
 pub mod flow;
 pub mod line_capacity;
+pub mod mfd;
 pub mod saturation;
+pub mod sidings;
 
 use super::tables::Value;
 use crate::error::{Error, Result};
@@ -53,7 +55,9 @@ macro_rules! records {
 pub(crate) use records;
 
 pub fn layouts() -> impl Iterator<Item = &'static Layout> {
-    [saturation::LAYOUTS, flow::LAYOUTS, line_capacity::LAYOUTS, compression::LAYOUTS].into_iter().flatten()
+    [saturation::LAYOUTS, sidings::LAYOUTS, mfd::LAYOUTS, flow::LAYOUTS, line_capacity::LAYOUTS, compression::LAYOUTS]
+        .into_iter()
+        .flatten()
 }
 
 #[derive(Clone, Debug)]

@@ -169,7 +169,7 @@ fn footer(buffer: &mut Buffer, area: Rect, app: &mut App) {
         (opens || matches!(context, keys::Context::Runs | keys::Context::Scenarios)).then(|| "Enter open".into()),
     );
     hints.extend((browser.document.tabs().len() > 1).then(|| "[ ] view".into()));
-    hints.extend(browser.document.alternative(browser.focus.tab).map(String::from));
+    hints.extend(browser.document.hint(browser.focus.tab).map(String::from));
     hints.extend(
         keys::bindings(context)
             .filter(|binding| !binding.hint.is_empty())

@@ -127,5 +127,5 @@ fn picture(buffer: &mut Buffer, area: Rect, plot: &Plot, pane: &Pane, theme: The
     let entry = |&(tone, meaning)| {
         [Span::styled(format!(" {}", swatch(tone, theme.ascii)), theme.tone(tone)), format!(" {meaning} ").into()]
     };
-    plot.legend.iter().flat_map(entry).collect()
+    plot.legend.iter().flat_map(entry).chain((!plot.key.is_empty()).then(|| format!(" {} ", plot.key).into())).collect()
 }

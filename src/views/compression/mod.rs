@@ -292,7 +292,7 @@ impl Document for CompressionView {
         })
     }
 
-    fn alternative(&self, tab: usize) -> Option<&'static str> {
+    fn hint(&self, tab: usize) -> Option<&'static str> {
         (tab == 0).then_some("o original")
     }
 

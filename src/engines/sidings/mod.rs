@@ -1,0 +1,246 @@
+//! Sidings: where should the next passing loop go? `docs/sidings.md` gives the method.
+
+mod branch;
+mod conflicts;
+mod milp;
+mod periodic;
+mod relaxation;
+#[cfg(test)]
+mod tests;
+
+use self::periodic::{Periodic, Rule, WEIGHT_PARTS};
+use super::Outcome;
+use super::control::Control;
+use crate::error::{Error, Result};
+use crate::model::input::Input;
+use crate::model::layouts::Layouts;
+use crate::model::network::Network;
+use crate::model::options::saturation::Method;
+use crate::model::options::sidings::SidingsOptions;
+use crate::model::results::Results;
+use crate::model::results::sidings::{Journey, Ranked, RouteCall, Summary};
+use crate::model::run::{Note, Status};
+use crate::model::study::assumptions;
+use crate::words::{count, list};
+use rayon::prelude::*;
+use std::collections::BTreeSet;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+const MOST_VARIANTS: usize = 20_000;
+/// The work after which one variant is left unproven, and that for a whole study.
+const BUDGET: f64 = 4e9;
+const STUDY_BUDGET: f64 = 1e11;
+const EXPLAINING_BUDGET: u64 = 100_000_000;
+
+struct Study<'a> {
+    input: &'a Input,
+    options: &'a SidingsOptions,
+    layouts: Layouts,
+}
+
+pub fn solve(input: &Input, options: &SidingsOptions, control: &Control, ready: impl Fn()) -> Result<Outcome> {
+    let study = Study { input, options, layouts: Layouts::new(input, options)? };
+    let mut notes = assumptions(
+        &study.layouts.network(&(0..study.layouts.changes.len()).collect::<Vec<_>>()),
+        Some(options.headway),
+    );
+    let loops: Vec<Note> = assumptions(&input.network, None).into_iter().filter(|note| !notes.contains(note)).collect();
+    notes.extend(loops);
+    let variants = study.variants(&mut notes)?;
+    ready();
+    let (started, budget) = (AtomicUsize::new(0), options.effort * BUDGET.min(STUDY_BUDGET / variants.len() as f64));
+    let solve = |changes: &Vec<usize>| {
+        let at = started.fetch_add(1, Ordering::Relaxed);
+        control.report(at as f64 / variants.len() as f64, format!("variant {} of {}", at + 1, variants.len()));
+        study.variant(
+            changes,
+            variants.len() == 1 || changes.is_empty(),
+            budget as u64,
+            &control.with_share_of_time(1.5 * control.threads as f64 / (variants.len() - at) as f64),
+        )
+    };
+    let mut solved: Vec<(Ranked, Results)> = variants.par_iter().with_max_len(1).map(solve).collect::<Result<_>>()?;
+    let first = solved[0].0.clone();
+    let key =
+        |own: &Ranked| [own.weighted_minutes.unwrap_or(f64::MAX), own.changes.into(), own.cost.unwrap_or(f64::MAX)];
+    solved.sort_by(|a, b| key(&a.0).partial_cmp(&key(&b.0)).unwrap_or(std::cmp::Ordering::Equal));
+    let (best, unproven) = (solved[0].0.clone(), solved.iter().filter(|(own, _)| !own.proven).count());
+    let mut results = Results::default();
+    results.push(Summary {
+        best: best.weighted_minutes.map(|_| best.variant.clone()),
+        saved_minutes: first
+            .weighted_minutes
+            .filter(|_| first.changes == 0)
+            .zip(best.weighted_minutes)
+            .map(|(base, best)| base - best),
+        proven: unproven == 0,
+    });
+    for (ranked, own) in solved {
+        results.push(ranked);
+        results.append(own);
+    }
+    notes.extend((unproven > 0).then(|| {
+        Note::warning(format!(
+            "{} unproven: each has its best timetable and its bound. More --effort or time may settle them",
+            count(unproven, "variant")
+        ))
+    }));
+    notes.extend(
+        first
+            .reason
+            .as_ref()
+            .filter(|_| best.weighted_minutes.is_some())
+            .map(|reason| Note::warning(format!("{}: {reason}", first.variant))),
+    );
+    notes.extend((!input.closures.is_empty()).then(|| Note::warning("closures do not apply to a periodic timetable")));
+    let (status, reason) = match (
+        best.weighted_minutes,
+        control.ending(if unproven == 0 { "every variant is proven" } else { "the search's budget is spent" }),
+    ) {
+        (None, _) if !control.is_cancelled() => {
+            (Status::Infeasible, format!("{}: {}", first.variant, first.reason.unwrap_or_default()))
+        }
+        (_, ending) => ending,
+    };
+    Ok(Outcome { status, reason, results, notes })
+}
+
+impl Study<'_> {
+    fn cost(&self, changes: &[usize]) -> Option<f64> {
+        changes.iter().map(|&at| self.layouts.changes[at].cost).sum::<Option<f64>>().map(|cost| cost + 0.0)
+    }
+
+    /// The base comes first.
+    fn variants(&self, notes: &mut Vec<Note>) -> Result<Vec<Vec<usize>>> {
+        let (options, changes) = (self.options, &self.layouts.changes);
+        if let Some(name) = &options.variant {
+            return Ok(vec![self.layouts.parse(name)?]);
+        }
+        let unpriced: Vec<&str> = changes
+            .iter()
+            .filter(|change| options.budget.is_some() && change.cost.is_none())
+            .map(|change| change.name.as_str())
+            .collect();
+        if !unpriced.is_empty() && unpriced.len() == changes.len() {
+            return Err(Error::with_help(
+                "--budget needs costs, and no change has one",
+                "fill siding_cost in nodes and double_cost in sections",
+            ));
+        }
+        notes.extend(
+            (!unpriced.is_empty()).then(|| Note::warning(format!("left out for want of a cost: {}", list(unpriced)))),
+        );
+        let (mut variants, mut grown) = (vec![Vec::new()], 0);
+        while let Some(smaller) =
+            variants.get(grown).filter(|own: &&Vec<usize>| own.len() < options.build as usize).cloned()
+        {
+            let larger = (smaller.last().map_or(0, |last| last + 1)..changes.len())
+                .map(|change| [&smaller[..], &[change]].concat());
+            variants.extend(larger.filter(|own| {
+                options.budget.is_none_or(|budget| self.cost(own).is_some_and(|cost| cost <= budget * (1.0 + 1e-12)))
+            }));
+            if variants.len() > MOST_VARIANTS {
+                return Err(Error::with_help(
+                    format!("there are over {MOST_VARIANTS} combinations"),
+                    "lower --build, or give a --budget",
+                ));
+            }
+            grown += 1;
+        }
+        Ok(variants)
+    }
+
+    /// With `explain`, an impossible variant also gets a small set of rules that contradict each other.
+    fn variant(&self, changes: &[usize], explain: bool, budget: u64, control: &Control) -> Result<(Ranked, Results)> {
+        let (network, variant, step) = (self.layouts.network(changes), self.layouts.name(changes), self.options.step.0);
+        let problem = Periodic::new(&self.layouts, &network, &self.input.intervals, self.options);
+        let overloaded = problem.held.iter().max_by_key(|(_, held)| **held).filter(|(_, held)| **held > problem.cycle);
+        let found = match (overloaded, self.options.method) {
+            (Some(_), _) => branch::Found { best: None, open_bound: None },
+            (_, Method::Search) => branch::solve(&problem, |_| true, false, budget, control),
+            (_, Method::Milp) => milp::solve(&problem, control)?,
+        };
+        let reason = match (&found.best, found.open_bound, overloaded) {
+            (Some(_), ..) => None,
+            (_, Some(_), _) => Some("no timetable was found, but none is proven impossible".into()),
+            (_, _, Some((&stretch, &held))) => Some(format!(
+                "no timetable exists: single track {} is needed for {} of every {}",
+                network.stretch_name(stretch),
+                step * held,
+                self.options.cycle
+            )),
+            _ if explain => Some(format!(
+                "no timetable exists: these rules cannot all hold: {}",
+                list(contradiction(&problem, control).into_iter().map(|rule| describe(&network, rule)))
+            )),
+            _ => Some("no timetable exists; --variant names the rules that contradict each other".into()),
+        };
+        let mut results = Results::default();
+        for ((_, times), (&id, calls)) in
+            found.best.iter().flat_map(|best| problem.calls.iter().map(move |route| (best, route)))
+        {
+            let (route, clock) = (&network.routes[id], |time: periodic::Time| step * (time.at(times) - times[0]));
+            let (first, last) = (calls[0][1], calls[calls.len() - 1][0]);
+            results.push(Journey {
+                variant: variant.clone(),
+                route: route.name.clone(),
+                journey_s: clock(last) - clock(first),
+                minimum_s: step * (last.1 - first.1),
+            });
+            results.extend(route.stops.iter().zip(calls).zip(1..).map(|((stop, &[arrival, departure]), seq)| {
+                RouteCall {
+                    variant: variant.clone(),
+                    route: route.name.clone(),
+                    seq,
+                    node: network.nodes[stop.node].id.clone(),
+                    arrival_s: clock(arrival),
+                    departure_s: clock(departure),
+                }
+            }));
+        }
+        let (minutes, best) =
+            (|cost: i64| cost as f64 / WEIGHT_PARTS * step.as_minutes(), found.best.map(|best| best.0));
+        let (bound, proven) = (found.open_bound.or(best).map(minutes), found.open_bound.is_none());
+        Ok((
+            Ranked {
+                variant,
+                changes: changes.len() as u32,
+                cost: self.cost(changes),
+                weighted_minutes: best.map(minutes),
+                bound,
+                proven,
+                reason,
+            },
+            results,
+        ))
+    }
+}
+
+/// Drops each rule in turn if the rest are still proven impossible.
+fn contradiction(problem: &Periodic, control: &Control) -> BTreeSet<Rule> {
+    let always = problem.always.iter().filter_map(|(rule, _)| *rule);
+    let mut needed: BTreeSet<Rule> = always
+        .chain(problem.exclusions.iter().map(|own| own.rule))
+        .chain(problem.shared.iter().map(|own| own.rule))
+        .collect();
+    for rule in needed.clone() {
+        let rest =
+            branch::solve(problem, |other| other != rule && needed.contains(&other), true, EXPLAINING_BUDGET, control);
+        if rest.best.is_none() && rest.open_bound.is_none() {
+            needed.remove(&rule);
+        }
+    }
+    needed
+}
+
+fn describe(network: &Network, rule: Rule) -> String {
+    match rule {
+        Rule::Stretch(stretch) => format!("single track {}", network.stretch_name(stretch)),
+        Rule::Line(link) | Rule::LineExit(link) => format!("the headway on {}", network.link_name(link)),
+        Rule::Capacity(link) => format!("the capacity of {}", network.link_name(link)),
+        Rule::Tracks(node) => format!("the tracks at {}", network.nodes[node].id),
+        Rule::Conflict(row) => format!("conflicts row {}", row + 1),
+        Rule::Spacing(route) => format!("the spacing of {}", network.routes[route].name),
+        Rule::Interval(row) => format!("intervals row {}", row + 1),
+    }
+}

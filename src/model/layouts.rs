@@ -1,0 +1,213 @@
+//! The ways of building that a sidings study compares, and the timetables on them.
+
+use super::ids::{LinkId, Name, NodeId, RouteId, with_ids};
+use super::input::Input;
+use super::network::{Network, NodeKind, Route};
+use super::options::sidings::SidingsOptions;
+use super::results::sidings::RouteCall;
+use super::spec::{NODES, SECTIONS};
+use super::tables::{Field, Tables};
+use super::time::Seconds;
+use super::timetable::{Call, Timetable, Train};
+use crate::error::{Error, Problem, Result};
+use crate::words::suggestion;
+
+const LONGEST_CYCLE: Seconds = Seconds::DAY;
+
+#[derive(Clone, Copy, Debug)]
+enum Work {
+    Siding(NodeId),
+    Double(LinkId),
+}
+
+#[derive(Clone, Debug)]
+pub struct Change {
+    pub name: String,
+    pub cost: Option<f64>,
+    work: Work,
+}
+
+pub struct Layouts {
+    /// With the weights that count, and no time lost to braking.
+    pub base: Network,
+    pub changes: Vec<Change>,
+    pub cycle: Seconds,
+}
+
+impl Layouts {
+    pub fn new(input: &Input, options: &SidingsOptions) -> Result<Self> {
+        let mut base = input.network.clone();
+        base.types.iter_mut().for_each(|known| (known.brake, known.accelerate) = (Seconds::ZERO, Seconds::ZERO));
+        for route in base.routes.iter_mut().filter(|_| options.swap_weights) {
+            route.weight = route.back.map_or(route.weight, |back| input.network.routes[back].weight);
+        }
+        let mut layouts = Self { base, changes: Vec::new(), cycle: options.cycle };
+        layouts.validate(input, options)?;
+        let (network, mut used) = (&layouts.base, vec![false; layouts.base.links.len()]);
+        layouts.routes().flat_map(|(_, route, _)| route.links()).for_each(|link| used[link.section()] = true);
+        let halts = with_ids(&network.nodes).filter(|(_, node)| {
+            node.inside.is_some()
+                && node.kind != NodeKind::Junction
+                && node.links.iter().any(|link| used[link.section()])
+        });
+        let sidings = halts.map(|(id, node)| Change {
+            name: format!("siding:{}", node.id),
+            cost: node.siding_cost,
+            work: Work::Siding(id),
+        });
+        let doubles = network.sections().filter(|&(id, link)| link.is_single() && used[id]).map(|(id, link)| Change {
+            name: format!("double:{}-{}", network.nodes[link.from].id, network.nodes[link.to].id),
+            cost: link.double_cost,
+            work: Work::Double(id),
+        });
+        layouts.changes = sidings.chain(doubles).collect();
+        Ok(layouts)
+    }
+
+    fn validate(&self, input: &Input, options: &SidingsOptions) -> Result<()> {
+        let (cycle, step) = (self.cycle, options.step.0);
+        if self.routes().next().is_none() {
+            return Err(Error::with_help(
+                "no route has a per_hour",
+                "sidings needs nodes, sections, routes and route_stops",
+            ));
+        }
+        if cycle > LONGEST_CYCLE || cycle.modulo(step) != Seconds::ZERO {
+            return Err(Error::new(format!(
+                "the cycle must be a whole number of steps of {step}, and at most {LONGEST_CYCLE}"
+            )));
+        }
+        let (fits, mut problems) = (
+            |period: Seconds| {
+                period > Seconds::ZERO && cycle.modulo(period) == Seconds::ZERO && period.modulo(step) == Seconds::ZERO
+            },
+            Vec::new(),
+        );
+        for (id, route, period) in self.routes() {
+            let problem = |message: String| Problem::new(message).at("routes", id.into());
+            problems.extend(
+                (route.stops.len() < 2).then(|| problem(format!("route {} has fewer than two stops", route.name))),
+            );
+            if !fits(period) || route.frequency.is_some_and(|frequency| 3600 % frequency.trains != 0) {
+                let message = format!(
+                    "route {} repeats every {period}, which does not fit a cycle of {cycle} in steps of {step}",
+                    route.name
+                );
+                problems.push(problem(message).column("per_hour").help("change per_hour, --cycle or --step"));
+            }
+        }
+        for interval in &input.intervals {
+            let problem = |message: String| Problem::new(message).at("intervals", interval.row);
+            for route in interval
+                .from
+                .iter()
+                .chain([&interval.to])
+                .map(|event| &self.base.routes[event.route])
+                .filter(|route| route.frequency.is_none())
+            {
+                problems.push(
+                    problem(format!("route {} has no per_hour, so it has no such event", route.name))
+                        .help("schedule the route, or remove the row"),
+                );
+            }
+            let misfit = interval.modulus.filter(|&modulus| !fits(modulus));
+            problems.extend(misfit.map(|modulus| {
+                problem(format!("the modulus {modulus} does not fit a cycle of {cycle} in steps of {step}"))
+                    .column("modulus")
+            }));
+        }
+        Error::unless_empty(problems)
+    }
+
+    /// The scheduled routes, each with the time after which it repeats.
+    pub fn routes(&self) -> impl Iterator<Item = (RouteId, &Route, Seconds)> + Clone {
+        let period = |route: &Route| {
+            route.frequency.map(|frequency| Seconds(3600 * i64::from(frequency.hours) / i64::from(frequency.trains)))
+        };
+        with_ids(&self.base.routes).filter_map(move |(id, route)| Some((id, route, period(route)?)))
+    }
+
+    pub fn name(&self, changes: &[usize]) -> Name {
+        if changes.is_empty() {
+            "base".into()
+        } else {
+            changes.iter().map(|&at| self.changes[at].name.as_str()).collect::<Vec<_>>().join("+").into()
+        }
+    }
+
+    /// The changes that a variant's name stands for. A node's own name may hold a plus.
+    pub fn parse(&self, name: &str) -> Result<Vec<usize>> {
+        let marked = name.replace("+siding:", "\0siding:").replace("+double:", "\0double:");
+        let find = |part: &str| {
+            let known = self.changes.iter().map(|change| change.name.as_str());
+            known.clone().position(|own| own == part).ok_or_else(|| {
+                Error::with_help(format!("there is no variant {part}"), suggestion(part, known.chain(["base"])))
+            })
+        };
+        marked.split('\0').filter(|part| *part != "base").map(find).collect()
+    }
+
+    pub fn network(&self, changes: &[usize]) -> Network {
+        let mut network = self.base.clone();
+        for &at in changes {
+            match self.changes[at].work {
+                Work::Siding(node) => network.add_loop(node),
+                Work::Double(link) => network.double(link),
+            }
+        }
+        network
+    }
+
+    /// The tables with a variant built. A second track that has no headway stays without one, and so takes the default.
+    pub fn built(&self, mut tables: Tables, changes: &[usize]) -> Tables {
+        let (network, mut nodes, mut sections) =
+            (self.network(changes), tables.copy_of(&NODES), tables.copy_of(&SECTIONS));
+        for (row, (node, _)) in network
+            .nodes
+            .iter()
+            .zip(&self.base.nodes)
+            .enumerate()
+            .filter(|(_, (new, old))| (new.kind, new.tracks) != (old.kind, old.tracks))
+        {
+            nodes.set(row, "kind", "station".to_string().to_value());
+            nodes.set(row, "tracks", node.tracks.to_value());
+        }
+        network
+            .links
+            .iter()
+            .zip(&self.base.links)
+            .filter(|(new, old)| new.tracks != old.tracks)
+            .for_each(|(link, _)| sections.set(link.row, "tracks", link.tracks.to_value()));
+        tables.put(nodes);
+        tables.put(sections);
+        tables
+    }
+
+    /// One cycle's trains, from the calls of each route's first train in one variant.
+    pub fn timetable(&self, calls: &[RouteCall]) -> Timetable {
+        let mut trains = Vec::new();
+        for (_, route, period) in self.routes() {
+            let own = calls.iter().filter(|call| call.route == route.name);
+            let calls = own.filter_map(|call| {
+                Some(Call {
+                    node: self.base.node_ids.find(&call.node)?,
+                    arrival: call.arrival_s,
+                    departure: call.departure_s,
+                })
+            });
+            let first = Train {
+                name: route.name.clone(),
+                route: Some(route.name.clone()),
+                extra: false,
+                repeats: true,
+                calls: calls.collect(),
+            };
+            let repeats = if first.calls.is_empty() { 0 } else { self.cycle.0 / period.0 };
+            trains.extend((0..repeats).map(|nth| Train {
+                name: format!("{}/{}", route.name, nth + 1).into(),
+                ..first.shifted(period * nth)
+            }));
+        }
+        Timetable { trains, period: Some(self.cycle) }
+    }
+}
