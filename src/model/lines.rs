@@ -1,6 +1,6 @@
 //! The closed lines of a fundamental diagram: from the `line_blocks` table, or built from routes.
 
-use super::ids::{LinkId, Name, NodeId, RouteId, with_ids};
+use super::ids::{LinkId, Name, RouteId, with_ids};
 use super::input::{Input, Line, LineBlock, Lines};
 use super::network::{Network, NodeKind, Route};
 use super::options::mfd::MfdOptions;
@@ -26,13 +26,8 @@ impl Lines {
                 None => one_way.push(&route.name),
                 Some(back) => {
                     used[back] = true;
-                    let mut builder = Builder {
-                        network,
-                        headway: options.headway,
-                        lines: &mut lines,
-                        blocks: Vec::new(),
-                        arrived: None,
-                    };
+                    let mut builder =
+                        Builder { network, headway: options.headway, lines: &mut lines, blocks: Vec::new() };
                     [route]
                         .into_iter()
                         .chain((back != id).then(|| &network.routes[back]))
@@ -87,8 +82,6 @@ struct Builder<'a> {
     headway: Seconds,
     lines: &'a mut Lines,
     blocks: Vec<LineBlock>,
-    /// Where the route before ended.
-    arrived: Option<NodeId>,
 }
 
 impl Builder<'_> {
@@ -101,7 +94,7 @@ impl Builder<'_> {
 
     fn route(&mut self, route: &Route) {
         let network = self.network;
-        for (at, stop) in route.stops.iter().enumerate() {
+        for stop in &route.stops {
             stop.link
                 .filter(|&link| !network.links[link].linking)
                 .into_iter()
@@ -109,21 +102,24 @@ impl Builder<'_> {
             let node = &network.nodes[stop.node];
             let may_stand =
                 node.tracks != Some(0) && (node.kind != NodeKind::Junction || stop.max_dwell != Some(Seconds::ZERO));
-            // A route that starts here has come in on the track that it leaves by.
-            let from = stop
-                .link
-                .or(route.links().next().map(LinkId::reversed))
-                .map(|link| &network.nodes[network.links[link].from].id);
-            match (node.kind, node.inside, from) {
+            // Where a route starts on a through line, it shares the block of the trains that come from behind.
+            let first = route.links().next();
+            let behind = node
+                .links
+                .iter()
+                .find(|&&link| node.links.len() == 2 && Some(link) != first)
+                .map(|link| link.reversed());
+            let direction = match stop.link.or(behind) {
+                Some(link) => Some(format!("from {}", network.nodes[network.links[link].from].id)),
+                None => first.map(|link| format!("to {}", network.nodes[network.links[link].to].id)),
+            };
+            match (node.kind, node.inside, direction.filter(|_| may_stand)) {
                 (NodeKind::Boundary, ..) => {}
                 (_, Some(stretch), _) => self.push(network.stretch_name(stretch), stop.min_dwell, node.crossing),
-                (_, _, Some(from)) if may_stand && !(at == 0 && self.arrived == Some(stop.node)) => {
-                    self.push(format!("{} from {from}", node.id), stop.min_dwell, Seconds::ZERO)
-                }
+                (_, _, Some(direction)) => self.push(format!("{} {direction}", node.id), stop.min_dwell, Seconds::ZERO),
                 _ => self.blocks.last_mut().into_iter().for_each(|last| last.run += stop.min_dwell),
             }
         }
-        self.arrived = route.stops.last().map(|stop| stop.node);
     }
 
     fn section(&mut self, id: LinkId, run: Seconds) {

@@ -156,6 +156,11 @@ fn turns(input: &Input, options: &CompressionOptions, kept: &Names) -> Result<Ve
     } else {
         input.blocking.trains.list.iter().zip(input.blocking.extents()).collect()
     };
+    let mut last_blocks = FxHashMap::<&Name, Seconds>::default();
+    for block in input.blocking.blocks.iter().filter(|_| !uses_timetable(input, options)) {
+        let train = &input.blocking.trains.list[block.train];
+        last_blocks.extend((block.end == ends[train].1).then_some((train, block.end - block.start)));
+    }
     let mut onward = FxHashMap::<&Name, Vec<_>>::default();
     for turnaround in &input.turnarounds {
         let Some((&(_, arrival), &(departure, _))) =
@@ -165,8 +170,9 @@ fn turns(input: &Input, options: &CompressionOptions, kept: &Names) -> Result<Ve
                 format!("{} or {} is not among the trains to compress", turnaround.arriving, turnaround.departing);
             return Err(Problem::new(message).at("turnarounds", turnaround.row).help("remove the row").into());
         };
-        let periods =
-            options.period.map_or(0, |period| ((arrival - departure).0 + period.0 - 1).div_euclid(period.0).max(0));
+        // A vehicle's two trains may overlap a little on their platform. That is no reason to wait for the next period.
+        let early = arrival - departure - last_blocks.get(&turnaround.arriving).copied().unwrap_or_default();
+        let periods = options.period.map_or(0, |period| (early.0 + period.0 - 1).div_euclid(period.0).max(0));
         onward.entry(&turnaround.arriving).or_default().push((
             turnaround,
             arrival + turnaround.minimum - departure,

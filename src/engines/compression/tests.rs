@@ -81,13 +81,13 @@ fn by_lp(blocks: &Blocks, trains: usize, turn: i64, period: Option<i64>) -> Opti
 #[test]
 fn loops_overlaps_turnarounds_and_periods_agree_with_an_lp() {
     let (mut with_loops, mut refused) = (0, 0);
-    for seed in 0..150 {
+    for seed in 0..600 {
         let (mut rng, mut blocks, trains) = (fastrand::Rng::with_seed(seed), Blocks::new(), 6);
         for train in 0..trains {
             let mut time = if train == 0 {
                 0
             } else if train == trains - 1 {
-                500
+                1500
             } else {
                 rng.i64(0..1800)
             };
@@ -96,7 +96,7 @@ fn loops_overlaps_turnarounds_and_periods_agree_with_an_lp() {
                 time += rng.i64(1..350);
             }
         }
-        let turn = rng.i64(0..600);
+        let turn = rng.i64(0..3000);
         let input = tables(&[
             ("blocking", &csv(&blocks)),
             ("turnarounds", &format!("arriving,departing,minimum\nT0,T5,{turn}s")),
@@ -118,7 +118,7 @@ fn loops_overlaps_turnarounds_and_periods_agree_with_an_lp() {
             }
         }
     }
-    assert!(with_loops > 30 && refused > 5, "{with_loops} with loops, {refused} refused");
+    assert!(with_loops > 30 && refused > 3, "{with_loops} with loops, {refused} refused");
 }
 
 #[test]

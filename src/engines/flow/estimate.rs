@@ -72,20 +72,32 @@ pub fn solve<'a>(upper: &Model<'a>, options: &FlowOptions, control: &Control) ->
         });
         model.program.solve().map(|verdict| (model, verdict.solution()))
     };
-    let mut delayed = delays(&vec![options.initial_p; users.len()]);
-    let (mut average, mut history, mut converged) = (vec![0.0; upper.program.columns.len()], Vec::new(), false);
-    let (mut model, mut next) = solve_at(&delayed)?;
-    while let Some(solved) = next.take() {
-        let (count, streams) = (history.len() as u32 + 1, case.streams.len());
-        let norm =
-            |values: &mut dyn Iterator<Item = f64>| values.take(streams).map(|value| value * value).sum::<f64>().sqrt();
-        let step = norm(&mut average.iter().zip(&solved.values).map(|(old, new)| (new - old) / f64::from(count)));
-        average.iter_mut().zip(&solved.values).for_each(|(old, new)| *old += (new - *old) / f64::from(count));
-        let (change, total) =
-            (step / norm(&mut average.iter().copied()).max(1e-9), average[..streams].iter().sum::<f64>());
-        let parts = parts_of(&average, &delayed);
+    // If the delays of the minimum traffic alone leave no room for it, there is no estimate.
+    let mut fewest = upper.program.clone();
+    fewest.columns.iter_mut().for_each(|column| column.gain = -column.gain);
+    let least = fewest.solve()?.solution().map_or(vec![0.0; fewest.columns.len()], |least| least.values);
+    let at_least = (0..30).fold(vec![0.0; users.len()], |delayed, _| delays(&parts_of(&least, &delayed)));
+    let (mut model, fits) = solve_at(&at_least)?;
+    let (mut parts, mut average, mut history) =
+        (vec![options.initial_p; users.len()], vec![0.0; least.len()], Vec::new());
+    let (mut delayed, streams) = (delays(&parts), case.streams.len());
+    if fits.is_none() {
+        return Ok(Estimate { found: Found { model, solution: None, proven: false }, delayed, history });
+    }
+    let mut next = solve_at(&delayed)?.1;
+    for count in 1.. {
+        // Early averages overshoot, and their delays may leave no room for the minimums. Then those are all that runs.
+        let solved = next.as_ref().map_or(&least, |next| &next.values);
+        let averaged: Vec<f64> =
+            average.iter().zip(solved).map(|(old, new)| old + (new - old) / f64::from(count)).collect();
+        let new_parts = parts_of(&averaged, &delayed);
+        let change =
+            relative_change(&average[..streams], &averaged[..streams]).max(relative_change(&parts, &new_parts));
+        let (solved, total) = (solved[..streams].iter().sum(), averaged[..streams].iter().sum::<f64>());
+        (average, parts) = (averaged, new_parts);
         delayed = delays(&parts);
-        (model, next) = solve_at(&delayed)?;
+        let (again, solution) = solve_at(&delayed)?;
+        (model, next) = (if solution.is_some() { again } else { model }, solution);
         // At a true fixed point the parts reproduce themselves, the flows fit the nodes, and no more would.
         let again = parts_of(&average, &delayed);
         let drift = parts.iter().zip(&again).map(|(before, after)| (before - after).abs());
@@ -93,15 +105,23 @@ pub fn solve<'a>(upper: &Model<'a>, options: &FlowOptions, control: &Control) ->
         let gap = next.as_ref().map(|next| (next.objective - total).abs() / total.max(1e-9));
         let residual = drift.chain(overload).chain(gap).fold(0.0, f64::max);
         history.push((
-            Iteration { iteration: count, solved: solved.objective, averaged: total, change, residual },
+            Iteration { iteration: count, solved, averaged: total, change, residual },
             average[..streams].to_vec(),
         ));
-        converged = change < options.tolerance && count > 1;
-        if next.is_some() && (converged || count == MOST_ITERATIONS || control.should_stop()) {
-            let solution = Some(Solution { values: average, objective: total, optimal: converged });
-            return Ok(Estimate { found: Found { model, solution, proven: converged }, delayed, history });
-        }
         control.report(f64::from(count) / f64::from(MOST_ITERATIONS), format!("estimate, iteration {count}"));
+        if (change < options.tolerance && count > 1) || count == MOST_ITERATIONS || control.should_stop() {
+            break;
+        }
     }
-    Ok(Estimate { found: Found { model, solution: None, proven: converged }, delayed, history })
+    let converged = history.last().is_some_and(|(last, _)| last.change < options.tolerance);
+    let solution = Some(Solution { objective: average[..streams].iter().sum(), values: average, optimal: converged });
+    Ok(Estimate { found: Found { model, solution, proven: converged }, delayed, history })
+}
+
+fn relative_change(before: &[f64], after: &[f64]) -> f64 {
+    let squares = before
+        .iter()
+        .zip(after)
+        .fold((0.0, 0.0), |sums, (old, new)| (sums.0 + (new - old).powi(2), sums.1 + new * new));
+    (squares.0 / f64::max(squares.1, 1e-18)).sqrt()
 }

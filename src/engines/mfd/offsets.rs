@@ -7,7 +7,9 @@ use super::graph::Graph;
 use crate::engines::cycle_ratio::{Period, Ratio};
 
 /// Events to go over for one scenario, in all its orders.
-const WORK: f64 = 40_000.0;
+const WORK: f64 = 25_000.0;
+/// Until some order can run, this many times as many are tried.
+const DEADLOCK_TRIES: usize = 5;
 
 pub struct Order {
     pub offsets: Vec<f64>,
@@ -57,7 +59,9 @@ pub fn search(graph: &mut Graph, start: &[f64], effort: f64, rng: &mut fastrand:
         return Order { offsets: current, period: None };
     };
     let (mut best, mut stale) = (Order { offsets: current.clone(), period }, 0);
-    for _ in 0..tries {
+    let mut left = tries * DEADLOCK_TRIES;
+    while left > 0 {
+        left = left.saturating_sub(if best.period.is_some() { DEADLOCK_TRIES } else { 1 });
         // A circuit within one line is there in every order.
         if critical.len() < 2
             && period.is_none_or(|period| best.period.is_some_and(|best| best.compare(period).is_le()))

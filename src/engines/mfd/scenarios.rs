@@ -138,7 +138,7 @@ impl System<'_> {
             let (mut seen, mut grown, wanted) = (BTreeSet::new(), Vec::new(), (budget * stride / sizes).max(4));
             for (attempt, parent) in beam.iter().cycle().take(8 * wanted).enumerate() {
                 let mut trains = parent.trains.clone();
-                for _ in 0..stride {
+                for _ in 0..stride.min(1 + parent.total() as usize / 16) {
                     let open: Vec<usize> = (0..lines).filter(|&line| trains[line] < self.most(line)).collect();
                     // The line with the longest time between its trains is the likeliest to gain.
                     let gap = |&line: &usize| {

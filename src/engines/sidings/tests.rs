@@ -120,7 +120,7 @@ fn brute_force(input: &Tables) -> Option<f64> {
 #[test]
 fn random_small_lines_agree_with_brute_force_and_the_milp() {
     let (mut waiting, mut impossible) = (0, 0);
-    for seed in 0..80 {
+    for seed in 0..250 {
         let input = small_line(&mut fastrand::Rng::with_seed(seed));
         let by = |method| ranked(&input, &[("step", "5"), ("variant", "base"), ("method", method)]).remove(0);
         let (found, expected) = (by("search"), brute_force(&input));
