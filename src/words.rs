@@ -64,6 +64,19 @@ pub fn excerpt_of(text: &str, longest: usize) -> String {
     }
 }
 
+/// Cuts the middle out of a long text, because names often differ only at their ends.
+pub fn shortened(text: &str, longest: usize) -> String {
+    let letters: Vec<char> = text.chars().collect();
+    match text.split_once(['→', '↔']) {
+        _ if letters.len() <= longest || longest < 7 => text.into(),
+        Some((from, to)) if !to.contains(['→', '↔']) && longest > 12 => {
+            let (arrow, first) = (&text[from.len()..text.len() - to.len()], shortened(from, longest / 2 - 1));
+            format!("{first}{arrow}{}", shortened(to, longest - first.chars().count() - 1))
+        }
+        _ => letters[..longest / 2].iter().chain(&['…']).chain(&letters[letters.len() - (longest - 1) / 2..]).collect(),
+    }
+}
+
 /// Replaces what a terminal would obey, or what would reorder a line, by a visible mark.
 pub fn printable(text: &str) -> String {
     let hidden = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');

@@ -269,15 +269,12 @@ impl<'a> Occupancy<'a> {
             let (start, end) = during(claim);
             let (period, len) =
                 (self.rules.period.unwrap_or(Seconds::LONGEST * 8), (end - start).min(Seconds::LONGEST));
-            let mut start = if self.rules.period.is_some() { start.modulo(period) } else { start };
+            let start = if self.rules.period.is_some() { start.modulo(period) } else { start };
             // What passes the end of the period also lies over its start.
-            while len > Seconds::ZERO {
+            let laps = std::iter::successors(Some(start), |&start| (start + len > period).then(|| start - period));
+            for start in laps.filter(|_| len > Seconds::ZERO) {
                 starts.push((start, at));
                 ends.push((start + len, at));
-                if start + len <= period {
-                    break;
-                }
-                start = start - period;
             }
         }
         starts.sort();

@@ -178,7 +178,7 @@ impl<'a> Replay<'a> {
     }
 
     /// An accepted offer adds trains, a dropped route is never offered again, and a kept mix stays in proportion.
-    fn offers(&mut self, change: &Change, before: &Vec<i64>, faults: &mut Faults) {
+    fn offers(&mut self, change: &Change, before: &[i64], faults: &mut Faults) {
         let offers: FxHashMap<&Name, bool> = change.offers.iter().map(|offer| (&offer.route, offer.accepted)).collect();
         let mut growth = None;
         for (id, route) in with_ids::<RouteId, _>(&self.study.network.routes) {

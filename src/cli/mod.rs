@@ -31,6 +31,22 @@ pub fn main() -> ExitCode {
             if error.use_stderr() && std::env::args_os().any(|argument| argument == "--json") {
                 Output::new(true).error_object(&crate::model::options::usage_error(&error));
             }
+            // A mistyped command is taken for the project file, which makes clap complain of what follows it.
+            let (command, first) =
+                (args::command(), std::env::args_os().nth(1).unwrap_or_default().to_string_lossy().into_owned());
+            let near = crate::words::nearest(&first, command.get_subcommands().map(clap::Command::get_name));
+            if let Some(near) = near.filter(|near| {
+                *near != first
+                    && error.use_stderr()
+                    && !first.starts_with('-')
+                    && !std::path::Path::new(&first).exists()
+            }) {
+                Output::new(false).error(&Error::with_help(
+                    format!("{first} is no command"),
+                    format!("did you mean `railcap {near}`?"),
+                ));
+                return ExitCode::from(2);
+            }
             error.exit()
         }
     };

@@ -9,7 +9,7 @@ use crate::model::options::line_capacity::LineCapacityOptions;
 use crate::model::options::saturation::{CapacitySource, QualityOptions};
 use crate::model::results::Results;
 use crate::model::results::line_capacity::SectionCapacity;
-use crate::model::run::Status;
+use crate::model::run::{Note, Status};
 use crate::model::study::assumptions;
 use crate::model::traffic::{Means, Traffic};
 
@@ -80,6 +80,11 @@ pub fn solve(input: &Input, options: &LineCapacityOptions) -> Result<Outcome> {
     let (mut results, mut notes) = (Results::default(), assumptions(network, Some(options.headway)));
     results.extend(sections);
     notes.extend(traffic.note());
+    notes.extend((hours > 4.0).then(|| {
+        Note::remark(format!(
+            "trains are averaged over {hours:.0} hours: take a peak with --from and --hours, or lower --uic-limit"
+        ))
+    }));
     Ok(Outcome { status: Status::Finished, reason: "every section is worked out".into(), results, notes })
 }
 

@@ -150,7 +150,7 @@ impl Reader {
                 Problem::new(format!("\"{text}\" is ambiguous: its mark may part decimals or thousands"))
                     .help(format!("write {decimal}0 or {whole}"))
             };
-            match is_decimal.then(|| quantity(kind_of(at), &decimal)).unwrap_or_else(|| Err(doubt())) {
+            match if is_decimal { quantity(kind_of(at), &decimal) } else { Err(doubt()) } {
                 Ok(value) => cells[at] = value,
                 Err(problem) => problems.push((at, problem)),
             }

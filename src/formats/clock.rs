@@ -66,7 +66,7 @@ fn day_fraction(text: &str) -> Result<Moment, Problem> {
     let decimal = text.replace(',', ".");
     let digits = decimal.split_once('.').map_or(0, |(_, decimals)| decimals.len());
     match decimal.parse::<f64>() {
-        Ok(days) if days < 2.0 || (digits >= 4 && (days < 7.0 || days > 20_000.0)) => from_days(days),
+        Ok(days) if days < 2.0 || (digits >= 4 && !(7.0..=20_000.0).contains(&days)) => from_days(days),
         Ok(_) => Err(Problem::new(format!("\"{}\" is ambiguous as a clock time", excerpt(text)))
             .help("write it with a colon, as HH:MM")),
         Err(_) => Seconds::parse_clock(text).map(|time| Moment { day: None, time }),

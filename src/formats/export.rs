@@ -53,7 +53,7 @@ pub fn replace_file(path: &Path, bytes: &[u8]) -> Result<()> {
     use std::os::unix::fs::PermissionsExt;
     if path.exists() && !path.is_file() {
         return std::fs::write(path, bytes)
-            .map_err(|error| Error::file(path, format!("cannot be written: {}", error.kind())));
+            .map_err(|error| Error::file(path, format!("cannot be written: {}", crate::error::cause(&error))));
     }
     let write = || -> std::io::Result<()> {
         let folder = std::path::absolute(path)?.with_file_name("");
@@ -61,7 +61,7 @@ pub fn replace_file(path: &Path, bytes: &[u8]) -> Result<()> {
         draft.write_all(bytes)?;
         Ok(draft.persist(path).map(drop)?)
     };
-    write().map_err(|error| Error::file(path, format!("cannot be written: {}", error.kind())))
+    write().map_err(|error| Error::file(path, format!("cannot be written: {}", crate::error::cause(&error))))
 }
 
 fn folder(path: &Path, exports: &[Export]) -> Result<()> {
@@ -74,7 +74,7 @@ fn folder(path: &Path, exports: &[Export]) -> Result<()> {
         return Err(Error::with_help(message, "remove it, or export to another folder"));
     }
     std::fs::create_dir_all(path)
-        .map_err(|error| Error::file(path, format!("cannot be made a folder: {}", error.kind())))?;
+        .map_err(|error| Error::file(path, format!("cannot be made a folder: {}", crate::error::cause(&error))))?;
     for export in exports {
         let bytes = csv_text(export).map_err(|error| Error::file(&file(export.name), error))?;
         replace_file(&file(export.name), &bytes)?;

@@ -11,6 +11,8 @@ mod header;
 mod netzgrafik;
 mod sheet;
 mod source;
+#[cfg(test)]
+mod tests;
 mod text;
 mod workbook;
 
@@ -73,16 +75,26 @@ impl Loaded {
 
 /// Reads a folder, a zip or one file.
 pub fn read(path: &Path, options: &ImportOptions) -> Result<Loaded> {
-    let source = Source::open(path)?;
-    if let Some(feed) = gtfs::read(&source.entries, options)? {
+    let loaded = read_entries(&Source::open(path)?.entries, options)?;
+    if loaded.tables.is_empty() && loaded.errors.is_empty() {
+        let help = "name each file or sheet after its table, such as nodes.csv, and start it with a header row";
+        let nothing =
+            Problem::new("it holds no table that railcap knows").origin(path.display().to_string()).help(help);
+        return Err(Error { problems: [nothing].into_iter().chain(loaded.warnings).collect() });
+    }
+    Ok(loaded)
+}
+
+fn read_entries(entries: &[Entry], options: &ImportOptions) -> Result<Loaded> {
+    if let Some(feed) = gtfs::read(entries, options)? {
         return Ok(feed);
     }
-    if let [entry] = &source.entries[..]
+    if let [entry] = entries
         && entry.extension() == "json"
     {
         return netzgrafik::read(entry, options);
     }
-    let mut loaded = read_tables(&source.entries, options)?;
+    let mut loaded = read_tables(entries, options)?;
     let given = [
         options.date.is_some(),
         options.area.is_some(),
@@ -92,12 +104,6 @@ pub fn read(path: &Path, options: &ImportOptions) -> Result<Loaded> {
     ];
     if given.contains(&true) || !options.route_types.is_empty() {
         loaded.warnings.push(Problem::new("the source is no feed, so the options for feeds do nothing"));
-    }
-    if loaded.tables.is_empty() && loaded.errors.is_empty() {
-        let help = "name each file or sheet after its table, such as nodes.csv, and start it with a header row";
-        let nothing =
-            Problem::new("it holds no table that railcap knows").origin(path.display().to_string()).help(help);
-        return Err(Error { problems: [nothing].into_iter().chain(loaded.warnings).collect() });
     }
     Ok(loaded)
 }

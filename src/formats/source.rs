@@ -55,7 +55,7 @@ fn is_litter(name: &str) -> bool {
 
 impl Source {
     pub fn open(path: &Path) -> Result<Self> {
-        let failed = |error: io::Error| Error::file(path, format!("cannot be read: {}", error.kind()));
+        let failed = |error: io::Error| Error::file(path, format!("cannot be read: {}", crate::error::cause(&error)));
         let mut entries = if path.metadata().map_err(failed)?.is_dir() {
             folder_entries(path, "", 2).map_err(failed)?
         } else {
@@ -141,7 +141,7 @@ impl Entry {
 
     pub fn stream<T>(&self, read: impl FnOnce(&mut dyn Read) -> Result<T>) -> Result<T> {
         too_big(&self.name, "the file", self.size, limits::FILE_BYTES)?;
-        let open = |path: &Path| File::open(path).map_err(|error| self.unreadable(error.kind()));
+        let open = |path: &Path| File::open(path).map_err(|error| self.unreadable(crate::error::cause(&error)));
         match &self.place {
             Place::Memory(bytes) => read(&mut &bytes[..]),
             Place::File(path) => read(&mut open(path)?),

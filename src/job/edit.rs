@@ -127,7 +127,12 @@ pub fn edited(tables: &Tables, spec: &'static TableSpec, edit: &RowEdit) -> Resu
 
 /// Validates tables and stores them, unless the scenario is no longer as it was seen. Returns the warnings.
 pub fn save(project: &Project, seen: &Scenario, tables: &Tables, description: &str) -> Result<Vec<Problem>> {
-    let (_, warnings) = Input::validate(tables)?;
+    let (_, warnings) = Input::validate(tables).map_err(|mut error| {
+        let refused = Problem::new(format!("this change was not made: {description}"))
+            .help("it would cause the faults below; if other rows use this one, change them first");
+        error.problems.insert(0, refused);
+        error
+    })?;
     project.replace_tables(seen, tables, description)?;
     Ok(warnings)
 }

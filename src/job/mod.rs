@@ -25,7 +25,7 @@ const TICK: Duration = Duration::from_millis(100);
 const HEARTBEAT: Duration = Duration::from_millis(500);
 
 pub struct Job {
-    scenario: Scenario,
+    pub scenario: Scenario,
     request: Request,
     tables: Tables,
     pub control: Control,

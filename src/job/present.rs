@@ -105,6 +105,15 @@ fn with_timetable(mut tables: Tables, timetable: &Timetable, network: &crate::mo
 /// Writes one HTML page, or for `.svg` one picture: the first whose title holds `figure`.
 pub fn report(project: &Project, runs: &[RunId], figure: Option<&str>, out: &Path) -> Result<()> {
     refuse_to_overwrite(project, out)?;
+    if out
+        .extension()
+        .is_some_and(|extension| !["html", "htm", "svg"].iter().any(|known| extension.eq_ignore_ascii_case(known)))
+    {
+        return Err(Error::with_help(
+            format!("{} is not a kind of report", out.display()),
+            "write .html, which a browser can print as PDF, or .svg",
+        ));
+    }
     let views = runs.iter().map(|&run| view(project, run)).collect::<Result<Vec<_>>>()?;
     let name = project.path().file_stem().unwrap_or_default().to_string_lossy();
     let text = if out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {

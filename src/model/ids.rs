@@ -24,19 +24,23 @@ macro_rules! id_type {
             }
         }
 
-        impl<T> std::ops::Index<$name> for Vec<T> {
+        $crate::model::ids::id_type!(@index $name, Vec<T>);
+        $crate::model::ids::id_type!(@index $name, [T]);
+    )+};
+    (@index $name:ident, $list:ty) => {
+        impl<T> std::ops::Index<$name> for $list {
             type Output = T;
             fn index(&self, id: $name) -> &T {
                 &self[id.0 as usize]
             }
         }
 
-        impl<T> std::ops::IndexMut<$name> for Vec<T> {
+        impl<T> std::ops::IndexMut<$name> for $list {
             fn index_mut(&mut self, id: $name) -> &mut T {
                 &mut self[id.0 as usize]
             }
         }
-    )+};
+    };
 }
 pub(crate) use id_type;
 

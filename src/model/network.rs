@@ -326,7 +326,7 @@ impl Network {
         }
     }
 
-    fn chain_from(&self, first: LinkId, inner: &Vec<bool>) -> Vec<LinkId> {
+    fn chain_from(&self, first: LinkId, inner: &[bool]) -> Vec<LinkId> {
         let onward = |&link: &LinkId| {
             let end = self.links[link].to;
             let next = self.nodes[end].links.iter().copied().find(|&next| next != link.reversed());

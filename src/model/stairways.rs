@@ -75,7 +75,7 @@ impl<'a> Stairways<'a> {
         input: &Input,
         options: &CompressionOptions,
         all: &'a Blocking,
-        zone: Option<&Vec<bool>>,
+        zone: Option<&[bool]>,
     ) -> Result<Self> {
         let (from, to) = options.window();
         let chosen = chosen_trains(input, options, &all.trains)?;
@@ -97,7 +97,7 @@ impl<'a> Stairways<'a> {
                 input,
                 options,
                 &input.blocking,
-                zone.map(|zone| input.blocking.members(zone)).as_ref(),
+                zone.map(|zone| input.blocking.members(zone)).as_deref(),
             );
         }
         let mut blocking = Blocking::default();

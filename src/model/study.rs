@@ -219,7 +219,7 @@ impl Study {
                 "an extra train waits at most an hour in all, or its own running time if that is longer (--max-wait)",
             ));
         }
-        if self.options.capacity != CapacitySource::Table {
+        if self.options.capacity == CapacitySource::Strele {
             notes.extend(super::traffic::Traffic::of_study(self, self.growing().map(|(route, _)| (route, 1))).note());
         }
         if self.options.update_mix {
@@ -227,11 +227,18 @@ impl Study {
                 "the bound and the proofs hold for the capacities in force at the time, which change with the mix",
             ));
         }
-        let uneven = self.scheduled().filter(|(_, _, frequency)| self.options.hours % frequency.hours != 0);
+        let uneven = self.scheduled().filter(|(_, _, frequency)| !self.options.hours.is_multiple_of(frequency.hours));
         let uneven: Vec<_> = uneven.map(|(_, route, _)| &route.name).collect();
         if !uneven.is_empty() {
             let text = format!("the horizon ends inside a period of {}, which still gets its train", list(uneven));
             notes.push(Note::warning(text));
+        }
+        if self.options.keep_timetable && self.fixed_in_horizon().next().is_none() {
+            notes.push(Note::warning(format!(
+                "no fixed train runs from {} to {}; is --from right?",
+                self.options.from.clock(),
+                self.end().clock()
+            )));
         }
         if self.growing().next().is_none() {
             notes.push(Note::warning("no route is open to extra trains: set extra = yes, or use `railcap route`"));

@@ -52,7 +52,7 @@ impl Canvas {
         let dot = |(a, b): Point| (x.place(a) * across, y.place(b) * down);
         // The two ends of a line matter most, so they are written first.
         for (place, label) in y_ticks.iter().filter(|(place, _)| !(1e-9..1.0 - 1e-9).contains(place)).chain(&y_ticks) {
-            let label = fit(label, left.saturating_sub(1));
+            let label = fit(&crate::words::shortened(label, left.saturating_sub(1)), left.saturating_sub(1));
             let (column, row) = (left.saturating_sub(label.width() + 1), (place * down / 4.0) as usize);
             if (0..left).all(|column| canvas.glyphs[row.min(rows - 1) * width + column].letter.is_none()) {
                 canvas.write(column, row.min(rows - 1), &label, Tone::Plain, 0);
@@ -84,9 +84,9 @@ impl Canvas {
                         Glyph { dots: 0, letter: Some(*symbol), tone: Some(mark.tone) }
                 }
                 Shape::Label(_, text) => canvas.write(
-                    column.min(width.saturating_sub(text.width().min(16))),
+                    column.min(width.saturating_sub(text.width().min(24))),
                     row,
-                    &fit(text, 16),
+                    &fit(text, 24),
                     mark.tone,
                     1,
                 ),

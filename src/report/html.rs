@@ -69,6 +69,7 @@ fn page(page: &Page, pictures: &mut usize) -> Markup {
             div.band {
                 @for panel in band {
                     @match panel {
+                        Panel::Aside(_) => {},
                         Panel::Table(own) => (table(own)),
                         Panel::Plot(plot) => figure { (svg::picture(plot, next_id())) },
                         Panel::Text(title, paragraphs) => div { h3 { (printable(title)) } @for text in paragraphs { p { (printable(text)) } } },

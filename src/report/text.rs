@@ -94,7 +94,7 @@ pub fn page(page: &Page, most_rows: usize) -> Vec<String> {
                 Panel::Text(title, paragraphs) => {
                     [title.clone()].into_iter().chain(paragraphs.iter().map(|text| format!("  {text}"))).collect()
                 }
-                Panel::Plot(_) => continue,
+                Panel::Plot(_) | Panel::Aside(_) => continue,
             };
             lines.extend([String::new()].into_iter().chain(own));
         }

@@ -87,8 +87,9 @@ impl Project {
             .prefix(".railcap-")
             .permissions(PermissionsExt::from_mode(0o666))
             .tempfile_in(folder);
-        let draft =
-            draft.map_err(|error| Error::file(path, format!("cannot be created: {}", error.kind())))?.into_temp_path();
+        let draft = draft
+            .map_err(|error| Error::file(path, format!("cannot be created: {}", crate::error::cause(&error))))?
+            .into_temp_path();
         let connection = connect(&draft, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
         connection.execute_batch(&format!("PRAGMA journal_mode = MEMORY; BEGIN; {SCHEMA} COMMIT;"))?;
         let project = Self { path: path.into(), connection, read_only: false, cache: RefCell::default() };

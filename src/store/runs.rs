@@ -85,7 +85,8 @@ impl Project {
     }
 
     fn runs_between(&self, first: u32, last: u32) -> Result<Vec<RunInfo>> {
-        let sql = "SELECT r.id, engine, coalesce(s.name, scenario), i.hash, s.input IS NOT scenario_input, status, reason, checked,
+        let sql = "SELECT r.id, engine, coalesce(s.name, scenario || iif(scenario IN (SELECT name FROM scenarios), ' (deleted)', '')),
+                          i.hash, s.input IS NOT scenario_input, status, reason, checked,
                           seed, threads, version, user, host, started, elapsed_s, engine_s
                    FROM runs r JOIN inputs i ON i.id = r.input LEFT JOIN scenarios s ON s.id = scenario_id
                    WHERE r.id BETWEEN ? AND ? ORDER BY r.id";

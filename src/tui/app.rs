@@ -173,8 +173,8 @@ impl App {
             self.follow_project();
         }
         while let Some(key) = self.held_keys.pop_front() {
-            if self.pending > 0 && keys::action(key, self.context()) != Some(keys::Action::Quit)
-                || self.pending > 0 && self.dialog.is_some()
+            if self.pending > 0
+                && (self.dialog.is_some() || keys::action(key, self.context()) != Some(keys::Action::Quit))
             {
                 self.held_keys.push_front(key);
                 break;
@@ -232,6 +232,7 @@ impl App {
 
     pub fn switch_to(&mut self, scenario: String) {
         self.status = format!("Working in scenario {scenario}");
+        Screen::Scenarios.index().into_iter().for_each(|at| self.browsers[at].focus.chosen = Some(scenario.clone()));
         self.scenario = scenario;
         self.opened.clear();
         self.undo.clear();

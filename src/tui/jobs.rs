@@ -23,10 +23,18 @@ pub struct Jobs(pub Vec<Running>);
 
 impl Jobs {
     pub fn start(&mut self, file: &Path, engine: Engine, job: Job, messages: Sender<Message>) {
-        let (file, control) = (file.to_owned(), job.control.clone());
+        let (file, control, scenario) =
+            (file.to_owned(), job.control.clone(), format!("scenario {}", job.scenario.name));
         let thread = std::thread::spawn(move || {
             let run = || -> Result<RunId> { job.run(&Project::open(&file, Access::Write)?, |_| {}) };
-            messages.send(Message::Ended(crate::panics::caught(run).and_then(|run| run))).ok();
+            let ended = crate::panics::caught(run).and_then(|run| run).map_err(|mut error| {
+                error
+                    .problems
+                    .iter_mut()
+                    .for_each(|problem| problem.message = format!("{} ({scenario})", problem.message));
+                error
+            });
+            messages.send(Message::Ended(ended)).ok();
         });
         self.0.push(Running { engine, progress: Progress::default(), control, thread });
     }

@@ -58,7 +58,7 @@ impl Document for LineCapacityView {
         let late = self.sections.iter().filter(|own| strain(own) > limits.quality).count();
         let full = self.sections.iter().filter(|own| own.occupation > Some(limits.uic_limit)).count();
         format!(
-            "of {}, {late} pass quality factor {} and {full} the UIC 406 limit of {}",
+            "of {}, {late} are above quality factor {} and {full} above the UIC 406 limit of {}",
             count(self.sections.len(), "section"),
             limits.quality,
             percent(limits.uic_limit)

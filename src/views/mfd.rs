@@ -115,6 +115,7 @@ impl MfdView {
             true,
             vec![(Tone::Accent, "", series(&|own| Some(own.waiting_s? / 60.0)))],
         );
+        waits.x = flows.x.clone();
         waits.add_cursor((cursor.trains.into(), cursor.waiting_s.unwrap_or(0.0) / 60.0));
         let caption = match cursor.flow.zip(cursor.waiting_s) {
             Some((flow, waiting)) => format!(

@@ -145,6 +145,8 @@ pub enum Panel {
     Plot(Plot),
     /// A title and paragraphs.
     Text(String, Vec<String>),
+    /// In full, what a screen has to cut short. Text and reports have no need of it.
+    Aside(String),
 }
 
 impl Panel {
@@ -155,6 +157,7 @@ impl Panel {
     pub fn title(&self) -> &str {
         match self {
             Self::Table(Table { title, .. }) | Self::Plot(Plot { title, .. }) | Self::Text(title, _) => title,
+            Self::Aside(_) => "",
         }
     }
 }

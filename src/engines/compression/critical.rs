@@ -37,7 +37,7 @@ fn size(set: Tops) -> u32 {
 pub fn rank(
     blocks: &[Block],
     outgoing: &Groups<Constraint>,
-    shifts: &Vec<Seconds>,
+    shifts: &[Seconds],
     tops: &[TrainId],
     resources: usize,
 ) -> Ranking {

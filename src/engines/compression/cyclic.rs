@@ -4,24 +4,27 @@ use super::order::{Groups, binding_pairs};
 use crate::engines::cycle_ratio::{Arc, Period, Ratio, Solver};
 use crate::model::ids::{ResourceId, TrainId};
 use crate::model::input::Block;
-use crate::model::results::compression::CircuitStep;
-use crate::model::stairways::Stairways;
+use crate::model::results::compression::{CircuitStep, Overlap};
+use crate::model::stairways::{Stairways, repetition_name};
 use crate::model::time::Seconds;
 
 pub struct Cycle {
     pub time: f64,
     pub shifts: Vec<f64>,
     pub circuit: Vec<CircuitStep>,
+    /// Those between blocks of different periods.
+    pub overlaps: Vec<Overlap>,
 }
 
 /// The error is the resources of a circuit that no cycle time serves.
 pub fn least(
     stairways: &Stairways,
     by_resource: &Groups<Block>,
-    rank: &Vec<u32>,
+    rank: &[u32],
     period: Seconds,
 ) -> Result<Cycle, Vec<ResourceId>> {
     let (mut arcs, mut resources, mut open) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut overlaps, name) = (Vec::new(), |train: u32| stairways.blocking.trains.list[TrainId(train)].clone());
     for own in by_resource.iter() {
         // Each block folded into the first period, with the periods that this took off, and then all of them again.
         let fold = |block: &Block, laps: i64| {
@@ -43,6 +46,18 @@ pub fn least(
                     periods,
                 });
                 resources.push(blocks[first].resource);
+                let (first, second) = (blocks[first], blocks[second]);
+                overlaps.extend(
+                    (periods != 0 && first.end > second.start && overlaps.len() < super::LISTED_OVERLAPS).then(|| {
+                        Overlap {
+                            resource: stairways.resource_name(first.resource).clone(),
+                            first_train: name(first.train.0),
+                            second_train: repetition_name(&name(second.train.0), periods),
+                            start_s: second.start.modulo(period),
+                            length_s: first.end.min(second.end) - second.start,
+                        }
+                    }),
+                );
             }
         });
     }
@@ -53,7 +68,6 @@ pub fn least(
     let mut solver = Solver::default();
     match solver.solve(rank.len(), &arcs, Ratio::ZERO, None) {
         Period::Least(ratio, circuit) => {
-            let name = |train: u32| stairways.blocking.trains.list[TrainId(train)].clone();
             let step = |at: usize| CircuitStep {
                 train: name(arcs[at].from),
                 next_train: name(arcs[at].to),
@@ -65,6 +79,7 @@ pub fn least(
                 time: ratio.value(),
                 shifts: solver.times().collect(),
                 circuit: circuit.into_iter().map(step).collect(),
+                overlaps,
             })
         }
         Period::Deadlock(circuit) => Err(circuit.into_iter().map(|at| resources[at]).collect()),

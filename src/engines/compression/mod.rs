@@ -43,13 +43,20 @@ pub fn compress(input: &Input, options: &CompressionOptions) -> Result<Outcome> 
         let members = zone.map(|zone| {
             derived.as_ref().map_or_else(|| all.members(zone), |derived| derived.members(&input.network, zone))
         });
-        Stairways::select(input, options, all, members.as_ref())
+        Stairways::select(input, options, all, members.as_deref())
     };
     let stairways = select(options.zone.as_ref().map(|zone| input.zone(zone)).transpose()?)?;
     if stairways.blocking.blocks.is_empty() {
         return Err(nothing_left(options, &all.blocks));
     }
-    let compressed = Compressed::new(&stairways, options)?;
+    let mut compressed = Compressed::new(&stairways, options)?;
+    let cycle =
+        options.period.map(|period| cyclic::least(&stairways, &compressed.by_resource, &compressed.rank, period));
+    let mut cycle = cycle.transpose().map_err(|circuit| impossible_turns(&stairways, circuit))?;
+    let between_periods = cycle.as_mut().map(|cycle| std::mem::take(&mut cycle.overlaps)).unwrap_or_default();
+    let misfits = between_periods.len();
+    compressed.overlap_count += misfits as u32;
+    compressed.overlaps.extend(between_periods);
     if options.strict {
         let problem =
             |overlap: &Overlap| Problem::new(overlap.to_string()).help("move one of them, or leave --strict out");
@@ -62,10 +69,27 @@ pub fn compress(input: &Input, options: &CompressionOptions) -> Result<Outcome> 
             count(compressed.overlap_count, "overlap")
         ))
     }));
+    notes.extend((misfits > 0).then(|| {
+        Note::warning(format!(
+            "the timetable does not fit its period: {} between periods. They stay, so the cycle time is too low",
+            count(misfits, "overlap")
+        ))
+    }));
+    let repeats = input
+        .timetable
+        .period
+        .filter(|&period| derived.is_some() && options.period.is_none() && period != Seconds::DAY);
+    notes.extend(repeats.map(|period| {
+        Note::remark(format!("this timetable repeats; add --period {} for its minimum cycle time", period.as_input()))
+    }));
+    notes.extend(
+        (options.window().1 != options.to)
+            .then(|| Note::remark("--to is before --from, so the window passes midnight")),
+    );
     notes.push(Note::remark(
         "one rate for a whole network can mislead: see each resource's own use, and each line section alone",
     ));
-    let mut results = compressed.records(options)?;
+    let mut results = compressed.records(options, cycle);
     if let Some(derived) = &derived {
         let (kept, names) = (&stairways.blocking, |block: &Block| {
             (stairways.blocking.trains.list[block.train].clone(), stairways.resource_name(block.resource).clone())
@@ -211,7 +235,7 @@ impl<'a> Compressed<'a> {
         Some(shift::occupation(blocks, &shifts, Some(resource)))
     }
 
-    fn records(self, options: &CompressionOptions) -> Result<Results> {
+    fn records(self, options: &CompressionOptions, cycle: Option<cyclic::Cycle>) -> Results {
         let (stairways, blocks, mut results) = (self.stairways, &self.stairways.blocking.blocks, Results::default());
         let name = |train: TrainId| stairways.blocking.trains.list[train].clone();
         let components =
@@ -221,9 +245,6 @@ impl<'a> Compressed<'a> {
             loops += 1;
             members.iter().for_each(|&train| loop_of[train] = Some(loops));
         }
-        let cycle =
-            options.period.map(|period| cyclic::least(stairways, &self.by_resource, &self.rank, period)).transpose();
-        let cycle = cycle.map_err(|circuit| impossible_turns(stairways, circuit))?;
         results.extend(with_ids::<TrainId, _>(&self.shifts).map(|(train, &shift_s)| Shift {
             train: name(train),
             shift_s,
@@ -287,7 +308,7 @@ impl<'a> Compressed<'a> {
         });
         results.extend(cycle.into_iter().flat_map(|cycle| cycle.circuit));
         results.extend(self.overlaps);
-        Ok(results)
+        results
     }
 }
 

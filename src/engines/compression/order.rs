@@ -53,7 +53,7 @@ pub struct Constraint {
 }
 
 /// Each resource's blocks by start, then end, then train. `rank` is each train's place by name.
-pub fn by_resource(blocks: &[Block], resources: usize, rank: &Vec<u32>) -> Groups<Block> {
+pub fn by_resource(blocks: &[Block], resources: usize, rank: &[u32]) -> Groups<Block> {
     let mut groups = Groups::new(resources, blocks, |block| block.resource.into());
     for resource in 0..resources {
         let range = groups.range(resource);

@@ -41,7 +41,7 @@ pub fn least(
     Ok(shifts)
 }
 
-pub fn occupation(blocks: &[Block], shifts: &Vec<Seconds>, without: Option<ResourceId>) -> Seconds {
+pub fn occupation(blocks: &[Block], shifts: &[Seconds], without: Option<ResourceId>) -> Seconds {
     blocks
         .iter()
         .filter(|block| Some(block.resource) != without)

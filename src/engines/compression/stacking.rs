@@ -11,7 +11,7 @@ pub fn parts(
     by_resource: &Groups<Block>,
     outgoing: &Groups<Constraint>,
     components: &[Vec<TrainId>],
-    rank: &Vec<u32>,
+    rank: &[u32],
 ) -> Vec<(TrainId, u32)> {
     let (blocks, trains) = (&by_resource.items, rank.len());
     let mut by_train =

@@ -179,3 +179,11 @@ fn the_checker_rejects_a_train_that_is_too_early_or_too_late() {
         assert!(faults.contains(fault), "{faults}");
     }
 }
+
+#[test]
+fn overlaps_between_periods_are_listed_and_strict_refuses_them() {
+    let input = tables(&[("blocking", "train,resource,start,end\nA,R,8:00,8:20\nB,R,8:30,8:50")]);
+    let with = |period| summary(&solve(&input, Engine::Compression, &[("period", period)]).results);
+    assert_eq!((with("60").cycle_s, with("60").overlaps, with("45").overlaps), (Some(2400.0), 0, 1));
+    assert!(try_solve(&input, Engine::Compression, &[("period", "45"), ("strict", "yes")]).is_err());
+}

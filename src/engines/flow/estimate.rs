@@ -47,7 +47,7 @@ pub fn solve<'a>(upper: &Model<'a>, options: &FlowOptions, control: &Control) ->
         .map(|(id, _)| (id, upper.incoming(id).collect::<Vec<_>>()))
         .filter(|(_, links)| !links.is_empty())
         .collect();
-    let delays = |parts: &Vec<f64>| {
+    let delays = |parts: &[f64]| {
         let mut delayed = vec![0.0; parts.len()];
         for (link, links) in nodes.iter().flat_map(|(_, links)| links.iter().map(move |&link| (link, links))) {
             let others: f64 = links.iter().filter(|&&other| other != link).map(|&other| parts[other]).sum();
@@ -58,14 +58,14 @@ pub fn solve<'a>(upper: &Model<'a>, options: &FlowOptions, control: &Control) ->
     let terms = |link: LinkId, delayed: f64| {
         users[link].iter().map(move |&(var, arc)| (var, arc.dwell * (1.0 - delayed) + arc.wait * delayed))
     };
-    let parts_of = |values: &Vec<f64>, delayed: &Vec<f64>| -> Vec<f64> {
+    let parts_of = |values: &[f64], delayed: &[f64]| -> Vec<f64> {
         with_ids(delayed)
             .map(|(link, &delayed)| {
                 terms(link, delayed).map(|(var, time)| time * values[var]).sum::<f64>() / case.minutes
             })
             .collect()
     };
-    let solve_at = |delayed: &Vec<f64>| {
+    let solve_at = |delayed: &[f64]| {
         let mut model = upper.clone();
         nodes.iter().for_each(|(node, links)| {
             model.limit(Resource::Node(*node), links.iter().flat_map(|&link| terms(link, delayed[link])))
@@ -88,9 +88,8 @@ pub fn solve<'a>(upper: &Model<'a>, options: &FlowOptions, control: &Control) ->
     for count in 1.. {
         // Early averages overshoot, and their delays may leave no room for the minimums. Then those are all that runs.
         let solved = next.as_ref().map_or(&least, |next| &next.values);
-        let averaged: Vec<f64> =
-            average.iter().zip(solved).map(|(old, new)| old + (new - old) / f64::from(count)).collect();
-        let new_parts = parts_of(&averaged, &delayed);
+        let averaged = average_in(&average, solved, count);
+        let new_parts = average_in(&parts, &parts_of(solved, &delayed), count);
         let change =
             relative_change(&average[..streams], &averaged[..streams]).max(relative_change(&parts, &new_parts));
         let (solved, total) = (solved[..streams].iter().sum(), averaged[..streams].iter().sum::<f64>());
@@ -116,6 +115,11 @@ pub fn solve<'a>(upper: &Model<'a>, options: &FlowOptions, control: &Control) ->
     let converged = history.last().is_some_and(|(last, _)| last.change < options.tolerance);
     let solution = Some(Solution { objective: average[..streams].iter().sum(), values: average, optimal: converged });
     Ok(Estimate { found: Found { model, solution, proven: converged }, delayed, history })
+}
+
+/// The parts are averaged as the flows are. Worked out afresh from the average, they swing between two states.
+fn average_in(average: &[f64], new: &[f64], count: u32) -> Vec<f64> {
+    average.iter().zip(new).map(|(old, new)| old + (new - old) / f64::from(count)).collect()
 }
 
 fn relative_change(before: &[f64], after: &[f64]) -> f64 {

@@ -27,7 +27,7 @@ pub fn solve<'a>(mut model: Model<'a>, control: &Control) -> Result<Found<'a>> {
     let mut binaries = FxHashMap::<LinkId, Var>::default();
     loop {
         let section_of: FxHashMap<Var, LinkId> = binaries.iter().map(|(&link, &var)| (var, link)).collect();
-        let fewer = |values: &Vec<f64>, var: Var| {
+        let fewer = |values: &[f64], var: Var| {
             f64::from(model.trains_on(section_of[&var], values) <= model.trains_on(section_of[&var].reversed(), values))
         };
         let (solution, proven) = model.program.branch(fewer, control)?;

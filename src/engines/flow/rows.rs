@@ -98,7 +98,7 @@ impl<'a> Model<'a> {
             .filter(|&link| !self.users[link].is_empty())
     }
 
-    pub fn trains_on(&self, link: LinkId, values: &Vec<f64>) -> f64 {
+    pub fn trains_on(&self, link: LinkId, values: &[f64]) -> f64 {
         self.users[link].iter().map(|&(var, _)| values[var]).sum()
     }
 

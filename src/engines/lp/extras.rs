@@ -55,7 +55,7 @@ impl Program {
 
     /// Branch and bound over binary columns. `round` guesses a binary from a relaxed solution.
     /// Returns the best solution, and whether the search was complete.
-    pub fn branch(&self, round: impl Fn(&Vec<f64>, Var) -> f64, control: &Control) -> Result<(Option<Solution>, bool)> {
+    pub fn branch(&self, round: impl Fn(&[f64], Var) -> f64, control: &Control) -> Result<(Option<Solution>, bool)> {
         const WORK: usize = 3_000_000;
         let size = self.rows.iter().map(|row| row.terms.len() + 10).sum::<usize>();
         let (mut best, mut open, mut nodes) =

@@ -58,19 +58,20 @@ pub fn solve(input: &Input, options: &MfdOptions, control: &Control, ready: impl
         own.waiting.is_some_and(|waiting| options.max_waiting.is_none_or(|limit| waiting <= limit.as_f64() + 1e-6))
     };
     let efficient = (0..solved.len()).filter(|&at| patient(&solved[at])).min_by_key(|&at| solved[at].rank());
+    let complete = exhaustive && !control.was_cut_short();
     let mut results = records(&system, &solved, efficient)?;
     results.push(Summary {
         capacity: efficient.and_then(|at| solved[at].flow),
         efficient_scenario: efficient.map(|at| at as u32 + 1),
         efficient_trains: efficient.map(|at| solved[at].total()),
-        bound: if options.trains.is_empty() && !(exhaustive && !control.was_cut_short()) {
+        bound: if options.trains.is_empty() && !complete {
             bound(&lines)?
         } else {
             solved.iter().map(|own| own.bound).fold(0.0, f64::max)
         },
         scenarios: solved.len() as u32,
         deadlocks: solved.iter().filter(|own| own.flow.is_none()).count() as u32,
-        exhaustive: exhaustive && !control.was_cut_short(),
+        exhaustive: complete,
     });
     if options.trains.is_empty() && !exhaustive {
         notes.push(Note::warning(format!(

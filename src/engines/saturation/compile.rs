@@ -15,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 const ROOMY: u32 = 30_000;
 
 /// `capacities` holds each link's entries an hour. `hours` may be a divisor of the study's.
-pub fn compile(study: &Study, hours: u32, capacities: &Vec<Option<u32>>) -> Result<Problem> {
+pub fn compile(study: &Study, hours: u32, capacities: &[Option<u32>]) -> Result<Problem> {
     let mut compiler = Compiler::new(study, capacities);
     let ways: Vec<Way> = with_ids(&study.network.routes).map(|(id, route)| compiler.way(id, route)).collect();
     let horizon = match (study.wraps(), study.published()) {
@@ -61,7 +61,7 @@ pub fn refuse_too_many(trains: usize, calls: usize) -> Result<()> {
 
 struct Compiler<'a> {
     study: &'a Study,
-    capacities: &'a Vec<Option<u32>>,
+    capacities: &'a [Option<u32>],
     rows: Vec<Row>,
     index: FxHashMap<Resource, RowId>,
     /// The shortest and longest run over each link.
@@ -72,7 +72,7 @@ struct Compiler<'a> {
 }
 
 impl<'a> Compiler<'a> {
-    fn new(study: &'a Study, capacities: &'a Vec<Option<u32>>) -> Self {
+    fn new(study: &'a Study, capacities: &'a [Option<u32>]) -> Self {
         let mut compiler = Self {
             study,
             capacities,

@@ -22,7 +22,7 @@ pub struct Limit {
 }
 
 impl Limit {
-    pub fn used(&self, counts: &Vec<u32>) -> i64 {
+    pub fn used(&self, counts: &[u32]) -> i64 {
         self.scheduled + self.takes.iter().map(|(&route, take)| take * i64::from(counts[route])).sum::<i64>()
     }
 
@@ -63,15 +63,20 @@ impl Counting {
         !self.by_route[route].is_empty()
     }
 
+    pub fn most_alone(&self, route: RouteId) -> u32 {
+        let limits = self.by_route[route].iter().map(|&at| &self.limits[at]);
+        limits.map(|limit| ((limit.room - limit.scheduled) / limit.takes[&route]) as u32).min().unwrap_or(u32::MAX)
+    }
+
     /// A limit that rules a bundle out, on top of so many extra trains on each route.
-    pub fn refusal(&self, counts: &Vec<u32>, bundle: &[RouteId]) -> Option<&Limit> {
+    pub fn refusal(&self, counts: &[u32], bundle: &[RouteId]) -> Option<&Limit> {
         let mut touched = bundle.iter().flat_map(|&route| &self.by_route[route]).map(|&at| &self.limits[at]);
         touched.find(|limit| limit.used(counts) + limit.taken_by(bundle) > limit.room)
     }
 
     /// Which of the live bundles to try: as many as the limits allow, preferring those listed first.
-    pub fn admit(&self, counts: &Vec<u32>, live: &[&Bundle]) -> Result<Vec<bool>> {
-        let mut trial = counts.clone();
+    pub fn admit(&self, counts: &[u32], live: &[&Bundle]) -> Result<Vec<bool>> {
+        let mut trial = counts.to_vec();
         let mut fits = |bundle: &&Bundle| {
             let fits = self.refusal(&trial, bundle).is_none();
             bundle.iter().filter(|_| fits).for_each(|&route| trial[route] += 1);
@@ -148,7 +153,7 @@ impl Counting {
 }
 
 /// A row's limit in cells, and where its room is uneven or has ends, in trains too.
-fn row_limits(problem: &Problem, row: RowId, scheduled: &Vec<i64>) -> Vec<Limit> {
+fn row_limits(problem: &Problem, row: RowId, scheduled: &[i64]) -> Vec<Limit> {
     let blank = |in_trains| Limit { row, in_trains, room: 0, scheduled: 0, takes: BTreeMap::new() };
     let (mut cells, mut trains) = (blank(false), blank(true));
     let uneven = problem.horizon != Horizon::Ring || problem.rows[row].room.is_some();

@@ -2,13 +2,12 @@
 
 use super::counting::Limit;
 use super::grid::{BARRED, Grid};
-use super::planner::{Planner, Query, WIDEST};
+use super::planner::{Goal, Planner, Query, WIDEST};
 use super::problem::{Demand, Horizon, Problem, Resource, RowId, Steps, UNLIMITED};
 use super::team::{Failure, Team};
 use crate::model::ids::{Name, RouteId};
 use crate::model::input::Place;
 use crate::model::study::Study;
-use crate::model::time::Seconds;
 use crate::words::{count, list};
 
 #[derive(Clone, Debug)]
@@ -50,13 +49,13 @@ fn amount(study: &Study, problem: &Problem, limit: &Limit, units: i64) -> String
 
 pub fn overload(study: &Study, problem: &Problem, limit: &Limit) -> Refusal {
     let resource = problem.rows[limit.row].resource;
-    let (kind, name) = describe(study, resource);
+    let name = describe(study, resource).1;
     let (room, need) = (amount(study, problem, limit, limit.room), amount(study, problem, limit, limit.scheduled));
-    let reason = format!("{name} has room for {room} ({kind}), and the scheduled trains need {need}");
+    let reason = format!("{name} has room for {room}, and the scheduled trains need {need}");
     Refusal { proven: true, resource: Some(resource), reason }
 }
 
-pub fn counted_out(study: &Study, problem: &Problem, limit: &Limit, counts: &Vec<u32>, bundle: &[RouteId]) -> Refusal {
+pub fn counted_out(study: &Study, problem: &Problem, limit: &Limit, counts: &[u32], bundle: &[RouteId]) -> Refusal {
     let row = &problem.rows[limit.row];
     let (name, amount) = (describe(study, row.resource).1, |units| amount(study, problem, limit, units));
     let beside = if row.holders.is_empty() && !study.options.keep_timetable { "" } else { " beside the fixed trains" };
@@ -68,10 +67,11 @@ pub fn counted_out(study: &Study, problem: &Problem, limit: &Limit, counts: &Vec
         Resource::Headway(..) if !limit.in_trains => {
             format!("{name} has no headway slot left: trains take {} of {}", amount(used), amount(limit.room))
         }
+        _ if limit.in_trains => format!("{name} has room for {}{beside}, and {used} use it", amount(limit.room)),
         _ => format!(
-            "{name} has room for {}{beside}; {} in use, {} more needed",
+            "{name} has {} left of {}{beside}, and this needs {}",
+            amount(limit.room - used),
             amount(limit.room),
-            amount(used),
             amount(need)
         ),
     };
@@ -105,7 +105,7 @@ pub fn blocked_alone(study: &Study, problem: &Problem, empty: &Grid, demand: &De
     let mut best = None;
     for first in demand.starts.clone().step_by((WIDEST - slack).max(1) as usize).take_while(|_| slack < WIDEST / 2) {
         let starts = first..demand.starts.end.min(first + WIDEST - slack);
-        let query = Query { way, extra: demand.extra, starts, slack, wait_cost: 0, noise: 0, thorough: true };
+        let query = Query { way, extra: demand.extra, starts, slack, wait_cost: 0, goal: Goal::Exact };
         let found = Planner::default()
             .plan(problem, empty, &query)
             .filter(|found| best.as_ref().is_none_or(|(_, cost)| found.1 < *cost));
@@ -157,14 +157,13 @@ fn meeting(
     let clock = |time: Steps| study.options.from + study.options.step.0 * time.into();
     let (from, to, row) = (clock(time), clock(time + 1), &problem.rows[row]);
     let fixed = row.holders.iter().filter(|(during, _)| during.start < to && during.end > from);
-    let (start, end): (Seconds, Seconds) =
-        fixed.clone().fold((from, to), |(start, end), (during, _)| (start.min(during.start), end.max(during.end)));
+    let during =
+        fixed.clone().map(|(during, _)| (during.start, during.end)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+    let during = during.map(|(start, end)| format!(" ({}–{})", start.clock(), end.clock())).unwrap_or_default();
     holders.extend(fixed.map(|(_, name)| name.clone()));
     holders.dedup();
-    let held = match holders.is_empty() {
-        true => "when it has no room".into(),
-        false => format!("held by {} ({}–{})", list(holders), start.clock(), end.clock()),
-    };
+    let held =
+        if holders.is_empty() { "when it has no room".into() } else { format!("held by {}{during}", list(holders)) };
     format!(
         "its best path leaves at {} and meets {} at {}, {held}",
         clock(departure).clock(),

@@ -77,13 +77,13 @@ impl Grid {
     }
 
     /// Writes what each cell of a span would cost one more train. Returns whether any costs anything.
-    #[inline]
-    pub fn prices(&self, span: Span, out: &mut [i32]) -> bool {
+    #[inline(always)]
+    pub fn prices(&self, span: Span, least: i16, out: &mut [i32]) -> bool {
         let (mut at, mut any) = (0, 0);
         for cells in self.pieces(span) {
             let (len, room, weight) = (cells.len(), &self.room[cells.clone()], &self.weight[cells]);
             for ((price, &left), &weight) in out[at..at + len].iter_mut().zip(room).zip(weight) {
-                let cost = if left > 0 { 0 } else { weight };
+                let cost = if left > 0 { 0 } else { weight.max(least) };
                 any |= cost;
                 *price = i32::from(cost);
             }

@@ -5,7 +5,7 @@ use super::ledger::Ledger;
 use super::lifting::{self, Aim, Ring};
 use super::problem::Snapshot;
 use super::team::Team;
-use super::{Setting, Solved, most, share_of_time};
+use super::{Setting, Solved, most, prove, share_of_time};
 use crate::engines::control::Control;
 use crate::error::Result;
 use crate::model::ids::RouteId;
@@ -20,7 +20,8 @@ pub fn saturate(
     control: &Control,
     emit: &mut dyn FnMut(Change),
 ) -> Result<Result<Solved, Refusal>> {
-    let options = &setting.study.options;
+    let (options, whole) = (&setting.study.options, control);
+    let control = &whole.phase(0.0, if options.prove { 0.5 } else { 1.0 });
     let target = setting.even_share()?;
     let rings = lifting::ring_hours(setting, &target);
     control.report(0.0, "timetabling the scheduled trains");
@@ -59,7 +60,12 @@ pub fn saturate(
     team.squeeze(|| !control.should_stop());
     let timetable = team.snapshot();
     emit(ledger.record(pending.0, &setting.problem, timetable.clone(), pending.1, &setting.capacities));
-    Ok(Ok(Solved { squeezed: before - ledger.waiting(&setting.problem, &timetable), timetable, bound: None }))
+    let proof = || {
+        prove::bound(setting, timetable.total_extra(), &whole.phase(0.5, 1.0))
+            .map(|bound| (bound, "pricing every cell"))
+    };
+    let bound = (options.prove && timetable.total_extra() < setting.bound).then(proof).flatten();
+    Ok(Ok(Solved { squeezed: before - ledger.waiting(&setting.problem, &timetable), timetable, bound }))
 }
 
 /// Offers a train on every live route, and drops the routes whose train does not fit.

@@ -66,7 +66,7 @@ impl<'a> Ledger<'a> {
         problem: &Problem,
         now: Snapshot,
         mut offers: Vec<Offer>,
-        capacities: &Vec<Option<u32>>,
+        capacities: &[Option<u32>],
     ) -> Change {
         let (mut added, mut retimed, mut removed) = (Vec::new(), Vec::new(), Vec::new());
         let mut note = |route, extra, before: &[Plan], after: &[Plan]| {
@@ -107,7 +107,7 @@ impl<'a> Ledger<'a> {
         Change { iteration, offers, trains: added, removed, loads }
     }
 
-    fn changed_loads(&mut self, capacities: &Vec<Option<u32>>) -> Vec<Load> {
+    fn changed_loads(&mut self, capacities: &[Option<u32>]) -> Vec<Load> {
         let (network, mut trains) = (&self.study.network, self.base_load.clone());
         for (route, plans) in network.routes.iter().zip(&self.timetable.extra) {
             route.links().for_each(|link| trains[network.counted_as(link)] += plans.len() as u32);

@@ -14,7 +14,7 @@ use std::sync::Arc;
 /// What to fill the short rings with.
 pub enum Aim<'a> {
     /// So many extra trains on each route in the whole horizon, shared evenly on the way.
-    Counts(&'a Vec<u32>),
+    Counts(&'a [u32]),
     Most,
 }
 
@@ -49,12 +49,13 @@ pub fn ring_hours(setting: &Setting, target: &[u32]) -> Vec<u32> {
     if !study.wraps() || !study.closures.is_empty() || study.options.keep_mix || study.options.update_mix {
         return Vec::new();
     }
-    let suits =
-        |hours: u32| all % hours == 0 && study.scheduled().all(|(_, _, frequency)| hours % frequency.hours == 0);
+    let suits = |hours: u32| {
+        all % hours == 0 && study.scheduled().all(|(_, _, frequency)| hours.is_multiple_of(frequency.hours))
+    };
     // Of the smallest next steps, take the one on which most of the target comes out whole.
     let reached = |hours: u32| target.iter().map(|trains| trains * hours / all * (all / hours)).sum::<u32>();
     let next = |&hours: &u32| {
-        let prime = |factor: &u32| (2..*factor).all(|divisor| factor % divisor != 0);
+        let prime = |factor: &u32| (2..*factor).all(|divisor| !factor.is_multiple_of(divisor));
         let longer = (2..=all / hours).rev().filter(prime).map(|factor| hours * factor);
         longer.filter(|&longer| longer < all && suits(longer)).max_by_key(|&longer| reached(longer))
     };
@@ -98,7 +99,7 @@ pub fn fill(setting: &Setting, start: &Ring, rings: &[u32], aim: &Aim, control: 
 }
 
 /// Gives each route one train in turn until it has its target or a train does not fit. Returns the routes that failed.
-pub fn fill_evenly(team: &mut Team, counting: &Counting, target: &Vec<u32>, control: &Control) -> Vec<RouteId> {
+pub fn fill_evenly(team: &mut Team, counting: &Counting, target: &[u32], control: &Control) -> Vec<RouteId> {
     let (mut counts, mut failed) = (team.counts(), Vec::new());
     let mut live: Vec<RouteId> =
         (0..target.len()).map(RouteId::from).filter(|&route| counts[route] < target[route]).collect();

@@ -113,7 +113,7 @@ impl Model {
 
 impl Commodity {
     /// Splits the flow into trains, in the order of their starts.
-    fn plans(&self, flow: &mut Vec<f64>) -> Vec<Plan> {
+    fn plans(&self, flow: &mut [f64]) -> Vec<Plan> {
         let mut plans = Vec::new();
         for &(start, var, first) in &self.starts {
             for _ in 0..flow[var] as usize {

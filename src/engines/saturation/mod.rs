@@ -14,6 +14,7 @@ mod most;
 mod obstacles;
 mod planner;
 mod problem;
+mod prove;
 mod remedies;
 mod search;
 mod team;
@@ -84,7 +85,9 @@ impl<'a> Setting<'a> {
                 "extra route {} meets no limit, so any number of trains would fit",
                 network.routes[bundle[0]].name
             );
-            Fault::new(message).at("routes", bundle[0].into()).help("give one of its sections a headway or a capacity")
+            Fault::new(message)
+                .at("routes", bundle[0].into())
+                .help("give one of its sections a capacity, or a headway that does not round to zero at this --step")
         };
         Error::unless_empty(unlimited.map(fault).collect())?;
         let bound = if counting.overloaded().is_some() { 0 } else { counting.bound(&bundles, &caps)? };

@@ -40,7 +40,7 @@ pub fn rebalance(setting: &Setting, mut team: Team, counting: &Counting, control
 
 /// The split with the most trains that the limits allow, as close to the present one as may be.
 /// A train mix stays as the iterations left it.
-fn proposal(setting: &Setting, counting: &Counting, counts: &Vec<u32>, caps: &[f64]) -> Result<Vec<u32>> {
+fn proposal(setting: &Setting, counting: &Counting, counts: &[u32], caps: &[f64]) -> Result<Vec<u32>> {
     let mut program = counting.program(&setting.bundles, caps);
     let nudge = 0.01 / (1.0 + f64::from(counts.iter().sum::<u32>()));
     for (at, bundle) in setting.bundles.iter().enumerate() {
@@ -52,7 +52,7 @@ fn proposal(setting: &Setting, counting: &Counting, counts: &Vec<u32>, caps: &[f
             program.at_most([(kept, 1.0), (at.into(), -1.0)], 0.0);
         }
     }
-    let Some(best) = program.solve()?.solution() else { return Ok(counts.clone()) };
+    let Some(best) = program.solve()?.solution() else { return Ok(counts.to_vec()) };
     let mut target = vec![0; counts.len()];
     for (bundle, value) in setting.bundles.iter().zip(&best.values) {
         bundle.iter().for_each(|&route| target[route] += (value + 1e-6).floor() as u32);

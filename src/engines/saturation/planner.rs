@@ -3,8 +3,9 @@
 //! The state at a stage is the train's lateness: its start offset plus all the time lost so far.
 //! Each stage is then a few passes over flat arrays of the same width.
 
-use super::grid::Grid;
+use super::grid::{BARRED, Grid};
 use super::problem::{Horizon, Plan, Problem, Span, Stage, Steps, Way};
+use multiversion::multiversion;
 use std::ops::Range;
 
 const NEVER: i32 = 1 << 29;
@@ -13,6 +14,16 @@ const DEAREST: i32 = 1 << 24;
 /// The widest window whose prefix sums cannot overflow.
 pub const WIDEST: Steps = 12_000;
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Goal {
+    /// The least cost, and under a wait limit by trying every start.
+    Exact,
+    /// About the least cost, with ties between starts broken by this number.
+    Cheap(u32),
+    /// The earliest start, with every full cell as good as barred.
+    Early,
+}
+
 pub struct Query<'a> {
     pub way: &'a Way,
     pub extra: bool,
@@ -20,10 +31,7 @@ pub struct Query<'a> {
     /// How far the latest start may fall behind.
     pub slack: Steps,
     pub wait_cost: i32,
-    /// Breaks ties between starts. Zero for none.
-    pub noise: u32,
-    /// Try every start under a wait limit, not just some.
-    pub thorough: bool,
+    pub goal: Goal,
 }
 
 /// One stage's arrays. Those that depend on the mode have one for each.
@@ -43,6 +51,7 @@ pub struct Planner {
     starting: Vec<i32>,
     scratch: Vec<i32>,
     spare: Vec<i32>,
+    least_price: i16,
     /// Array cells gone over. Budgets count this, so that results do not depend on the clock.
     pub work: u64,
 }
@@ -70,11 +79,12 @@ impl Planner {
             return Some(best);
         };
         // No plan inside a window of lateness waits longer than the window is wide.
-        let stride = if query.thorough { 1 } else { (limit as usize / 4).max(1) };
+        let stride = if query.goal == Goal::Exact { 1 } else { (limit as usize / 4).max(1) };
+        let noise = if let Goal::Cheap(noise) = query.goal { noise } else { 0 };
         let costly_stops = if way.stop_cost > 0 { limit.min(3) } else { 0 };
         let (floor, starts) = (best.1, query.starts.len().min(width));
         best.1 = NEVER;
-        for start in (query.noise as usize % stride.min(starts)..starts).step_by(stride) {
+        for start in (noise as usize % stride.min(starts)..starts).step_by(stride) {
             for stops in 0..=costly_stops {
                 let end = (start + (limit + stops * way.stop_cost) as usize + 1).min(width);
                 let found = self.cheapest(query, start..end, best.1).filter(|(plan, _)| way.waiting(plan) <= limit);
@@ -88,33 +98,12 @@ impl Planner {
     }
 
     /// Adds to each lateness what the spans would cost at that lateness.
-    #[inline]
     fn add_spans(&mut self, grid: &Grid, spans: &[Span], time: Steps, costs: &mut [i32]) {
-        let width = costs.len();
         for span in spans {
-            let len = span.len as usize;
-            self.work += (width + len + 16) as u64;
-            if self.scratch.len() < width + len {
-                self.scratch.resize(width + len, 0);
-            }
-            let prices = &mut self.scratch[..width + len];
-            if !grid.prices(
-                Span { row: span.row, start: span.start + time, len: span.len + width as Steps - 1 },
-                &mut prices[1..],
-            ) {
-                continue;
-            }
-            if len <= 5 {
-                for shift in 1..=len {
-                    costs.iter_mut().zip(&prices[shift..]).for_each(|(cost, price)| *cost += price);
-                }
-                continue;
-            }
-            prices[0] = 0;
-            prefix_sums(prices);
-            for ((cost, end), start) in costs.iter_mut().zip(&prices[len..]).zip(&*prices) {
-                *cost = (*cost + (end.wrapping_sub(*start) as u32).min(DEAREST as u32) as i32).min(DEAREST);
-            }
+            let cells = costs.len() + span.len as usize;
+            self.work += cells as u64 + 16;
+            self.scratch.resize(self.scratch.len().max(cells), 0);
+            add_span(grid, span.from(time), self.least_price, &mut self.scratch[..cells], costs);
         }
     }
 
@@ -123,20 +112,29 @@ impl Planner {
         let (mut layers, mut starting) = (std::mem::take(&mut self.layers), std::mem::take(&mut self.starting));
         layers.resize_with(layers.len().max(way.stages.len()), Layer::default);
         starting.clear();
-        starting.extend(
-            (1..=width as u32).map(|at| (at.wrapping_mul(query.noise).wrapping_mul(at ^ 0x9e37_79b9) >> 30) as i32),
-        );
+        match query.goal {
+            Goal::Exact => starting.resize(width, 0),
+            Goal::Cheap(noise) => starting.extend(
+                (1..=width as u32).map(|at| (at.wrapping_mul(noise).wrapping_mul(at ^ 0x9e37_79b9) >> 30) as i32),
+            ),
+            Goal::Early => starting.extend(0..width as i32),
+        }
+        self.least_price = if query.goal == Goal::Early { BARRED } else { 0 };
         self.add_spans(grid, way.first_spans(query.extra), first, &mut starting);
         starting[query.starts.len().min(width)..].fill(NEVER);
         for (stage, layer) in way.stages.iter().zip(&mut layers) {
             let arrival = first + stage.earliest;
-            if stage.max_dwell > 0 {
-                reset(&mut layer.standing, width + stage.min_dwell as usize + 1, query.wait_cost);
+            let standing = width + stage.min_dwell as usize + 1;
+            if stage.max_dwell > 0 && stage.stands.is_empty() {
+                layer.standing.clear();
+                layer.standing.extend((0..standing as i32).map(|steps| steps * query.wait_cost));
+            } else if stage.max_dwell > 0 {
+                reset(&mut layer.standing, standing, query.wait_cost);
                 layer.standing[0] = 0;
                 for &row in &stage.stands {
                     self.add_spans(grid, &[Span { row, start: 0, len: 1 }], arrival, &mut layer.standing[1..]);
                 }
-                layer.standing.iter_mut().for_each(|cost| *cost = (*cost).min(super::grid::BARRED.into()));
+                layer.standing.iter_mut().for_each(|cost| *cost = (*cost).min(BARRED.into()));
                 prefix_sums(&mut layer.standing);
             }
             if stage.min_dwell == 0 {
@@ -189,11 +187,11 @@ impl Planner {
                 reset(arrive, width, NEVER);
                 for mode in 0..stage.modes() {
                     let lost = ((stage.leg(mode, next_mode).run - stage.leg(0, 0).run) as usize).min(width);
-                    let costs = layer.depart[mode].iter().zip(&layer.legs[2 * mode + next_mode][window.start..]);
-                    arrive[lost..]
-                        .iter_mut()
-                        .zip(costs)
-                        .for_each(|(best, (so_far, leg))| *best = (*best).min(so_far + leg));
+                    keep_cheaper(
+                        &mut arrive[lost..],
+                        &layer.depart[mode],
+                        &layer.legs[2 * mode + next_mode][window.start..],
+                    );
                 }
             }
             if ceiling < NEVER && ahead[0].arrive[..next.modes()].iter().flatten().all(|&cost| cost >= ceiling) {
@@ -237,7 +235,31 @@ impl Planner {
     }
 }
 
-#[inline]
+#[multiversion(targets("x86_64+avx2"))]
+fn add_span(grid: &Grid, span: Span, least_price: i16, prices: &mut [i32], costs: &mut [i32]) {
+    let len = span.len as usize;
+    if !grid.prices(Span { len: span.len + costs.len() as Steps - 1, ..span }, least_price, &mut prices[1..]) {
+        return;
+    }
+    if len <= 5 {
+        for shift in 1..=len {
+            costs.iter_mut().zip(&prices[shift..]).for_each(|(cost, price)| *cost += price);
+        }
+        return;
+    }
+    prices[0] = 0;
+    prefix_sums(prices);
+    for ((cost, end), start) in costs.iter_mut().zip(&prices[len..]).zip(&*prices) {
+        *cost = (*cost + (end.wrapping_sub(*start) as u32).min(DEAREST as u32) as i32).min(DEAREST);
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn keep_cheaper(best: &mut [i32], so_far: &[i32], more: &[i32]) {
+    best.iter_mut().zip(so_far).zip(more).for_each(|((best, so_far), more)| *best = (*best).min(so_far + more));
+}
+
+#[inline(always)]
 fn prefix_sums(values: &mut [i32]) {
     let mut sum = 0i32;
     for value in values {
@@ -247,7 +269,7 @@ fn prefix_sums(values: &mut [i32]) {
 }
 
 /// Fills a layer's departure costs from its arrival costs.
-#[inline]
+#[multiversion(targets("x86_64+avx2"))]
 fn dwell(stage: &Stage, mode: usize, layer: &mut Layer, offset: usize, minima: &mut Vec<i32>, spare: &mut Vec<i32>) {
     let (arrive, depart) = (&layer.arrive[mode], &mut layer.depart[mode]);
     let (width, (shortest, longest)) = (arrive.len(), stage.dwells(mode));

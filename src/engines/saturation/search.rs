@@ -1,7 +1,7 @@
 //! One thread's timetable, and the repair that clears its overfull cells.
 
 use super::grid::{BARRED, BASE_WEIGHT, Grid};
-use super::planner::{Planner, Query, WIDEST};
+use super::planner::{Goal, Planner, Query, WIDEST};
 use super::problem::{Demand, Horizon, Plan, Problem, RowId, Span, Steps, UNLIMITED, shifted};
 use crate::model::ids::TrainId;
 use std::sync::Arc;
@@ -44,6 +44,8 @@ pub struct Search {
     /// How often each row stayed overfull.
     pub blame: Vec<u32>,
     repairs: u64,
+    /// By route: no free path starts before this.
+    frontier: Vec<Steps>,
     pub planner: Planner,
     pub rng: fastrand::Rng,
     occupants: Vec<TrainId>,
@@ -60,6 +62,7 @@ impl Search {
             heavy: Vec::new(),
             blame: vec![0; problem.rows.len()],
             repairs: 0,
+            frontier: vec![0; problem.ways.len()],
             planner: Planner::default(),
             rng: fastrand::Rng::with_seed(seed),
             occupants: Vec::new(),
@@ -147,15 +150,32 @@ impl Search {
         };
         let slack = (slack + 2 * way.stop_cost).min(way.slack(demand.extra, UNLIMITED));
         let query =
-            Query { way, extra: demand.extra, starts, slack, wait_cost: 1, noise: self.rng.u32(1..), thorough: false };
+            Query { way, extra: demand.extra, starts, slack, wait_cost: 1, goal: Goal::Cheap(self.rng.u32(1..)) };
         let (plan, _) = self.planner.plan(problem, &self.grid, &query)?;
         let laps = plan[0][0].div_euclid(problem.end());
         Some(if laps == 0 { plan } else { shifted(&plan, -laps * problem.end()) })
     }
 
+    /// Round a fixed timetable, trains are first packed from the start of the window, which leaves no useless gaps.
+    fn earliest_free(&mut self, train: TrainId) -> Option<Plan> {
+        let (problem, demand) = (&*self.problem, &self.slots[train].demand);
+        let (way, first) = (&problem.ways[demand.route], &mut self.frontier[demand.route]);
+        while problem.horizon == Horizon::Open && *first < demand.starts.end {
+            let starts = *first..demand.starts.end.min(*first + problem.hour / 2);
+            let query =
+                Query { way, extra: true, starts, slack: way.slack(true, UNLIMITED), wait_cost: 2, goal: Goal::Early };
+            let free = self.planner.plan(problem, &self.grid, &query).filter(|(_, cost)| *cost < BARRED.into());
+            *first = free.as_ref().map_or(query.starts.end, |(plan, _)| plan[0][0].min(query.starts.end - 1));
+            if let Some((plan, _)) = free {
+                return Some(plan);
+            }
+        }
+        None
+    }
+
     /// Places a train at its cheapest, clashes and all. False if the horizon has no place for it.
     pub fn insert(&mut self, train: TrainId) -> bool {
-        let plan = self.best_plan(train, None);
+        let plan = self.earliest_free(train).or_else(|| self.best_plan(train, None));
         self.set(train, plan);
         self.slots[train].plan.is_some()
     }

@@ -12,6 +12,8 @@ use std::sync::Arc;
 const SOLO: u64 = 300_000;
 /// Work after which an attempt is given up. A small timetable gets less.
 const BUDGET: f64 = 4e8;
+/// All the trains of one route share this many budgets, so that a long run of hard ones ends too.
+const BUDGETS_PER_ROUTE: f64 = 4.0;
 const BUDGET_PER_TRAIN: f64 = 4e6;
 const LONGEST_QUANTUM: u64 = 4_000_000;
 const MOST_COPIES: usize = 8;
@@ -37,6 +39,9 @@ pub struct Team {
     reserves: Vec<Vec<TrainId>>,
     unused: Vec<Vec<TrainId>>,
     effort: f64,
+    /// By route: the budgets that its trains have used.
+    used: Vec<f64>,
+    last_spent: u64,
 }
 
 impl Team {
@@ -68,6 +73,8 @@ impl Team {
             reserves: by_route.clone(),
             unused: by_route,
             effort,
+            used: vec![0.0; routes],
+            last_spent: 0,
         }
     }
 
@@ -148,7 +155,10 @@ impl Team {
             self.unused[route].pop().unwrap_or_else(|| self.leader.add_slot(problem.extra_demand(route)))
         };
         let trains: Vec<TrainId> = routes.iter().map(slot).collect();
-        let outcome = self.attempt(&trains, (routes.len() as f64).sqrt(), &control.with_share_of_time(share_of_time));
+        let size = (routes.len() as f64).sqrt();
+        let patience = size * (BUDGETS_PER_ROUTE - self.used[routes[0]]).clamp(0.0, 1.0);
+        let outcome = self.attempt(&trains, patience, &control.with_share_of_time(share_of_time));
+        self.used[routes[0]] += self.last_spent as f64 / (size * self.effort * BUDGET);
         let list = if outcome.is_ok() { &mut self.accepted } else { &mut self.unused };
         routes.iter().zip(trains).for_each(|(&route, train)| list[route].push(train));
         outcome
@@ -179,6 +189,7 @@ impl Team {
             spent += quantum * cleared.len() as u64;
             quantum = (spent / 16).clamp(SOLO, LONGEST_QUANTUM);
         }
+        self.last_spent = spent;
         if let Some(helper) = winner.and_then(|winner| winner.checked_sub(1)) {
             std::mem::swap(&mut self.leader, &mut self.helpers[helper]);
         }

@@ -142,6 +142,12 @@ fn strip(names: &[String], current: usize, width: u16) -> Line<'static> {
             _ => spans.push(format!("{}{}", if at == current + 1 { "" } else { " " }, printable(name)).into()),
         }
     }
+    if spans.iter().map(Span::width).sum::<usize>() > width.into() {
+        while spans.len() > current - first + 1 && spans.iter().map(Span::width).sum::<usize>() + 2 > width.into() {
+            spans.pop();
+        }
+        spans.push(" …".into());
+    }
     spans.into()
 }
 
@@ -170,8 +176,13 @@ fn footer(buffer: &mut Buffer, area: Rect, app: &mut App) {
     );
     hints.extend((browser.document.tabs().len() > 1).then(|| "[ ] view".into()));
     hints.extend(browser.document.hint(browser.focus.tab).map(String::from));
+    let on_picture = matches!(browser.page.panels().nth(browser.active), Some(crate::views::page::Panel::Plot(_)));
+    hints.extend(on_picture.then(|| "+ - 0 zoom  H J K L pan".into()));
+    let edits_nothing = context == keys::Context::Network
+        && browser.page.panels().any(|panel| !matches!(panel, crate::views::page::Panel::Table(_)));
     hints.extend(
         keys::bindings(context)
+            .filter(|_| !edits_nothing)
             .filter(|binding| !binding.hint.is_empty())
             .map(|binding| format!("{} {}", binding.label, binding.hint)),
     );

@@ -54,6 +54,7 @@ fn band_heights(bands: &[Vec<Panel>], width: u16, room: u16) -> Vec<u16> {
     let needs = |panel: &Panel| match panel {
         Panel::Table(table) => table.len.clamp(1, 1000) + 3,
         Panel::Text(_, paragraphs) => paragraph_lines(paragraphs, width.saturating_sub(4)).len() + 2,
+        Panel::Aside(text) => wrapped(text, width.saturating_sub(4)).len() + 2,
         Panel::Plot(_) => 1000,
     };
     let needs: Vec<usize> = bands.iter().map(|band| band.iter().map(needs).max().unwrap_or(0)).collect();
@@ -104,6 +105,7 @@ fn panel(
             block = block.title_bottom(Line::from(table::draw(buffer, inner, own, pane, active)).right_aligned())
         }
         Panel::Plot(plot) => block = block.title_bottom(picture(buffer, inner, plot, pane, theme)),
+        Panel::Aside(text) => lines(buffer, indented(inner), &wrapped(text, indented(inner).width), Style::new()),
         Panel::Text(_, paragraphs) => {
             let all = paragraph_lines(paragraphs, indented(inner).width);
             pane.row = pane.row.min(all.len().saturating_sub(inner.height.into()));

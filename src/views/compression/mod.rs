@@ -259,8 +259,12 @@ impl Document for CompressionView {
             .map(|cycle| format!(" · minimum cycle {} min", decimal(cycle / 60.0, 2)))
             .unwrap_or_default();
         let rate = percent(summary.rate(summary.occupation_s));
+        let ties = self.resources.iter().skip(1).take_while(|own| own.paths == self.resources[0].paths).count();
+        let ties = if ties > 0 { format!(" (tied with {ties})") } else { String::new() };
+        let overlaps =
+            if summary.overlaps > 0 { format!(" · {}", count(summary.overlaps, "overlap")) } else { String::new() };
         format!(
-            "occupation {}, {rate} of the {}{cycle} · worst bottleneck {}",
+            "occupation {}, {rate} of the {}{cycle}{overlaps} · worst bottleneck {}{ties}",
             summary.occupation_s, summary.rate_of, summary.bottleneck
         )
     }

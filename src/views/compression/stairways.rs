@@ -139,6 +139,6 @@ impl CompressionView {
             row![&self.trains[train].train, resources, Cell::clock(end)]
                 .link(Detail::Train(self.trains[train].train.to_string()))
         });
-        Page::of(Table::new("On top so far", &["train", "on", "ends"], rows)).beside(plot).caption(caption)
+        Page::of(Table::new("On top so far", &["train", "on", "contour"], rows)).beside(plot).caption(caption)
     }
 }

@@ -9,8 +9,8 @@ use crate::views::plot::{Plot, Tone};
 use crate::views::train_graph::TrainGraph;
 use crate::words::count;
 
-/// How many iterations the grid of ticks shows.
-const GRID: u32 = 7;
+/// The columns of the screen that the grid of ticks may take.
+const GRID_WIDTH: u32 = 15;
 
 impl RouteStory {
     pub(super) fn verdict(&self) -> Option<String> {
@@ -52,8 +52,9 @@ impl SaturationView {
     }
 
     fn offers(&self, iteration: u32) -> Table {
-        let first = iteration.saturating_sub(GRID / 2).min((self.last() + 1).saturating_sub(GRID)).max(1);
-        let shown = first..=self.last().min(first + GRID - 1);
+        let grid = GRID_WIDTH / (self.last().max(1).ilog10() + 2);
+        let first = iteration.saturating_sub(grid / 2).min((self.last() + 1).saturating_sub(grid)).max(1);
+        let shown = first..=self.last().min(first + grid - 1);
         let width = shown.end().to_string().len();
         let strip = |mark: &dyn Fn(u32) -> String| {
             let gap = |at: u32| {
@@ -90,14 +91,15 @@ impl SaturationView {
         let share =
             move |(trains, limit): (u32, Option<u32>)| f64::from(trains) / f64::from(limit.unwrap_or(busiest).max(1));
         loads.sort_by(|a, b| b.1.1.is_some().cmp(&a.1.1.is_some()).then(share(b.1).total_cmp(&share(a.1))));
+        let heading = if loads.iter().any(|(_, (_, limit))| limit.is_some()) { "trains / capacity" } else { "trains" };
         let rows = loads.into_iter().map(|(link, load)| {
             let text = match load {
                 (trains, Some(limit)) => format!("{trains}/{limit}{}", if trains >= limit { " full" } else { "" }),
                 (trains, None) => format!("{trains}"),
             };
-            row![network.link_name(link), Cell::Bar(text, share(load))]
+            row![crate::words::shortened(&network.link_name(link), 25), Cell::Bar(text, share(load))]
         });
-        Table::new("Sections", &["section", "trains / capacity"], rows)
+        Table::new("Sections", &["section", heading], rows)
     }
 
     pub(super) fn graph(

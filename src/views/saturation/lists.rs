@@ -9,9 +9,9 @@ use crate::views::page::{Cell, Page, Panel, Row, Table, row};
 use rustc_hash::FxHashMap;
 
 impl SaturationView {
-    pub(super) fn routes_page(&self) -> Page {
+    pub(super) fn routes_page(&self, focus: &crate::views::Focus) -> Page {
         let extra = self.extra_by_route(self.last());
-        let rows = self.routes.iter().map(|route| {
+        let rows = self.routes.iter().filter(|_| self.study.growing().next().is_some()).map(|route| {
             let dropped = route.dropped.as_ref();
             let proof = dropped.map(|offer| if offer.proven == Some(true) { "proven" } else { "not found" });
             row![
@@ -20,8 +20,16 @@ impl SaturationView {
                 proof,
                 dropped.and_then(|offer| offer.reason.as_ref())
             ]
+            .key(&route.name)
         });
-        Page::of(Table::new("Why each route stops", &["route", "extra", "refusal", "reason"], rows)).caption(self.gap())
+        let page = Page::of(Table::new("Why each route stops", &["route", "extra", "refusal", "reason"], rows))
+            .caption(self.gap());
+        let chosen =
+            self.routes.iter().find(|route| Some(&*route.name) == focus.chosen.as_deref()).or(self.routes.first());
+        chosen
+            .and_then(|route| route.verdict())
+            .into_iter()
+            .fold(page, |page, verdict| page.below(Panel::Aside(verdict)))
     }
 
     fn waiting(&self, train: &Train) -> Seconds {

@@ -155,6 +155,9 @@ impl SaturationView {
         let Some((summary, bound)) = self.summary.as_ref().and_then(|summary| Some((summary, summary.bound?))) else {
             return "The run did not end, so it has no bound.".into();
         };
+        if self.study.growing().next().is_none() {
+            return "Set extra = yes on a route, or add one with `railcap route`.".into();
+        }
         let by = format!("The bound of {bound} comes from {}.", summary.bound_method);
         let even = summary
             .even_share
@@ -182,6 +185,12 @@ impl Document for SaturationView {
             );
         };
         let kind = if self.study.options.keep_timetable { "fixed" } else { "scheduled" };
+        if self.study.growing().next().is_none() {
+            return format!(
+                "{} {kind} trains fit in {} h · no route is open to extra trains",
+                summary.scheduled, self.study.options.hours
+            );
+        }
         let (bound, optimal) = (summary.bound.unwrap_or(0), if summary.optimal { " · optimal" } else { "" });
         format!(
             "{} {kind} + {} extra in {} h · bound {bound}{optimal}",
@@ -218,7 +227,7 @@ impl Document for SaturationView {
         }
         match self.shown_tabs()[focus.tab].0 {
             Tab::Iterations => self.iteration_page(iteration, focus),
-            Tab::Routes => self.routes_page(),
+            Tab::Routes => self.routes_page(focus),
             Tab::Paths => Page::of(self.paths()),
             Tab::Changes => Page::of(self.changed_trains(iteration)),
             Tab::Remedies => self.remedies_page(),
