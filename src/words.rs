@@ -77,6 +77,21 @@ pub fn shortened(text: &str, longest: usize) -> String {
     }
 }
 
+/// One spelling for names that look alike: composed accents, and plain spaces.
+pub fn normalised(text: &str) -> std::borrow::Cow<'_, str> {
+    use unicode_normalization::UnicodeNormalization;
+    if text.is_ascii() {
+        return text.into();
+    }
+    let visible = text.nfc().filter(|letter| !matches!(letter, '\u{200b}' | '\u{feff}'));
+    visible
+        .map(|letter| if matches!(letter, '\u{a0}' | '\u{202f}') { ' ' } else { letter })
+        .collect::<String>()
+        .trim()
+        .to_owned()
+        .into()
+}
+
 /// Replaces what a terminal would obey, or what would reorder a line, by a visible mark.
 pub fn printable(text: &str) -> String {
     let hidden = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');

@@ -105,7 +105,8 @@ impl Reader {
             let message = format!("\"{}\" holds a character that could not be decoded", excerpt(text));
             return Err(Problem::new(message).help("give the file's --encoding, or type the name again"));
         }
-        Ok(Value::Text(self.names.get(text)))
+        let text = crate::words::normalised(text);
+        Ok(if text.is_empty() { Value::Null } else { Value::Text(self.names.get(&text)) })
     }
 
     /// The number with a decimal point and no marks between thousands, or none if that is in doubt.

@@ -69,7 +69,12 @@ pub struct Unique(FxHashMap<Name, u32>);
 
 impl Unique {
     pub fn name(&mut self, wanted: &str) -> Name {
-        let wanted: Name = crate::words::printable(wanted).chars().take(200).collect::<String>().trim().into();
+        let wanted: Name = crate::words::printable(&crate::words::normalised(wanted))
+            .chars()
+            .take(200)
+            .collect::<String>()
+            .trim()
+            .into();
         let wanted = if wanted.is_empty() { "unnamed".into() } else { wanted };
         let uses = self.0.entry(wanted.clone()).or_default();
         *uses += 1;

@@ -138,7 +138,11 @@ struct Reader<'a> {
 
 pub fn read(entry: &Entry, options: &ImportOptions) -> Result<Loaded> {
     let bytes = entry.bytes()?;
-    let graph: Graph = serde_json::from_str(&encoding_rs::UTF_8.decode(&bytes).0).map_err(|error| {
+    let (text, _, garbled) = options.encoding.unwrap_or(encoding_rs::UTF_8).decode(&bytes);
+    if garbled {
+        return Err(entry.problem("it is not UTF-8, as JSON should be").help("give its --encoding").into());
+    }
+    let graph: Graph = serde_json::from_str(&text).map_err(|error| {
         let cause = crate::words::printable(&error.to_string());
         entry
             .problem(format!("this is not a whole Netzgrafik: {cause}"))

@@ -107,9 +107,16 @@ impl Sheet {
         Ok(())
     }
 
-    fn data_row<'a>(&mut self, body: &mut Body, line: u32, cells: impl Iterator<Item = Raw<'a>>) {
+    fn data_row<'a>(&mut self, body: &mut Body, line: u32, cells: impl Iterator<Item = Raw<'a>> + Clone) {
         let (spec, first) = (body.spec, body.cells.len());
         body.cells.resize(first + spec.columns.len(), Value::Null);
+        if let Some(Raw::Text(first)) = cells.clone().next()
+            && ["total", "sum", "```"].iter().any(|word| first.eq_ignore_ascii_case(word))
+        {
+            self.warnings.push(
+                Problem::new(format!("\"{first}\" looks like a footer, but is read as a row")).origin(self.place(line)),
+            );
+        }
         let (mut filled, row) = (false, body.lines.len());
         for (at, cell) in cells.enumerate().filter(|(_, cell)| !cell.is_blank()) {
             match (body.columns.get(at), body.headings.get_mut(at)) {

@@ -36,6 +36,7 @@ fn text_as_people_save_it_gives_the_clean_table() {
             .replace("007", "\"=\"\"007\"\"\"")
             .replace('\n', ",,\n")
             .into(),
+        CLEAN.replace('ń', "n\u{301}").replace(' ', "\u{a0}").into(),
         CLEAN.replace("2.5", "0:02:30").replace(",1,", ",12:01:00 AM,").into(),
     ];
     for (at, form) in forms.iter().enumerate() {
@@ -83,6 +84,12 @@ fn what_is_ambiguous_or_cut_short_names_its_cause() {
     for (text, cause) in cases {
         assert!(hash("nodes.csv", text.as_bytes()).unwrap_err().to_string().contains(cause), "{text}");
     }
+    assert!(
+        hash("nodes.csv", &[CLEAN.as_bytes(), b"X,\xeb\n"].concat())
+            .unwrap_err()
+            .to_string()
+            .contains("could not be decoded")
+    );
     assert!(
         load(&[("nodes.csv", b"node,trakcs\nA,2\n")]).unwrap().warnings[0].to_string().contains("did you mean tracks")
     );

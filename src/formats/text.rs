@@ -25,6 +25,16 @@ pub fn detect(entry: &Entry, evidence: &mut Vec<u8>) -> Result<Option<&'static E
             if let DecoderResult::Malformed(..) =
                 decoder.decode_to_utf8_without_replacement(chunk, &mut sink, len == 0).0
             {
+                // A code page hardly ever makes valid UTF-8 letters. With more of those than faults, the faults are damage.
+                let (letters, faults) = chunk.utf8_chunks().fold((0, 0), |sums, part| {
+                    (
+                        sums.0 + part.valid().chars().filter(|letter| !letter.is_ascii()).count(),
+                        sums.1 + part.invalid().len(),
+                    )
+                });
+                if letters > 2 * faults {
+                    return Ok(Some(UTF_8));
+                }
                 let lines = chunk.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
                 evidence.extend(lines.flatten().take((1usize << 20).saturating_sub(evidence.len())));
                 return Ok(None);

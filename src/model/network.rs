@@ -258,7 +258,7 @@ impl Network {
         if let Some(node) = self.node_ids.find(typed) {
             return Ok(node);
         }
-        let lower = typed.trim().to_lowercase();
+        let lower = crate::words::normalised(typed.trim()).to_lowercase();
         let called = |node: &Node| node.label().to_lowercase() == lower || node.id.to_lowercase() == lower;
         let found: Vec<(NodeId, &Node)> = with_ids(&self.nodes).filter(|(_, node)| called(node)).collect();
         match found[..] {

@@ -234,7 +234,11 @@ impl FlowView {
 impl Document for FlowView {
     fn headline(&self) -> String {
         let own = &self.summary;
-        let unsettled = if own.converged || own.estimate.is_none() { "" } else { " (not converged)" };
+        let unsettled = match own.estimate.and(own.residual) {
+            Some(_) if !own.converged => " (not converged)".into(),
+            Some(residual) if residual > 0.02 => format!(" (residual {:.0} %)", residual * 100.0),
+            _ => String::new(),
+        };
         let [lower, estimate, upper, platoon] = [own.lower, own.estimate, Some(own.upper), own.platoon].map(figure);
         format!(
             "lower {lower} · estimate {estimate}{unsettled} · upper {upper} trains in {} h · in platoons {platoon}",

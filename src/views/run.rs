@@ -151,10 +151,10 @@ impl Document for RunView {
         let status = (info.status != Status::Finished).then(|| info.status.word().into());
         let parts = [
             Some(format!("Run {}", info.id)),
+            info.out_of_date.then(|| "out of date".into()),
             status,
             Some(self.finding()),
             info.checked.then(|| "checked ✓".into()),
-            info.out_of_date.then(|| "out of date".into()),
         ];
         parts.into_iter().flatten().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" · ")
     }

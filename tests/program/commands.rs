@@ -16,7 +16,7 @@ fn an_import_lists_every_error_and_changes_nothing() {
     let stops = sandbox.read("fixtures/examples/nrw/route_stops.csv");
     sandbox.write(
         "route_stops.csv",
-        format!("{stops}F1N,8,99,1,0,0\r\n\nP1E,9,4,1,0,0\nP1W,9,9,-2,3,1\nP1W,9,10,4:06,0,0\n"),
+        format!("{stops}F1N,8,99,1,0,0\r\n\nP1E,9,6,1,0,0\nP1W,9,9,-2,3,1\nP1W,9,10,4:06,0,0\n"),
     );
     let before = std::fs::read(sandbox.path("p")).unwrap();
     let errors = sandbox.error("import p route_stops.csv");

@@ -72,31 +72,25 @@ pub fn solve<'a>(upper: &Model<'a>, options: &FlowOptions, control: &Control) ->
         });
         model.program.solve().map(|verdict| (model, verdict.solution()))
     };
-    // If the delays of the minimum traffic alone leave no room for it, there is no estimate.
     let mut fewest = upper.program.clone();
     fewest.columns.iter_mut().for_each(|column| column.gain = -column.gain);
     let least = fewest.solve()?.solution().map_or(vec![0.0; fewest.columns.len()], |least| least.values);
-    let at_least = (0..30).fold(vec![0.0; users.len()], |delayed, _| delays(&parts_of(&least, &delayed)));
-    let (mut model, fits) = solve_at(&at_least)?;
     let (mut parts, mut average, mut history) =
         (vec![options.initial_p; users.len()], vec![0.0; least.len()], Vec::new());
     let (mut delayed, streams) = (delays(&parts), case.streams.len());
-    if fits.is_none() {
-        return Ok(Estimate { found: Found { model, solution: None, proven: false }, delayed, history });
-    }
-    let mut next = solve_at(&delayed)?.1;
+    let (mut model, mut next) = solve_at(&delayed)?;
     for count in 1.. {
         // Early averages overshoot, and their delays may leave no room for the minimums. Then those are all that runs.
         let solved = next.as_ref().map_or(&least, |next| &next.values);
-        let averaged = average_in(&average, solved, count);
-        let new_parts = average_in(&parts, &parts_of(solved, &delayed), count);
+        let averaged =
+            average.iter().zip(solved).map(|(old, new)| old + (new - old) / f64::from(count)).collect::<Vec<_>>();
+        let new_parts = parts_of(&averaged, &delayed);
         let change =
             relative_change(&average[..streams], &averaged[..streams]).max(relative_change(&parts, &new_parts));
         let (solved, total) = (solved[..streams].iter().sum(), averaged[..streams].iter().sum::<f64>());
         (average, parts) = (averaged, new_parts);
         delayed = delays(&parts);
-        let (again, solution) = solve_at(&delayed)?;
-        (model, next) = (if solution.is_some() { again } else { model }, solution);
+        (model, next) = solve_at(&delayed)?;
         // At a true fixed point the parts reproduce themselves, the flows fit the nodes, and no more would.
         let again = parts_of(&average, &delayed);
         let drift = parts.iter().zip(&again).map(|(before, after)| (before - after).abs());
@@ -113,13 +107,9 @@ pub fn solve<'a>(upper: &Model<'a>, options: &FlowOptions, control: &Control) ->
         }
     }
     let converged = history.last().is_some_and(|(last, _)| last.change < options.tolerance);
-    let solution = Some(Solution { objective: average[..streams].iter().sum(), values: average, optimal: converged });
+    let solution =
+        next.map(|_| Solution { objective: average[..streams].iter().sum(), values: average, optimal: converged });
     Ok(Estimate { found: Found { model, solution, proven: converged }, delayed, history })
-}
-
-/// The parts are averaged as the flows are. Worked out afresh from the average, they swing between two states.
-fn average_in(average: &[f64], new: &[f64], count: u32) -> Vec<f64> {
-    average.iter().zip(new).map(|(old, new)| old + (new - old) / f64::from(count)).collect()
 }
 
 fn relative_change(before: &[f64], after: &[f64]) -> f64 {
