@@ -95,7 +95,7 @@ def saturation(folder, hours, spare_trains, seconds):
     return solve(model, seconds), time.perf_counter() - began
 
 
-def sidings(folder, variants):
+def sidings(folder, variants, seconds):
     """Each variant's least weighted dwell on CP-SAT, for hourly routes on a line of single track."""
     from ortools.sat.python import cp_model
 
@@ -104,7 +104,7 @@ def sidings(folder, variants):
         built = set(variant.partition(":")[2].split("-"))
         model, holds, events, costs = cp_model.CpModel(), defaultdict(list), {}, []
         for route in railway.routes:
-            calls = railway.journey(model, route["route"], model.new_int_var(0, 59, ""), 400)
+            calls = railway.journey(model, route["route"], model.new_int_var(0, 59 if events else 0, ""), 180)
             costs += [int(route["weight"]) * (dwell - whole(stop["min_dwell"])) for stop, _, _, dwell in calls]
             for stop, arrival, departure, _ in calls:
                 events[route["route"], stop["node"], "arrival"], events[route["route"], stop["node"], "departure"] = arrival, departure
@@ -116,14 +116,14 @@ def sidings(folder, variants):
                 else:
                     holds[frozenset(ends)].append((leaves, arrives + whole(railway.nodes[far["node"]]["crossing"])))
         for first, second in (pair for own in holds.values() for pair in combinations(own, 2)):
-            shift = 60 * model.new_int_var(-7, 7, "")
+            shift = 60 * model.new_int_var(-4, 4, "")
             model.add(second[0] + shift >= first[1])
             model.add(first[0] + 60 >= second[1] + shift)
         for row in table(folder, "intervals"):
             a, b = (events[row[f"route_{side}"], row[f"node_{side}"], row[f"event_{side}"]] for side in "ab")
-            model.add_linear_constraint(b - a + 60 * model.new_int_var(-7, 7, ""), int(row["min"]), int(row["max"]))
+            model.add_linear_constraint(b - a + 60 * model.new_int_var(-4, 4, ""), int(row["min"]), int(row["max"]))
         model.minimize(sum(costs))
-        values[variant] = solve(model, 60)
+        values[variant] = solve(model, seconds)
     return values, time.perf_counter() - began
 
 

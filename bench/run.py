@@ -115,9 +115,10 @@ def engines():
         row(f"mfd {case}", f"{run['capacity']:.2f} an hour, bound {run['bound']:.2f}; {run['scenarios']} scenarios", run)
     file, _ = project(EXAMPLES / "line-356")
     run = railcap("sidings", file)
-    values, seconds = apart(peers.sidings, EXAMPLES / "line-356", list(run["variants"]))
-    agreeing = sum(values[name] == value for name, value in run["variants"].items())
-    row("sidings line-356", f"{len(values)} variants", run, peer=against("CP-SAT", f"{agreeing} the same", seconds, run["wall"]))
+    row("sidings line-356", f"{len(run['variants'])} variants, proven: {run['proven']}", run)
+    run = railcap("sidings", file, "--variant", "base")
+    values, seconds = apart(peers.sidings, EXAMPLES / "line-356", ["base"], 30)
+    row("sidings line-356, the base alone", f"{run['variants']['base']:g}", run, peer=against("CP-SAT", values["base"], seconds, run["wall"]))
     run = railcap("sidings", file, "--build", 2)
     row("sidings line-356 --build 2", f"{len(run['variants'])} variants", run)
 

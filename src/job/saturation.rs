@@ -119,20 +119,22 @@ fn checked(
     control: &Control,
     mut pass_on: impl FnMut(Change) + Send,
 ) -> Result<Outcome> {
-    let (sender, changes) = channel::<Change>();
-    std::thread::scope(|scope| {
-        let checker = scope.spawn(move || -> Result<Replay> {
-            let mut replay = Replay::new(study);
-            for change in changes {
-                passed(replay.apply(&change)).inspect_err(|_| control.cancel())?;
-                pass_on(change);
-            }
-            Ok(replay)
-        });
-        let outcome = setting.solve(control, &mut move |change| _ = sender.send(change));
-        let replay = checker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
-        let outcome = outcome?;
-        passed(replay.confirm(&outcome.results.first()?.unwrap_or_default()))?;
-        Ok(outcome)
-    })
+    let (mut replay, mut verdict) = (Replay::new(study), Ok(()));
+    let mut check = |change: Change| {
+        if verdict.is_ok() {
+            verdict = passed(replay.apply(&change)).inspect_err(|_| control.cancel()).map(|()| pass_on(change));
+        }
+    };
+    let outcome = if control.threads == 1 {
+        setting.solve(control, &mut check)
+    } else {
+        let (sender, changes) = channel();
+        std::thread::scope(|scope| {
+            scope.spawn(|| changes.into_iter().for_each(check));
+            setting.solve(control, &mut move |change| _ = sender.send(change))
+        })
+    };
+    let outcome = verdict.and(outcome)?;
+    passed(replay.confirm(&outcome.results.first()?.unwrap_or_default()))?;
+    Ok(outcome)
 }

@@ -90,7 +90,7 @@ pub fn picture(plot: &Plot, id: usize) -> Markup {
                             fill=(colour) fill-opacity=(if mark.tone >= Tone::High { 1.0 } else { 0.55 }) clip-path=(clip) {}
                     }
                     Shape::Symbol(point, symbol) => {
-                        text x=(at(*point).0) y=(at(*point).1 + 4.0) text-anchor="middle" fill=(colour) { (symbol) }
+                        text x=(at(*point).0) y=(at(*point).1 + 6.0) text-anchor="middle" font-size="17" fill=(colour) { (symbol) }
                     }
                     Shape::Label(point, label) => {
                         @let (x, y) = at(*point);

@@ -229,10 +229,17 @@ impl<'a> Compressed<'a> {
         self.contour.iter().map(|own| own.0).max().unwrap_or_default()
     }
 
-    fn without(&self, resource: ResourceId) -> Option<Seconds> {
-        let blocks = &self.stairways.blocking.blocks;
-        let shifts = shift::least(self.shifts.len(), blocks, &self.outgoing, Some(resource)).ok()?;
-        Some(shift::occupation(blocks, &shifts, Some(resource)))
+    /// The occupation if each of the most critical resources in turn were no constraint.
+    fn what_would_help(&self) -> Vec<Option<Seconds>> {
+        let (blocks, critical) =
+            (&self.stairways.blocking.blocks, &self.ranked[..self.ranked.len().min(WHAT_WOULD_HELP)]);
+        let (outline, outgoing) =
+            (shift::outline(self.shifts.len(), blocks), shift::strongest(&self.outgoing, self.shifts.len()));
+        let without = |&resource: &ResourceId| {
+            let shifts = shift::least(self.shifts.len(), &outline, &outgoing, Some(resource)).ok()?;
+            Some(shift::occupation(&outline, &shifts, Some(resource)))
+        };
+        critical.iter().take_while(|&&resource| self.ranking.resource_paths[resource] > 0).map(without).collect()
     }
 
     fn records(self, options: &CompressionOptions, cycle: Option<cyclic::Cycle>) -> Results {
@@ -252,11 +259,12 @@ impl<'a> Compressed<'a> {
             order_loop: loop_of[train],
             cycle_shift_s: cycle.as_ref().map(|cycle| cycle.shifts[train]),
         }));
+        let helped = self.what_would_help();
         let uses = self.ranked.iter().enumerate().map(|(place, &resource)| {
             let (real, paths) = (self.contour.get(usize::from(resource)), self.ranking.resource_paths[resource]);
             let (contour_s, top_train, used_s) =
                 real.map(|&(end, train, used)| (end, name(train), used)).unwrap_or_default();
-            let without_s = (place < WHAT_WOULD_HELP && paths > 0).then(|| self.without(resource)).flatten();
+            let without_s = helped.get(place).copied().flatten();
             let blocks = real.map_or(0, |_| self.by_resource.of(resource).len() as u32);
             ResourceUse {
                 resource: stairways.resource_name(resource).clone(),

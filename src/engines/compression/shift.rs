@@ -49,3 +49,35 @@ pub fn occupation(blocks: &[Block], shifts: &[Seconds], without: Option<Resource
         .max()
         .unwrap_or_default()
 }
+
+/// Keeps the two best of some items that lie on different resources. With any one resource left out, the best is still there.
+fn keep_two<T: Copy>(kept: &mut [Option<T>; 2], item: T, worth: impl Fn(&T) -> (Seconds, ResourceId)) {
+    let beats = |other: &Option<T>| other.is_none_or(|other| worth(&item).0 > worth(&other).0);
+    match (beats(&kept[0]), kept[0].is_some_and(|best| worth(&best).1 == worth(&item).1)) {
+        (true, true) => kept[0] = Some(item),
+        (true, false) => *kept = [Some(item), kept[0]],
+        (false, false) if beats(&kept[1]) => kept[1] = Some(item),
+        _ => {}
+    }
+}
+
+/// The few blocks of each train that can be its first or last, whichever one resource is left out.
+pub fn outline(trains: usize, blocks: &[Block]) -> Vec<Block> {
+    let mut kept = vec![[[None; 2]; 2]; trains];
+    for &block in blocks {
+        keep_two(&mut kept[block.train][0], block, |own| (-own.start, own.resource));
+        keep_two(&mut kept[block.train][1], block, |own| (own.end, own.resource));
+    }
+    kept.into_iter().flatten().flatten().flatten().collect()
+}
+
+/// The few constraints between each two trains that can bind, whichever one resource is left out.
+pub fn strongest(outgoing: &Groups<Constraint>, trains: usize) -> Groups<Constraint> {
+    let (mut kept, mut all) = (vec![[None; 2]; trains], Vec::new());
+    for own in outgoing.iter() {
+        own.iter()
+            .for_each(|&constraint| keep_two(&mut kept[constraint.later], constraint, |own| (own.gap, own.resource)));
+        own.iter().for_each(|constraint| all.extend(std::mem::take(&mut kept[constraint.later]).into_iter().flatten()));
+    }
+    Groups::new(trains, &all, |own| own.earlier.into())
+}

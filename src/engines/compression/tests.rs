@@ -46,6 +46,10 @@ fn loop_free_input_agrees_with_the_dense_max_plus_product() {
         for own in results.all::<ResourceUse>().unwrap() {
             assert_eq!(own.contour_s.0, contour[own.resource[1..].parse::<usize>().unwrap()], "seed {seed}");
         }
+        let critical: ResourceUse = results.first().unwrap().unwrap();
+        blocks.retain(|block| format!("R{}", block.1) != *critical.resource);
+        let without = solve(&tables(&[("blocking", &csv(&blocks))]), Engine::Compression, &[]).results;
+        assert_eq!(critical.without_s, Some(summary(&without).occupation_s), "seed {seed}");
         assert_eq!((summary(&results).order_loops, results.all::<Part>().unwrap().len()), (0, 8));
     }
 }

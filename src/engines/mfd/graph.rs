@@ -6,6 +6,12 @@ use crate::model::input::{Line, LineBlock};
 /// Phases are rounded to this many parts of a period, so that equal ones tie exactly.
 const PARTS: i64 = 720_720_000_000;
 
+const EVENT_BITS: u32 = 22;
+
+fn parts(phase: f64) -> i64 {
+    (phase * PARTS as f64).round() as i64
+}
+
 /// One line with its trains. `passages` of them pass any place in a period: as many as it has, unless the mix is kept.
 #[derive(Clone, Copy)]
 pub struct Loaded<'a> {
@@ -31,6 +37,8 @@ pub struct Event {
     pub block: LineBlock,
     /// The same train's next event.
     next: usize,
+    /// Its phase and that of the next, before the line's offset.
+    phases: (i64, i64),
 }
 
 pub struct Graph<'a> {
@@ -69,6 +77,7 @@ impl<'a> Graph<'a> {
                     seq,
                     block,
                     next: next(passage),
+                    phases: (parts(own.phase(passage as u32, seq)), parts(own.phase(passage as u32, seq + 1))),
                 }));
             }
         }
@@ -107,14 +116,21 @@ impl<'a> Graph<'a> {
     }
 
     pub fn arrange(&mut self, offsets: &[f64]) {
-        let parts = |event: &Event, seq: usize| {
-            ((self.lines[event.line].phase(event.passage, seq) + offsets[event.line]) * PARTS as f64).round() as i64
-        };
+        let offsets: Vec<i64> = offsets.iter().map(|&offset| parts(offset)).collect();
         self.phases.clear();
-        self.phases.extend(self.events.iter().map(|event| (parts(event, event.seq), parts(event, event.seq + 1))));
+        self.phases.extend(
+            self.events
+                .iter()
+                .map(|event| (event.phases.0 + offsets[event.line], event.phases.1 + offsets[event.line])),
+        );
         let phases = &self.phases;
-        // Events are listed by line and then by seq, which is how ties go.
-        self.order.sort_by_cached_key(|&event| (phases[event].0.rem_euclid(PARTS), event));
+        // Events are listed by line and then by seq, which is how ties go. Phase and event sort as one number.
+        self.order.clear();
+        self.order.extend(
+            phases.iter().enumerate().map(|(event, phase)| (phase.0.rem_euclid(PARTS) as usize) << EVENT_BITS | event),
+        );
+        self.order.sort_unstable();
+        self.order.iter_mut().for_each(|key| *key &= (1 << EVENT_BITS) - 1);
         self.order.iter().zip(0..).for_each(|(&event, place)| self.place[event] = place);
         let carry = |event: usize| phases[event].1.div_euclid(PARTS) - phases[event].0.div_euclid(PARTS);
         let (events, place) = (&self.events, &self.place);
