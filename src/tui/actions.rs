@@ -32,6 +32,7 @@ impl App {
                 | Import
                 | Edit
                 | AddRow
+                | AddToTable
                 | RemoveRow
                 | Undo
                 | Redo
@@ -181,13 +182,7 @@ impl App {
                     ),
                 }
             }
-            (Action::Verify, Some(run)) => self.ask(
-                move |project| verify::verify(project, Some(run), false),
-                move |app, verdict| match verdict.problems.is_empty() {
-                    true => app.status = format!("Run {run} verified: its input, results and summary are as stored"),
-                    false => app.dialog = Some(Dialog::notice(&verdict.headline(), verdict.problems)),
-                },
-            ),
+            (Action::Verify | Action::Rerun, Some(run)) => self.verify(run, action == Action::Rerun),
             (Action::Compress, Some(run)) => self.compress(run),
             (Action::Adopt, Some(run)) => self.adopt(run),
             (Action::Report, Some(_)) => {
@@ -201,6 +196,20 @@ impl App {
             }
             _ => self.browser().navigate(action),
         }
+    }
+
+    /// Solving again can take long, so this has a thread and a connection of its own, and keys go on working.
+    fn verify(&mut self, run: RunId, rerun: bool) {
+        let (file, messages) = (self.file.clone(), self.messages.clone());
+        self.status = format!("Verifying run {run}…");
+        std::thread::spawn(move || {
+            let work = || {
+                verify::verify(&crate::store::Project::open(&file, crate::store::Access::ReadOnly)?, Some(run), rerun)
+            };
+            messages
+                .send(super::app::Message::Verified(run, crate::panics::caught(work).and_then(|verdict| verdict)))
+                .ok();
+        });
     }
 
     /// The scenario is named after the variant, so that this takes one key.
@@ -325,13 +334,13 @@ impl App {
                     Purpose::Edit { seen, tables: view.tables.clone(), spec, row, add: false },
                 );
             }
-            (Action::AddRow, Some(spec), _) => {
-                let fields = spec.columns.iter().map(|column| super::dialogs::cell_field(column, "")).collect();
-                let row = row.map_or(0, |row| row + 1);
+            (Action::AddRow, Some(spec), _) => self.row_form(spec, row.map_or(0, |row| row + 1)),
+            (Action::AddToTable, ..) => {
+                let tables = crate::model::spec::ALL.iter().map(|spec| spec.name.into()).collect();
                 self.form(
-                    format!("Add a row to {}", spec.name),
-                    fields,
-                    Purpose::Edit { seen, tables: view.tables.clone(), spec, row, add: true },
+                    "Add a row to which table?",
+                    vec![Field::choice("table", tables, "", "Left and right choose")],
+                    Purpose::ChooseTable,
                 );
             }
             (Action::RemoveRow, Some(spec), Some(row)) => {

@@ -27,6 +27,7 @@ pub enum Message {
     Listing(Arc<Listing>),
     Reply(Reply),
     Ended(Result<RunId>),
+    Verified(RunId, Result<crate::job::verify::Verdict>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -167,7 +168,14 @@ impl App {
                 reply(self);
             }
             Message::Ended(Ok(run)) => self.ask(move |project| project.run_info(run), Self::announce),
-            Message::Ended(Err(error)) => self.complain(&error),
+            Message::Verified(run, Ok(verdict)) if verdict.problems.is_empty() => {
+                self.status =
+                    [format!("Run {run} verified")].into_iter().chain(verdict.notes).collect::<Vec<_>>().join("; ");
+            }
+            Message::Verified(_, Ok(verdict)) => {
+                self.dialog = Some(Dialog::notice(&verdict.headline(), verdict.problems))
+            }
+            Message::Ended(Err(error)) | Message::Verified(_, Err(error)) => self.complain(&error),
         }
         if self.pending == 0 {
             self.follow_project();

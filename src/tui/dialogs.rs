@@ -32,6 +32,7 @@ pub enum Dialog {
 pub enum Purpose {
     Run(Engine),
     ChooseEngine,
+    ChooseTable,
     Import,
     AddRoute,
     Edit { seen: Scenario, tables: Tables, spec: &'static TableSpec, row: usize, add: bool },
@@ -109,6 +110,16 @@ impl App {
         self.form(format!("Run {} on {targets}", engine.word()), fields, Purpose::Run(engine));
     }
 
+    pub fn row_form(&mut self, spec: &'static TableSpec, row: usize) {
+        let Some((seen, view)) = self.network.clone() else { return };
+        let fields = spec.columns.iter().map(|column| cell_field(column, "")).collect();
+        self.form(
+            format!("Add a row to {}", spec.name),
+            fields,
+            Purpose::Edit { seen, tables: view.tables.clone(), spec, row, add: true },
+        );
+    }
+
     pub fn route_form(&mut self) {
         self.form("Add an extra route on the shortest path", fields_of::<RouteOptions>(), Purpose::AddRoute);
     }
@@ -172,6 +183,7 @@ impl App {
                 .into_iter()
                 .filter(|engine| engine.word() == first)
                 .for_each(|engine| self.run_form(engine, false)),
+            Purpose::ChooseTable => self.row_form(edit::table_named(&first)?, usize::MAX),
             Purpose::Run(engine) => {
                 let options: Vec<(&str, &str)> = values
                     .iter()

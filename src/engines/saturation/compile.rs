@@ -168,6 +168,8 @@ impl<'a> Compiler<'a> {
         for at in 0..route.stops.len() {
             self.user = (id, at);
             let (stage, tail) = self.stage(route, at, way.stop_cost > 0, &mut held);
+            // A dwell that other rules force on the train is waiting too.
+            way.wait_limit = way.wait_limit.map(|limit| limit - (stage.min_dwell - self.dwells(route, at).0));
             way.stages.push(stage);
             tails.push(tail);
         }

@@ -94,8 +94,10 @@ pub fn not_found(study: &Study, problem: &Problem, failure: Failure) -> Refusal 
 pub fn blocked_alone(study: &Study, problem: &Problem, empty: &Grid, demand: &Demand) -> Option<Refusal> {
     let way = &problem.ways[demand.route];
     if demand.starts.is_empty() {
-        let reason =
-            format!("its journey of {} does not fit in the horizon", study.options.step.0 * way.journey.into());
+        let reason = match way.wait_limit.filter(|_| demand.extra) {
+            Some(..0) => "turning back, or its own route conflict, makes it wait longer than the limit".into(),
+            _ => format!("its journey of {} does not fit in the horizon", study.options.step.0 * way.journey.into()),
+        };
         return Some(Refusal { proven: true, resource: None, reason });
     }
     // On a ring, a wait of a whole lap gains nothing.

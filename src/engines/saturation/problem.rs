@@ -120,6 +120,7 @@ pub struct Way {
     pub journey: Steps,
     /// What one costly stop adds to the running time.
     pub stop_cost: Steps,
+    /// What is left for an extra train beyond its stages' minimum dwells. Below zero, none can run.
     pub wait_limit: Option<Steps>,
 }
 
@@ -195,6 +196,7 @@ impl Problem {
     pub fn demand(&self, route: RouteId, extra: bool, starts: Range<Steps>) -> Demand {
         let way = &self.ways[route];
         let end = match self.horizon {
+            _ if extra && way.wait_limit.is_some_and(|limit| limit < 0) => starts.start,
             Horizon::Ring => starts.end,
             Horizon::Closed => starts.end.min(self.end() - way.journey + 1),
             Horizon::Open => starts.end.min(self.end() - way.stages[0].min_dwell),

@@ -13,7 +13,7 @@ const SOLO: u64 = 300_000;
 /// Work after which an attempt is given up. A small timetable gets less.
 const BUDGET: f64 = 4e8;
 /// All the trains of one route share this many budgets, so that a long run of hard ones ends too.
-const BUDGETS_PER_ROUTE: f64 = 4.0;
+const BUDGETS_PER_ROUTE: f64 = 3.0;
 const BUDGET_PER_TRAIN: f64 = 4e6;
 const LONGEST_QUANTUM: u64 = 4_000_000;
 const MOST_COPIES: usize = 8;

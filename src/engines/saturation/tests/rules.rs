@@ -170,3 +170,9 @@ fn the_checker_rejects_a_timetable_with_any_one_rule_broken() {
         assert!(!found.is_empty() && found.lines().all(|fault| fault.contains(rule)), "{rule}: {found}");
     }
 }
+
+#[test]
+fn waiting_out_the_crossing_time_to_turn_back_counts_as_waiting() {
+    let input = line("A,C,1,,,", "X,,yes", "X,1,A,,0,0\nX,2,C,4,0,\nX,3,A,4,0,0");
+    assert_eq!(["2", "1"].map(|limit| extra(&input, &[("max-wait", limit)])), [60 / 12, 0]);
+}
