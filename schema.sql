@@ -309,13 +309,16 @@ CREATE TABLE saturation_network_effect (
     PRIMARY KEY (run, row)
 ) STRICT, WITHOUT ROWID;
 
--- The final timetable of each saturation run.
+-- The final timetable of each saturation run. A join would be quadratic, as these tables have no index on train.
 CREATE VIEW saturation_timetable AS
-SELECT c.run, c.train, t.route, t.extra, c.seq, c.node, c.arrival_s, c.departure_s
-FROM saturation_calls c
-JOIN (SELECT run, train, max(iteration) AS iteration FROM saturation_calls GROUP BY run, train) USING (run, train, iteration)
-JOIN saturation_trains t USING (run, train)
-WHERE (c.run, c.train) NOT IN (SELECT run, train FROM saturation_removals);
+SELECT run, train, route, extra, seq, node, arrival_s, departure_s FROM (
+    SELECT run, train, seq, node, arrival_s, departure_s, iteration, max(iteration) OVER own AS latest,
+           max(route) OVER own AS route, max(extra) OVER own AS extra
+    FROM (SELECT run, train, iteration, seq, node, arrival_s, departure_s, NULL AS route, NULL AS extra FROM saturation_calls
+          UNION ALL SELECT run, train, iteration, NULL, NULL, NULL, NULL, route, extra FROM saturation_trains
+          UNION ALL SELECT run, train, iteration, NULL, NULL, NULL, NULL, NULL, NULL FROM saturation_removals)
+    WINDOW own AS (PARTITION BY run, train))
+WHERE iteration = latest AND seq IS NOT NULL;
 
 -- The final load of each section. SQLite takes the other columns from the row with the maximum.
 CREATE VIEW saturation_final_loads AS
