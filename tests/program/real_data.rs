@@ -8,7 +8,7 @@ fn sandbox() -> Option<Sandbox> {
     let data = std::path::Path::new(ROOT).join("../shared/data");
     if !data.is_dir() {
         // Written directly, because the test harness would swallow a print.
-        writeln!(std::io::stderr(), "skipped: there is no real data in ../shared/data").unwrap();
+        std::io::stderr().write_all(b"skipped: there is no real data in ../shared/data\n").unwrap();
         return None;
     }
     let sandbox = Sandbox::new();
