@@ -1,5 +1,6 @@
 //! Tests results against the rules. Nothing here shares code with an engine.
 
+mod claims;
 pub mod compression;
 pub mod flow;
 pub mod line_capacity;

@@ -1,12 +1,13 @@
-//! The rules between trains. Only the resources that changed are looked at again.
+//! The rules between trains. Only the surroundings of what changed are looked at again.
 
-use crate::model::ids::{LinkId, Name, NodeId, RouteId, StretchId};
+use super::claims::{Claim, Claims};
+use crate::model::ids::{LinkId, NodeId, RouteId, StretchId};
 use crate::model::network::{Event, Network, NodeKind};
 use crate::model::results::saturation::Breach;
 use crate::model::time::{Seconds, Step};
 use crate::model::timetable::Train;
 use crate::words::list;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
 const INSTANT: Seconds = Seconds(1);
@@ -31,16 +32,6 @@ enum Resource {
     Spacing(RouteId),
 }
 
-#[derive(Clone, Debug)]
-struct Claim {
-    start: Seconds,
-    end: Seconds,
-    /// The exact time that the next train must leave after `end`.
-    clearance: Seconds,
-    train: Name,
-    fixed: bool,
-}
-
 /// Which breaches to look for.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Among {
@@ -53,8 +44,8 @@ pub struct Occupancy<'a> {
     rules: Rules<'a>,
     conflicts: FxHashMap<(NodeId, RouteId), Vec<(usize, Event)>>,
     capacities: FxHashMap<LinkId, u32>,
-    claims: FxHashMap<Resource, Vec<Claim>>,
-    changed: BTreeSet<Resource>,
+    claims: FxHashMap<Resource, Claims>,
+    changed: Vec<Resource>,
 }
 
 impl<'a> Occupancy<'a> {
@@ -66,69 +57,56 @@ impl<'a> Occupancy<'a> {
             }
         }
         let capacities = rules.network.counted_links().filter_map(|(id, _)| Some((id, rules.network.capacity(id)?)));
-        Self {
-            conflicts,
-            capacities: capacities.collect(),
-            rules,
-            claims: FxHashMap::default(),
-            changed: BTreeSet::new(),
-        }
+        Self { conflicts, capacities: capacities.collect(), rules, claims: FxHashMap::default(), changed: Vec::new() }
     }
 
     pub fn set_capacity(&mut self, link: LinkId, per_hour: Option<u32>) {
-        self.capacities.remove(&link);
+        let before = self.capacities.remove(&link);
         self.capacities.extend(per_hour.map(|per_hour| (link, per_hour)));
-        self.changed.insert(Resource::Capacity(link));
+        if before != per_hour {
+            self.changing(Resource::Capacity(link)).doubt_all();
+        }
     }
 
-    /// The trains that enter a link, each with its time.
-    pub fn entries(&self, link: LinkId) -> impl Iterator<Item = (Seconds, bool)> {
-        self.claims.get(&Resource::Capacity(link)).into_iter().flatten().map(|claim| (claim.start, claim.fixed))
+    fn changing(&mut self, resource: Resource) -> &mut Claims {
+        let claims = self.claims.entry(resource).or_default();
+        self.changed.extend(claims.is_settled().then_some(resource));
+        claims
     }
 
     pub fn add(&mut self, train: &Train, fixed: bool) {
-        for (resource, start, end, clearance) in self.claims_of(train, fixed) {
-            let back = self.rules.period.map_or(Seconds::ZERO, |period| start - start.modulo(period));
-            let claim = Claim { start: start - back, end: end - back, clearance, train: train.name.clone(), fixed };
-            self.claims.entry(resource).or_default().push(claim);
-            self.changed.insert(resource);
+        for (resource, claim) in self.claims_of(train, fixed) {
+            self.changing(resource).add(claim);
         }
     }
 
-    pub fn remove(&mut self, trains: &[Train]) {
-        let names: FxHashSet<&Name> = trains.iter().map(|train| &train.name).collect();
-        let touched: FxHashSet<Resource> =
-            trains.iter().flat_map(|train| self.claims_of(train, false)).map(|claim| claim.0).collect();
-        for resource in touched {
-            self.claims.entry(resource).or_default().retain(|claim| claim.fixed || !names.contains(&claim.train));
+    /// Takes out a placed train that was added before the last look for breaches.
+    pub fn remove(&mut self, train: &Train) {
+        for (resource, claim) in self.claims_of(train, false) {
+            self.claims.entry(resource).or_default().remove(&claim);
         }
     }
 
-    fn claims_of(&self, train: &Train, fixed: bool) -> Vec<(Resource, Seconds, Seconds, Seconds)> {
+    fn claims_of(&self, train: &Train, fixed: bool) -> Vec<(Resource, Claim)> {
         let (network, published, none) = (self.rules.network, self.rules.published, Seconds::ZERO);
         let route: Option<RouteId> = train.route.as_ref().and_then(|name| network.route_ids.find(name));
-        let mut claims = Vec::new();
+        let mut claims = Vec::with_capacity(3 * train.calls.len());
+        let mut claim = |resource, start: Seconds, end: Seconds, clearance| {
+            let back = self.rules.period.map_or(none, |period| start - start.modulo(period));
+            let (start, end) = (start - back, end - back);
+            claims.push((resource, Claim { start, end, clearance, train: train.name.clone(), fixed }));
+        };
         if let Some(route) = route.filter(|&route| !fixed && !train.extra && network.routes[route].spacing > none) {
-            claims.push((Resource::Spacing(route), train.start(), train.start(), network.routes[route].spacing));
+            claim(Resource::Spacing(route), train.start(), train.start(), network.routes[route].spacing);
         }
         for call in &train.calls {
             let passes = call.dwell() == none && !published && network.passing_needs_track(call.node);
             let node = &network.nodes[call.node];
             if (passes || call.dwell() > none) && node.tracks.is_some() && node.kind != NodeKind::Boundary {
-                claims.push((
-                    Resource::Station(call.node),
-                    call.arrival,
-                    call.departure.max(call.arrival + INSTANT),
-                    none,
-                ));
+                claim(Resource::Station(call.node), call.arrival, call.departure.max(call.arrival + INSTANT), none);
             }
             for &(at, event) in route.and_then(|route| self.conflicts.get(&(call.node, route))).into_iter().flatten() {
-                claims.push((
-                    Resource::Conflict(at),
-                    call.time(event),
-                    call.time(event),
-                    network.conflicts[at].separation,
-                ));
+                claim(Resource::Conflict(at), call.time(event), call.time(event), network.conflicts[at].separation);
             }
         }
         let mut entered = None;
@@ -138,21 +116,21 @@ impl<'a> Occupancy<'a> {
             if link.linking {
                 continue;
             }
-            claims.push((Resource::Capacity(network.counted_as(id)), entry, entry + Seconds::HOUR, none));
+            claim(Resource::Capacity(network.counted_as(id)), entry, entry + Seconds::HOUR, none);
             match link.stretch {
-                None => claims.push((
+                None => claim(
                     Resource::Line(id),
                     entry,
                     exit,
                     link.headway.unwrap_or(self.rules.default_headway) + link.buffer,
-                )),
-                Some(_) if published => claims.push((Resource::SingleSection(id.section()), entry, exit, none)),
+                ),
+                Some(_) if published => claim(Resource::SingleSection(id.section()), entry, exit, none),
                 Some(stretch) => {
                     let (near, far) = (&network.nodes[link.from], &network.nodes[link.to]);
                     let start = *entered.get_or_insert(if near.inside.is_some() { pair[0].arrival } else { entry });
                     if far.inside.is_none() || at + 2 == train.calls.len() {
                         let end = if far.inside.is_some() { pair[1].departure } else { exit };
-                        claims.push((Resource::Stretch(stretch), start, end, far.crossing));
+                        claim(Resource::Stretch(stretch), start, end, far.crossing);
                         entered = None;
                     }
                 }
@@ -161,12 +139,13 @@ impl<'a> Occupancy<'a> {
         claims
     }
 
-    /// The breaches on the resources that changed since the last call.
+    /// The breaches that the changes since the last call have a part in.
     pub fn breaches(&mut self, among: Among) -> Vec<Breach> {
-        let mut found = Vec::new();
+        let (mut found, mut all) = (Vec::new(), std::mem::take(&mut self.claims));
+        self.changed.sort_unstable();
         for resource in std::mem::take(&mut self.changed) {
-            self.claims.entry(resource).or_default().sort_by_key(|claim| (claim.start, claim.end));
-            let (network, claims) = (self.rules.network, &self.claims[&resource]);
+            let network = self.rules.network;
+            let claims = &*all.entry(resource).or_default().settle(self.rules.step.0, self.rules.period);
             let mut report = |time: Seconds, description: String| {
                 found.push(Breach { resource: self.name(resource), time_s: time, description });
             };
@@ -198,6 +177,7 @@ impl<'a> Occupancy<'a> {
                 _ => self.pairs(resource, claims, among, report),
             }
         }
+        self.claims = all;
         found
     }
 
@@ -261,7 +241,8 @@ impl<'a> Occupancy<'a> {
         during: &dyn Fn(&Claim) -> (Seconds, Seconds),
         mut report: impl FnMut(Seconds, String),
     ) {
-        if claims.len() <= limit as usize && self.rules.period.is_none() {
+        let laps_itself = |claim| self.rules.period.is_some_and(|period| during(claim).1 - during(claim).0 > period);
+        if claims.len() <= limit as usize && !claims.iter().any(laps_itself) {
             return;
         }
         let (mut starts, mut ends) = (Vec::with_capacity(claims.len()), Vec::with_capacity(claims.len()));
@@ -277,8 +258,8 @@ impl<'a> Occupancy<'a> {
                 ends.push((start + len, at));
             }
         }
-        starts.sort();
-        ends.sort();
+        starts.sort_unstable();
+        ends.sort_unstable();
         let (mut present, mut gone) = (Vec::<usize>::new(), ends.into_iter().peekable());
         for (time, at) in starts {
             while let Some((_, left)) = gone.next_if(|&(end, _)| end <= time) {

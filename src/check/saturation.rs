@@ -43,6 +43,11 @@ pub struct Replay<'a> {
     /// Scheduled trains by route and period.
     scheduled: FxHashMap<(RouteId, i64), i64>,
     extra: Vec<i64>,
+    /// Entries in the horizon, by link.
+    entries: Vec<i64>,
+    /// The periods and links whose counts have not been looked at since they changed.
+    unchecked_periods: Vec<(RouteId, i64)>,
+    unchecked_links: Vec<LinkId>,
     dropped: Vec<bool>,
     loads: FxHashMap<LinkId, Load>,
     iterations: u32,
@@ -58,13 +63,23 @@ impl<'a> Replay<'a> {
             period: study.wraps().then(|| study.horizon()),
         });
         study.fixed.iter().for_each(|train| occupancy.add(train, true));
-        let routes = study.network.routes.len();
+        let (network, routes) = (&study.network, study.network.routes.len());
+        let mut entries = vec![0; network.links.len()];
+        let fixed = study.fixed.iter().flat_map(|train| train.legs(network));
+        let fixed = fixed.filter(|leg| (study.options.from..study.end()).contains(&leg.entry));
+        fixed.for_each(|leg| entries[network.counted_as(leg.link)] += 1);
+        let periods = study.scheduled().flat_map(|(id, _, frequency)| {
+            (0..study.options.hours.div_ceil(frequency.hours)).map(move |period| (id, period.into()))
+        });
         Self {
             study,
             occupancy,
             trains: FxHashMap::default(),
             scheduled: FxHashMap::default(),
             extra: vec![0; routes],
+            entries,
+            unchecked_periods: periods.collect(),
+            unchecked_links: network.counted_links().map(|(link, _)| link).collect(),
             dropped: vec![false; routes],
             loads: FxHashMap::default(),
             iterations: 0,
@@ -77,12 +92,20 @@ impl<'a> Replay<'a> {
 
     fn tally(&mut self, train: &Train, by: i64) {
         let Some(route) = self.route_of(train) else { return };
+        let network = &self.study.network;
+        for link in
+            train.legs(network).filter(|leg| !network.links[leg.link].linking).map(|leg| network.counted_as(leg.link))
+        {
+            self.entries[link] += by;
+            self.unchecked_links.push(link);
+        }
         if train.extra {
             self.extra[route] += by;
         } else {
             let hours = self.study.network.routes[route].frequency.map_or(1, |frequency| frequency.hours);
             let period = (train.start() - self.study.options.from).0.div_euclid(3600 * i64::from(hours));
             *self.scheduled.entry((route, period)).or_default() += by;
+            self.unchecked_periods.push((route, period));
         }
     }
 
@@ -91,8 +114,10 @@ impl<'a> Replay<'a> {
         let (mut faults, before) = (Faults::default(), self.extra.clone());
         let names = change.trains.iter().map(|train| &train.name).chain(&change.removed);
         let old: Vec<Train> = names.filter_map(|name| self.trains.remove(name)).map(|(train, _)| train).collect();
-        self.occupancy.remove(&old);
-        old.iter().for_each(|train| self.tally(train, -1));
+        for train in &old {
+            self.occupancy.remove(train);
+            self.tally(train, -1);
+        }
         for train in &change.trains {
             let Some(route) = self.route_of(train) else {
                 faults.0.push(format!("train {} has no known route", train.name));
@@ -163,26 +188,31 @@ impl<'a> Replay<'a> {
         waiting
     }
 
-    fn frequencies(&self, faults: &mut Faults) {
-        let mut due = 0i64;
-        for (id, route, frequency) in self.study.scheduled() {
-            for period in 0..self.study.options.hours.div_ceil(frequency.hours) {
-                let trains = self.scheduled.get(&(id, period.into())).copied().unwrap_or(0);
-                faults.require(trains == i64::from(frequency.trains), || {
-                    format!("route {} breaks its frequency: {trains} trains in period {}", route.name, period + 1)
-                });
-                due += i64::from(frequency.trains);
-            }
+    fn frequencies(&mut self, faults: &mut Faults) {
+        let options = &self.study.options;
+        for (id, period) in distinct(&mut self.unchecked_periods) {
+            let route = &self.study.network.routes[id];
+            let in_horizon = |hours: u32| (0..options.hours.div_ceil(hours).into()).contains(&period);
+            let due = route.frequency.filter(|frequency| !options.keep_timetable && in_horizon(frequency.hours));
+            let trains = self.scheduled.get(&(id, period)).copied().unwrap_or(0);
+            faults.require(trains == due.map_or(0, |frequency| frequency.trains.into()), || {
+                format!("route {} breaks its frequency: {trains} trains in period {}", route.name, period + 1)
+            });
         }
-        faults.same("the count of scheduled trains", self.scheduled.values().sum::<i64>(), due);
     }
 
     /// An accepted offer adds trains, a dropped route is never offered again, and a kept mix stays in proportion.
     fn offers(&mut self, change: &Change, before: &[i64], faults: &mut Faults) {
-        let offers: FxHashMap<&Name, bool> = change.offers.iter().map(|offer| (&offer.route, offer.accepted)).collect();
+        let mut offers = vec![None; self.extra.len()];
+        for offer in &change.offers {
+            match self.study.network.route_ids.find::<RouteId>(&offer.route) {
+                Some(route) => offers[route] = Some(offer.accepted),
+                None => faults.0.push(format!("there is an offer on {}, which is no route", offer.route)),
+            }
+        }
         let mut growth = None;
         for (id, route) in with_ids::<RouteId, _>(&self.study.network.routes) {
-            let (offer, gained) = (offers.get(&route.name).copied(), self.extra[id] - before[id]);
+            let (offer, gained) = (offers[id], self.extra[id] - before[id]);
             let open = (route.extra || self.study.in_mix(route)) && !self.dropped[id];
             let consistent = match (change.iteration.kind.as_str(), offer) {
                 ("most", None) => self.study.options.most,
@@ -230,13 +260,10 @@ impl<'a> Replay<'a> {
             faults.require(sound, || format!("the capacity of {} is {due:?}, not as stored", network.link_name(link)));
             self.occupancy.set_capacity(link, load.per_hour);
             self.loads.insert(link, load.clone());
+            self.unchecked_links.push(link);
         }
-        for (link, _) in network.counted_links() {
-            let counts = |&(time, fixed): &(Seconds, bool)| !fixed || (study.options.from..study.end()).contains(&time);
-            let (stored, actual) = (
-                self.loads.get(&link).map(|load| load.trains as usize),
-                self.occupancy.entries(link).filter(counts).count(),
-            );
+        for link in distinct(&mut self.unchecked_links) {
+            let (stored, actual) = (self.loads.get(&link).map(|load| i64::from(load.trains)), self.entries[link]);
             faults.require(stored == Some(actual), || {
                 format!("the load of {} is {actual}, not as stored", network.link_name(link))
             });
@@ -258,4 +285,11 @@ impl<'a> Replay<'a> {
         faults.same("summary: scheduled", summary.scheduled, due + self.study.fixed_in_horizon().count() as u32);
         faults.0
     }
+}
+
+/// Empties a list, and returns each of its items once.
+fn distinct<T: Ord>(items: &mut Vec<T>) -> Vec<T> {
+    items.sort_unstable();
+    items.dedup();
+    std::mem::take(items)
 }

@@ -42,7 +42,7 @@ impl Setting<'_> {
             return Ok(team);
         }
         self.problem = Arc::new(compile::compile(self.study, self.study.options.hours, &capacities)?);
-        (self.counting, self.capacities) = (Counting::new(&self.problem), capacities);
+        (self.counting, self.capacities) = (Counting::new(&self.problem, &self.bundles), capacities);
         self.bound = self.counting.bound(&self.bundles, &self.caps)?.max(counts.iter().sum());
         Ok(Team::new(self.problem.clone(), &team.snapshot(), self.study.options.effort, control))
     }

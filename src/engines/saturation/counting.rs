@@ -1,19 +1,29 @@
 //! Limits that follow from counting alone. They prove most refusals, and give the bound.
 
+use super::convoy::{self, Convoy};
 use super::problem::{Horizon, Problem, RowId, Span, Steps, UNLIMITED};
 use crate::engines::lp::{Program, Var};
 use crate::error::Result;
-use crate::model::ids::{RouteId, with_ids};
-use std::collections::BTreeMap;
+use crate::model::ids::RouteId;
+use crate::model::limits;
+use rayon::prelude::*;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// What one iteration may add at once: a train on one route, or a whole train mix.
 pub type Bundle = Vec<RouteId>;
 
 #[derive(Clone, Debug)]
+pub enum Unit {
+    Cells,
+    Trains,
+    /// Trains all along these stages. The limit's row is where they are held up most.
+    Paths(Convoy),
+}
+
+#[derive(Clone, Debug)]
 pub struct Limit {
     pub row: RowId,
-    /// Whether the unit is trains. Otherwise it is cells.
-    pub in_trains: bool,
+    pub unit: Unit,
     pub room: i64,
     /// What the scheduled trains take of it.
     pub scheduled: i64,
@@ -38,16 +48,37 @@ pub struct Counting {
 }
 
 impl Counting {
-    pub fn new(problem: &Problem) -> Self {
+    pub fn new(problem: &Problem, bundles: &[Bundle]) -> Self {
         let mut scheduled = vec![0; problem.ways.len()];
         problem.scheduled.iter().for_each(|demand| scheduled[demand.route] += 1);
-        let mut limits: Vec<Limit> =
-            (0..problem.rows.len()).flat_map(|row| row_limits(problem, row.into(), &scheduled)).collect();
+        let rows = (0..problem.rows.len()).into_par_iter();
+        let limits = rows.flat_map_iter(|row| row_limits(problem, row.into(), &scheduled)).collect();
+        let by_rows = Self::of(limits, problem.ways.len());
+        if problem.horizon == Horizon::Ring || !problem.scheduled.is_empty() {
+            return by_rows;
+        }
+        let convoys = convoy::all(problem, &bundles.iter().flatten().copied().collect());
+        let along: Vec<Limit> = convoys.into_par_iter().filter_map(|convoy| by_rows.along(problem, convoy)).collect();
+        Self::of([by_rows.limits, along].concat(), problem.ways.len())
+    }
+
+    /// A convoy's limit, if it is tighter than its members' own.
+    fn along(&self, problem: &Problem, convoy: Convoy) -> Option<Limit> {
+        let (mut takes, mut enough) = (BTreeMap::new(), 0u32);
+        for &(route, _) in &convoy.members {
+            *takes.entry(route).or_default() += 1;
+            enough = enough.saturating_add(self.most_alone(route));
+        }
+        let (most, row) = convoy.most(problem, enough.min((limits::CALLS / convoy.stages) as u32))?;
+        Some(Limit { row, unit: Unit::Paths(convoy), room: most.into(), scheduled: 0, takes })
+    }
+
+    fn of(mut limits: Vec<Limit>, routes: usize) -> Self {
         // Of limits that routes take from alike, only the tightest matters.
         limits.sort_by(|a, b| (&a.takes, a.room - a.scheduled).cmp(&(&b.takes, b.room - b.scheduled)));
         limits.dedup_by(|later, kept| later.takes == kept.takes);
         limits.sort_by_key(|limit| limit.row);
-        let mut by_route = vec![Vec::new(); problem.ways.len()];
+        let mut by_route = vec![Vec::new(); routes];
         for (at, limit) in limits.iter().enumerate() {
             limit.takes.keys().for_each(|&route| by_route[route].push(at));
         }
@@ -74,6 +105,18 @@ impl Counting {
         touched.find(|limit| limit.used(counts) + limit.taken_by(bundle) > limit.room)
     }
 
+    /// Each limit that some of the bundles take from, with their places in the list and what each takes.
+    fn takers<'a>(&self, bundles: impl IntoIterator<Item = &'a Bundle>) -> Vec<(&Limit, Vec<(Var, i64)>)> {
+        let mut takers = BTreeMap::<usize, Vec<(Var, i64)>>::new();
+        for (var, bundle) in bundles.into_iter().enumerate() {
+            let touched: BTreeSet<usize> = bundle.iter().flat_map(|&route| &self.by_route[route]).copied().collect();
+            touched
+                .into_iter()
+                .for_each(|at| takers.entry(at).or_default().push((var.into(), self.limits[at].taken_by(bundle))));
+        }
+        takers.into_iter().map(|(at, terms)| (&self.limits[at], terms)).collect()
+    }
+
     /// Which of the live bundles to try: as many as the limits allow, preferring those listed first.
     pub fn admit(&self, counts: &[u32], live: &[&Bundle]) -> Result<Vec<bool>> {
         let mut trial = counts.to_vec();
@@ -89,15 +132,11 @@ impl Counting {
         }
         let (mut program, all) = (Program::default(), live.len() as f64);
         let gain = |at: usize| 1.0 + (all - at as f64) / (all * all + 1.0);
-        let vars: Vec<Var> =
-            (0..live.len()).map(|at| program.integer(gain(at), 0.0, f64::from(possible[at]))).collect();
-        for limit in &self.limits {
-            let terms: Vec<(Var, f64)> =
-                live.iter().zip(&vars).map(|(bundle, &var)| (var, limit.taken_by(bundle) as f64)).collect();
-            let (left, wanted) =
-                ((limit.room - limit.used(counts)) as f64, terms.iter().map(|term| term.1).sum::<f64>());
-            if wanted > left {
-                program.at_most(terms, left);
+        (0..live.len()).for_each(|at| _ = program.integer(gain(at), 0.0, f64::from(possible[at])));
+        for (limit, terms) in self.takers(live.iter().copied()) {
+            let left = limit.room - limit.used(counts);
+            if terms.iter().map(|term| term.1).sum::<i64>() > left {
+                program.at_most(terms.into_iter().map(|(var, take)| (var, take as f64)), left as f64);
             }
         }
         let chosen =
@@ -128,9 +167,7 @@ impl Counting {
         let mut keep_tightest = |terms: Vec<(Var, i64)>, left: i64| {
             _ = rows.entry(terms).and_modify(|kept| *kept = left.min(*kept)).or_insert(left)
         };
-        for limit in &self.limits {
-            let terms = with_ids(bundles).map(|(var, bundle)| (var, limit.taken_by(bundle)));
-            let terms: Vec<(Var, i64)> = terms.filter(|term| term.1 > 0).collect();
+        for (limit, terms) in self.takers(bundles) {
             let Some(least) = terms.iter().map(|term| term.1).min() else { continue };
             // Trains are whole, so the row still holds when divided by its least take and rounded down.
             let left = limit.room - limit.scheduled;
@@ -154,8 +191,8 @@ impl Counting {
 
 /// A row's limit in cells, and where its room is uneven or has ends, in trains too.
 fn row_limits(problem: &Problem, row: RowId, scheduled: &[i64]) -> Vec<Limit> {
-    let blank = |in_trains| Limit { row, in_trains, room: 0, scheduled: 0, takes: BTreeMap::new() };
-    let (mut cells, mut trains) = (blank(false), blank(true));
+    let blank = |unit| Limit { row, unit, room: 0, scheduled: 0, takes: BTreeMap::new() };
+    let (mut cells, mut trains) = (blank(Unit::Cells), blank(Unit::Trains));
     let uneven = problem.horizon != Horizon::Ring || problem.rows[row].room.is_some();
     let mut may_start = vec![false; if uneven { problem.width as usize } else { 0 }];
     let (mut shortest, mut longest) = (UNLIMITED, 0);

@@ -1,9 +1,9 @@
 //! Says why a train does not fit, and whether that is proven.
 
-use super::counting::Limit;
+use super::counting::{Limit, Unit};
 use super::grid::{BARRED, Grid};
 use super::planner::{Goal, Planner, Query, WIDEST};
-use super::problem::{Demand, Horizon, Problem, Resource, RowId, Steps, UNLIMITED};
+use super::problem::{Demand, Horizon, Problem, Resource, RowId, Seat, Steps, UNLIMITED};
 use super::team::{Failure, Team};
 use crate::model::ids::{Name, RouteId};
 use crate::model::input::Place;
@@ -41,7 +41,7 @@ pub fn describe(study: &Study, resource: Resource) -> (&'static str, String) {
 
 fn amount(study: &Study, problem: &Problem, limit: &Limit, units: i64) -> String {
     match problem.rows[limit.row].resource {
-        _ if limit.in_trains => count(units, "train"),
+        _ if !matches!(limit.unit, Unit::Cells) => count(units, "train"),
         Resource::Capacity(_) => count(units / i64::from(problem.hour), "train"),
         _ => (study.options.step.0 * units).to_string(),
     }
@@ -60,14 +60,24 @@ pub fn counted_out(study: &Study, problem: &Problem, limit: &Limit, counts: &[u3
     let (name, amount) = (describe(study, row.resource).1, |units| amount(study, problem, limit, units));
     let beside = if row.holders.is_empty() && !study.options.keep_timetable { "" } else { " beside the fixed trains" };
     let (used, need) = (limit.used(counts), limit.taken_by(bundle));
-    let reason = match row.resource {
-        Resource::Capacity(_) if used == limit.room && beside.is_empty() && used > 0 => {
+    let reason = match (row.resource, &limit.unit) {
+        (_, Unit::Paths(convoy)) => {
+            let ((route, first), network) = (convoy.members[0], &study.network);
+            let stops = &network.routes[route].stops;
+            let [from, to] =
+                [first, (first + convoy.stages).min(stops.len() - 1)].map(|at| &network.nodes[stops[at].node].id);
+            let paths = count(limit.room, "such train");
+            format!(
+                "from {from} to {to} there are paths for {paths}{beside}, and {used} run; they queue most at {name}"
+            )
+        }
+        (Resource::Capacity(_), _) if used == limit.room && beside.is_empty() && used > 0 => {
             format!("{name} already takes its {} in every hour", count(row.limit, "train"))
         }
-        Resource::Headway(..) if !limit.in_trains => {
+        (Resource::Headway(..), Unit::Cells) => {
             format!("{name} has no headway slot left: trains take {} of {}", amount(used), amount(limit.room))
         }
-        _ if limit.in_trains => format!("{name} has room for {}{beside}, and {used} use it", amount(limit.room)),
+        (_, Unit::Trains) => format!("{name} has room for {}{beside}, and {used} use it", amount(limit.room)),
         _ => format!(
             "{name} has {} left of {}{beside}, and this needs {}",
             amount(limit.room - used),
@@ -129,12 +139,7 @@ pub fn blocked_alone(study: &Study, problem: &Problem, empty: &Grid, demand: &De
 }
 
 /// Where one more train's best path first meets another, and who that is.
-pub fn first_meeting(
-    study: &Study,
-    team: &mut Team,
-    route: RouteId,
-    name_of: impl Fn(RouteId, usize) -> Name,
-) -> Option<String> {
+pub fn first_meeting(study: &Study, team: &mut Team, route: RouteId, name_of: impl Fn(Seat) -> Name) -> Option<String> {
     let (problem, search) = (team.problem().clone(), &mut team.leader);
     let plan = search.cheapest_for(&problem.extra_demand(route), None)?;
     let mut clash = None;
@@ -143,8 +148,8 @@ pub fn first_meeting(
         clash = clash.or(full.map(|after| (span.row, span.start + after as Steps)));
     });
     let (row, time) = clash?;
-    let movable = search.occupants(row, time).to_vec().into_iter().filter_map(|train| team.place_of(train));
-    let movable = movable.map(|(route, nth)| name_of(route, nth)).collect();
+    let movable = search.occupants(row, time).to_vec().into_iter().filter_map(|train| team.seat(train));
+    let movable = movable.map(name_of).collect();
     Some(meeting(study, &problem, plan[0][1], row, time, movable))
 }
 

@@ -38,7 +38,7 @@ pub fn saturate(
     let mut live: Vec<usize> = (0..setting.bundles.len()).collect();
     let mut rounds = None;
     while !live.is_empty() {
-        emit(ledger.record(pending.0, &setting.problem, team.snapshot(), pending.1, &setting.capacities));
+        emit(ledger.record(pending.0, &mut team, pending.1, &setting.capacities));
         if let Some(ring) = first_ring.as_ref().filter(|_| rounds.is_none()) {
             let packed = lifting::fill(setting, ring, &rings, &Aim::Counts(&target), &evenly.phase(0.0, packing))?;
             team = Team::new(setting.problem.clone(), &packed.repeated(&setting.problem), options.effort, control);
@@ -51,7 +51,7 @@ pub fn saturate(
         }
     }
     if options.most && team.counts().iter().sum::<u32>() < setting.bound {
-        emit(ledger.record(pending.0, &setting.problem, team.snapshot(), pending.1, &setting.capacities));
+        emit(ledger.record(pending.0, &mut team, pending.1, &setting.capacities));
         team = unevenly(setting, team, first_ring.as_ref(), &rings, &control.phase(split, 0.95))?;
         pending = ("most", Vec::new());
     }
@@ -59,7 +59,7 @@ pub fn saturate(
     let before = ledger.waiting(&setting.problem, &team.snapshot());
     team.squeeze(|| !control.should_stop());
     let timetable = team.snapshot();
-    emit(ledger.record(pending.0, &setting.problem, timetable.clone(), pending.1, &setting.capacities));
+    emit(ledger.record(pending.0, &mut team, pending.1, &setting.capacities));
     let proof = || {
         prove::bound(setting, timetable.total_extra(), &whole.phase(0.5, 1.0))
             .map(|bound| (bound, "pricing every cell"))
@@ -119,7 +119,7 @@ fn iteration(
 }
 
 fn with_holders(setting: &Setting, team: &mut Team, ledger: &Ledger, route: RouteId, refusal: Refusal) -> Refusal {
-    match explain::first_meeting(setting.study, team, route, |route, nth| ledger.name(route, true, nth)) {
+    match explain::first_meeting(setting.study, team, route, |seat| ledger.name(seat)) {
         Some(meeting) => Refusal { reason: format!("{}; {meeting}", refusal.reason), ..refusal },
         None => refusal,
     }

@@ -1,6 +1,7 @@
 //! Names the trains, and works out what each iteration changed.
 
-use super::problem::{Plan, Problem, Snapshot};
+use super::problem::{Plan, Problem, Seat, Snapshot};
+use super::team::Team;
 use crate::model::ids::{LinkId, Name, RouteId, with_ids};
 use crate::model::results::saturation::{Change, Iteration, Load, Offer};
 use crate::model::study::Study;
@@ -11,9 +12,11 @@ use rustc_hash::FxHashSet;
 pub struct Ledger<'a> {
     study: &'a Study,
     fixed_names: FxHashSet<&'a str>,
-    /// Entries of fixed and scheduled trains, by link.
-    base_load: Vec<u32>,
-    timetable: Snapshot,
+    /// Entries, by link.
+    entries: Vec<u32>,
+    /// The scheduled and the extra trains as last recorded, by route.
+    plans: [Vec<Vec<Plan>>; 2],
+    /// Each link's entries and capacity as last recorded.
     loads: Vec<Option<(u32, Option<u32>)>>,
     pub iterations: u32,
 }
@@ -21,22 +24,22 @@ pub struct Ledger<'a> {
 impl<'a> Ledger<'a> {
     pub fn new(study: &'a Study, problem: &Problem) -> Self {
         let network = &study.network;
-        let mut base_load = vec![0; network.links.len()];
+        let mut entries = vec![0; network.links.len()];
         let fixed = study.fixed.iter().flat_map(|train| train.legs(network));
         let fixed = fixed.filter(|leg| (study.options.from..study.end()).contains(&leg.entry)).map(|leg| leg.link);
         let scheduled = problem.scheduled.iter().flat_map(|demand| network.routes[demand.route].links());
-        fixed.chain(scheduled).for_each(|link| base_load[network.counted_as(link)] += 1);
+        fixed.chain(scheduled).for_each(|link| entries[network.counted_as(link)] += 1);
         Self {
             study,
             fixed_names: study.kept.trains.iter().map(|train| &*train.name).collect(),
-            base_load,
-            timetable: Snapshot { scheduled: Vec::new(), extra: vec![Vec::new(); network.routes.len()] },
+            entries,
+            plans: [(); 2].map(|()| vec![Vec::new(); network.routes.len()]),
             loads: vec![None; network.links.len()],
             iterations: 0,
         }
     }
 
-    pub fn name(&self, route: RouteId, extra: bool, nth: usize) -> Name {
+    pub fn name(&self, Seat { extra, route, nth }: Seat) -> Name {
         let route = &self.study.network.routes[route].name;
         let mut name = format!("{route}/{}{}", if extra { "x" } else { "" }, nth + 1);
         while self.fixed_names.contains(name.as_str()) {
@@ -45,14 +48,14 @@ impl<'a> Ledger<'a> {
         name.into()
     }
 
-    fn train(&self, id: RouteId, extra: bool, nth: usize, plan: &Plan) -> Train {
-        let (options, route) = (&self.study.options, &self.study.network.routes[id]);
+    fn train(&self, seat: Seat, plan: &Plan) -> Train {
+        let (options, route) = (&self.study.options, &self.study.network.routes[seat.route]);
         let clock = |time: i32| options.from + options.step.0 * time.into();
         let calls = route.stops.iter().zip(plan.iter());
         Train {
-            name: self.name(id, extra, nth),
+            name: self.name(seat),
             route: Some(route.name.clone()),
-            extra,
+            extra: seat.extra,
             repeats: !options.keep_timetable,
             calls: calls
                 .map(|(stop, times)| Call { node: stop.node, arrival: clock(times[0]), departure: clock(times[1]) })
@@ -63,44 +66,45 @@ impl<'a> Ledger<'a> {
     pub fn record(
         &mut self,
         kind: &str,
-        problem: &Problem,
-        now: Snapshot,
+        team: &mut Team,
         mut offers: Vec<Offer>,
         capacities: &[Option<u32>],
     ) -> Change {
         let (mut added, mut retimed, mut removed) = (Vec::new(), Vec::new(), Vec::new());
-        let mut note = |route, extra, before: &[Plan], after: &[Plan]| {
-            for (nth, plan) in after.iter().enumerate() {
-                match before.get(nth) {
-                    None => added.push(self.train(route, extra, nth, plan)),
-                    Some(old) if old != plan => retimed.push(self.train(route, extra, nth, plan)),
-                    Some(_) => {}
+        let (network, counts) = (&self.study.network, team.counts());
+        for (route, &now) in with_ids::<RouteId, _>(&counts) {
+            let before = self.plans[1][route].len();
+            if before != now as usize {
+                for link in network.routes[route].links().map(|link| network.counted_as(link)) {
+                    self.entries[link] = self.entries[link] + now - before as u32;
+                }
+                removed.extend((now as usize..before).map(|nth| self.name(Seat { extra: true, route, nth })));
+                self.plans[1][route].truncate(now as usize);
+            }
+        }
+        for (seat, plan) in team.take_news() {
+            let (train, known) = (self.train(seat, &plan), &mut self.plans[usize::from(seat.extra)][seat.route]);
+            match known.get_mut(seat.nth) {
+                Some(old) if *old == plan => {}
+                Some(old) => {
+                    *old = plan;
+                    retimed.push(train);
+                }
+                None => {
+                    known.push(plan);
+                    added.push(train);
                 }
             }
-            removed.extend((after.len()..before.len()).map(|nth| self.name(route, extra, nth)));
-        };
-        let mut done = 0;
-        for demands in problem.scheduled.chunk_by(|a, b| a.route == b.route) {
-            let own = done..done + demands.len();
-            note(
-                demands[0].route,
-                false,
-                self.timetable.scheduled.get(own.clone()).unwrap_or_default(),
-                &now.scheduled[own],
-            );
-            done += demands.len();
         }
-        with_ids(&now.extra).for_each(|(route, plans)| note(route, true, &self.timetable.extra[route], plans));
         let iteration = Iteration {
             iteration: self.iterations,
             kind: kind.into(),
-            extra: now.total_extra(),
+            extra: counts.iter().sum(),
             added: added.len() as u32,
             retimed: retimed.len() as u32,
             removed: removed.len() as u32,
         };
         offers.iter_mut().for_each(|offer| offer.iteration = self.iterations);
-        self.timetable = now;
         let loads = self.changed_loads(capacities);
         self.iterations += 1;
         added.append(&mut retimed);
@@ -108,10 +112,7 @@ impl<'a> Ledger<'a> {
     }
 
     fn changed_loads(&mut self, capacities: &[Option<u32>]) -> Vec<Load> {
-        let (network, mut trains) = (&self.study.network, self.base_load.clone());
-        for (route, plans) in network.routes.iter().zip(&self.timetable.extra) {
-            route.links().for_each(|link| trains[network.counted_as(link)] += plans.len() as u32);
-        }
+        let (network, trains) = (&self.study.network, &self.entries);
         let changed = |&(id, _): &(LinkId, _)| self.loads[id].replace((trains[id], capacities[id])) != self.loads[id];
         let load = |(id, link): (LinkId, &crate::model::network::Link)| Load {
             iteration: self.iterations,

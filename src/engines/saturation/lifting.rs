@@ -66,7 +66,7 @@ pub fn ring_hours(setting: &Setting, target: &[u32]) -> Vec<u32> {
 pub fn schedule(setting: &Setting, rings: &[u32], control: &Control) -> Result<Option<Ring>> {
     for &hours in rings.iter().take(2) {
         let problem = Arc::new(compile(setting.study, hours, &setting.capacities)?);
-        if Counting::new(&problem).overloaded().is_none() {
+        if Counting::new(&problem, &setting.bundles).overloaded().is_none() {
             let mut team = Team::new(problem.clone(), &Snapshot::default(), setting.study.options.effort, control);
             if team.schedule(1.0, &control.with_share_of_time(0.4)).is_ok() {
                 return Ok(Some(Ring { problem, timetable: team.snapshot() }));
@@ -83,7 +83,7 @@ pub fn fill(setting: &Setting, start: &Ring, rings: &[u32], aim: &Aim, control: 
     for (at, &hours) in rings.iter().enumerate() {
         let control = control.phase(at as f64 / rings.len() as f64, (at + 1) as f64 / rings.len() as f64);
         let problem = Arc::new(compile(setting.study, hours, &setting.capacities)?);
-        let counting = Counting::new(&problem);
+        let counting = Counting::new(&problem, &setting.bundles);
         let mut team = Team::new(problem.clone(), &ring.repeated(&problem), setting.study.options.effort, &control);
         match aim {
             Aim::Counts(target) => {

@@ -2,6 +2,7 @@
 
 mod capacities;
 mod compile;
+mod convoy;
 mod counting;
 mod exact;
 mod explain;
@@ -66,7 +67,8 @@ impl<'a> Setting<'a> {
         let network = &study.network;
         let capacities = capacities::per_hour(study, &[]);
         let problem = Arc::new(compile::compile(study, study.options.hours, &capacities)?);
-        let (counting, bundles) = (Counting::new(&problem), bundles(study));
+        let bundles = bundles(study);
+        let counting = Counting::new(&problem, &bundles);
         let empty = Grid::new(&problem);
         let blocked_route =
             |&route: &RouteId| explain::blocked_alone(study, &problem, &empty, &problem.extra_demand(route));

@@ -4,6 +4,7 @@
 use crate::model::ids::{LinkId, Name, NodeId, RouteId, StretchId, id_type};
 use crate::model::input::Place;
 use crate::model::time::Seconds;
+use std::hash::Hash;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -45,7 +46,7 @@ pub struct Row {
 }
 
 /// A run of cells in one row. In a `Way`, `start` counts from an arrival or departure.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Span {
     pub row: RowId,
     pub start: Steps,
@@ -59,7 +60,7 @@ impl Span {
 }
 
 /// From one departure to the next arrival. The last stage's leg has no run.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Leg {
     pub run: Steps,
     pub spans: Vec<Span>,
@@ -79,13 +80,22 @@ pub struct Stage {
     pub costly_stop: bool,
     /// By this stage's mode and the next one's: see `leg`.
     pub legs: [Option<Leg>; 4],
-    /// What every train takes at the least, from its departure. Only counting reads it.
+    /// What every train takes at the least, from its departure. Only the bounds read it.
     pub least: Vec<Span>,
 }
 
 impl Stage {
     pub fn modes(&self) -> usize {
         1 + usize::from(self.costly_stop)
+    }
+
+    pub fn has_one_leg(&self) -> bool {
+        self.legs.iter().flatten().count() == 1
+    }
+
+    /// All but its place in the route. Trains meet the same rules at stages where this is equal.
+    pub fn rules(&self) -> impl Copy + Eq + Hash + use<'_> {
+        (self.min_dwell, self.max_dwell, &self.stands, self.passes, &self.legs, &self.least)
     }
 
     pub fn mode(&self, [arrival, departure]: [Steps; 2]) -> usize {
@@ -213,6 +223,14 @@ impl Problem {
         let row = &self.rows[row];
         row.room.as_ref().map_or(row.limit, |room| room[time.rem_euclid(self.width) as usize])
     }
+}
+
+/// A train's place in a timetable, which gives it its name. The order is that of the stored trains.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Seat {
+    pub extra: bool,
+    pub route: RouteId,
+    pub nth: usize,
 }
 
 /// A timetable apart from any search.

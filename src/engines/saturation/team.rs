@@ -1,7 +1,7 @@
 //! Several searches on copies of one timetable. They work in fixed quanta and the first in
 //! order wins, so the result depends on the seed and the thread count but never on timing.
 
-use super::problem::{Problem, RowId, Snapshot};
+use super::problem::{Plan, Problem, RowId, Seat, Snapshot};
 use super::search::Search;
 use crate::engines::control::Control;
 use crate::model::ids::{RouteId, TrainId, with_ids};
@@ -34,6 +34,10 @@ pub struct Team {
     copies: usize,
     /// Trains that the helpers have not caught up on.
     stale: Vec<TrainId>,
+    /// Trains that may have changed since `take_news`.
+    news: Vec<TrainId>,
+    /// By train. Reserves and unused trains have none.
+    seats: Vec<Option<Seat>>,
     /// By route, in the order of acceptance.
     accepted: Vec<Vec<TrainId>>,
     reserves: Vec<Vec<TrainId>>,
@@ -49,19 +53,27 @@ impl Team {
     pub fn new(problem: Arc<Problem>, from: &Snapshot, effort: f64, control: &Control) -> Self {
         let (routes, cells) = (problem.ways.len(), problem.rows.len() * problem.width as usize);
         let mut leader = Search::new(problem.clone(), control.seed);
+        let mut seats = Vec::new();
         for (at, demand) in problem.scheduled.iter().enumerate() {
+            let before = seats.last().copied().flatten().filter(|before: &Seat| before.route == demand.route);
+            seats.push(Some(Seat {
+                extra: false,
+                route: demand.route,
+                nth: before.map_or(0, |before| before.nth + 1),
+            }));
             let train = leader.add_slot(demand.clone());
             leader.set(train, from.scheduled.get(at).cloned());
         }
         let mut accepted = vec![Vec::new(); routes];
         for (route, plans) in with_ids::<RouteId, _>(&from.extra) {
-            for plan in plans {
+            for (nth, plan) in plans.iter().enumerate() {
+                seats.push(Some(Seat { extra: true, route, nth }));
                 let train = leader.add_slot(problem.extra_demand(route));
                 leader.set(train, Some(plan.clone()));
                 accepted[route].push(train);
             }
         }
-        leader.commit();
+        let news = leader.commit();
         let copies = control.threads.min(MOST_COPIES).min(CELLS_FOR_COPIES / cells.max(1)).max(1);
         let by_route = vec![Vec::new(); routes];
         Self {
@@ -69,6 +81,8 @@ impl Team {
             helpers: Vec::new(),
             copies,
             stale: Vec::new(),
+            news,
+            seats,
             accepted,
             reserves: by_route.clone(),
             unused: by_route,
@@ -97,16 +111,26 @@ impl Team {
         }
     }
 
-    /// An accepted extra train's route, and its place among that route's.
-    pub fn place_of(&self, train: TrainId) -> Option<(RouteId, usize)> {
-        let route = self.leader.slots[train].demand.route;
-        Some((route, self.accepted[route].iter().position(|&other| other == train)?))
+    pub fn seat(&self, train: TrainId) -> Option<Seat> {
+        self.seats.get(usize::from(train)).copied().flatten()
+    }
+
+    /// The trains that may have changed since the last call, in the order of their seats. A new team gives all.
+    pub fn take_news(&mut self) -> Vec<(Seat, Plan)> {
+        let seated = |train: TrainId| Some((self.seat(train)?, self.leader.slots[train].plan.clone()?));
+        let mut news: Vec<(Seat, Plan)> = self.news.iter().copied().filter_map(seated).collect();
+        news.sort_unstable_by_key(|(seat, _)| *seat);
+        news.dedup_by_key(|(seat, _)| *seat);
+        self.news.clear();
+        news
     }
 
     /// Turns every extra train into a reserve, for the iterations to draw on.
     pub fn hold_in_reserve(&mut self) {
         std::mem::swap(&mut self.accepted, &mut self.reserves);
-        self.reserves.iter().flatten().for_each(|&train| self.leader.slots[train].reserve = true);
+        for &train in self.reserves.iter().flatten() {
+            (self.leader.slots[train].reserve, self.seats[train]) = (true, None);
+        }
     }
 
     pub fn drop_reserves(&mut self, route: RouteId) {
@@ -119,13 +143,31 @@ impl Team {
     pub fn remove(&mut self, route: RouteId) {
         let at = self.leader.rng.usize(..self.accepted[route].len());
         let train = self.accepted[route].swap_remove(at);
+        if let Some(&moved) = self.accepted[route].get(at) {
+            self.seats[moved] = self.seats[train];
+            self.news.push(moved);
+        }
         self.retire(train);
     }
 
+    fn accept(&mut self, route: RouteId, train: TrainId) {
+        self.seats.resize(self.leader.slots.len(), None);
+        self.seats[train] = Some(Seat { extra: true, route, nth: self.accepted[route].len() });
+        self.accepted[route].push(train);
+        self.news.push(train);
+    }
+
+    fn commit(&mut self) {
+        let changed = self.leader.commit();
+        self.news.extend(&changed);
+        self.stale.extend(changed);
+    }
+
     fn retire(&mut self, train: TrainId) {
+        self.seats[train] = None;
         self.leader.set(train, None);
         self.leader.slots[train].reserve = false;
-        self.stale.extend(self.leader.commit());
+        self.commit();
         self.unused[self.leader.slots[train].demand.route].push(train);
     }
 
@@ -141,7 +183,7 @@ impl Team {
                 self.leader.slots[train].reserve = false;
                 self.stale.push(train);
                 if self.leader.slots[train].plan.is_some() {
-                    self.accepted[route].push(train);
+                    self.accept(route, train);
                     return Ok(());
                 }
                 self.unused[route].push(train);
@@ -159,8 +201,9 @@ impl Team {
         let patience = size * (BUDGETS_PER_ROUTE - self.used[routes[0]]).clamp(0.0, 1.0);
         let outcome = self.attempt(&trains, patience, &control.with_share_of_time(share_of_time));
         self.used[routes[0]] += self.last_spent as f64 / (size * self.effort * BUDGET);
-        let list = if outcome.is_ok() { &mut self.accepted } else { &mut self.unused };
-        routes.iter().zip(trains).for_each(|(&route, train)| list[route].push(train));
+        for (&route, train) in routes.iter().zip(trains) {
+            if outcome.is_ok() { self.accept(route, train) } else { self.unused[route].push(train) }
+        }
         outcome
     }
 
@@ -196,7 +239,7 @@ impl Team {
         self.helpers.iter_mut().for_each(Search::roll_back);
         [&mut self.leader].into_iter().chain(&mut self.helpers).for_each(Search::forget_weights);
         if winner.is_some() {
-            self.stale.extend(self.leader.commit());
+            self.commit();
             return Ok(());
         }
         self.leader.roll_back();
@@ -234,6 +277,6 @@ impl Team {
 
     pub fn squeeze(&mut self, keep_going: impl Fn() -> bool) {
         self.leader.squeeze(keep_going);
-        self.stale.extend(self.leader.commit());
+        self.commit();
     }
 }
