@@ -80,3 +80,47 @@ impl Claims {
         Cow::Owned(claims)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::check::occupancy::{Among, Occupancy, Rules};
+    use crate::model::ids::NodeId;
+    use crate::model::input::Input;
+    use crate::model::time::{Seconds, Step};
+    use crate::model::timetable::{Call, Train};
+    use crate::testing::tables;
+
+    #[test]
+    fn looking_only_near_a_change_finds_what_looking_everywhere_does() {
+        let sections = "from,to,tracks,headway,capacity\nA,B,2,3,\nB,C,1,,7\nC,D,4,9,";
+        let input =
+            Input::new(&tables(&[("nodes", "node,tracks\nA,1\nB,2\nC,1\nD,2"), ("sections", sections)])).unwrap();
+        let (rng, mut refused) = (&mut fastrand::Rng::with_seed(1), 0);
+        for period in [None, Some(Seconds::HOUR * 12)] {
+            let (network, step) = (&input.network, Step(Seconds(60)));
+            let empty = || Occupancy::new(Rules { network, step, published: false, default_headway: step.0, period });
+            let (mut growing, mut kept) = (empty(), Vec::<Train>::new());
+            for number in 0..500 {
+                let (mut time, first) = (step.0 * rng.i64(0..720), rng.u32(0..3));
+                let call = |node| {
+                    let arrival = time + step.0 * rng.i64(2..7);
+                    time = arrival + step.0 * rng.i64(0..4).pow(3);
+                    Call { node: NodeId(node), arrival, departure: time }
+                };
+                let calls = (first..first + 2).map(call).collect();
+                kept.push(Train { name: number.to_string().into(), route: None, extra: true, repeats: true, calls });
+                let (mut whole, train) = (empty(), &kept[kept.len() - 1]);
+                kept.iter().for_each(|train| whole.add(train, false));
+                growing.add(train, false);
+                let breaches = growing.breaches(Among::PlacedTrains);
+                assert_eq!(breaches.len(), whole.breaches(Among::PlacedTrains).len(), "train {number}");
+                if !breaches.is_empty() {
+                    growing.remove(train);
+                    kept.pop();
+                    refused += 1;
+                }
+            }
+        }
+        assert!((200..800).contains(&refused), "{refused}");
+    }
+}

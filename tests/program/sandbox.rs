@@ -9,7 +9,7 @@ pub const PROGRAM: &str = env!("CARGO_BIN_EXE_railcap");
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 /// A search that is still going when the test interferes.
-pub const ENDLESS: &str = "saturate p --effort 10000 --threads 1 --rules published --hours 1";
+pub const ENDLESS: &str = "saturate p --effort 10000 --threads 1 --hours 1";
 
 pub struct Sandbox(tempfile::TempDir);
 
@@ -52,7 +52,7 @@ impl Sandbox {
         sandbox.write("in/sections.csv", "from,to,headway\nA,B,10\nB,C,0\n");
         sandbox.write("in/routes.csv", "route,extra\nX,yes\n");
         sandbox.write("in/route_stops.csv", "route,seq,node,run,max_dwell\nX,1,A,,0\nX,2,B,5,0\nX,3,C,5,0\n");
-        sandbox.write("in/closures.csv", "from,to,start,end\nB,C,0:25,1:00\n");
+        sandbox.write("in/closures.csv", "from,to,start,end\nB,C,0:24,1:00\n");
         sandbox.json("import p in");
         sandbox
     }

@@ -14,7 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// The limit of a row that only obstacles can fill.
 const ROOMY: u32 = 30_000;
 
-/// `capacities` holds each link's entries an hour. `hours` may be a divisor of the study's.
+/// `capacities` holds each link's entries an hour. `hours` may be a divisor of the study's; closures are then left out.
 pub fn compile(study: &Study, hours: u32, capacities: &[Option<u32>]) -> Result<Problem> {
     let mut compiler = Compiler::new(study, capacities);
     let ways: Vec<Way> = with_ids(&study.network.routes).map(|(id, route)| compiler.way(id, route)).collect();
@@ -43,7 +43,9 @@ pub fn compile(study: &Study, hours: u32, capacities: &[Option<u32>]) -> Result<
             problem.scheduled.push(problem.demand(route, false, start..start + period));
         }
     }
-    obstacles::add(study, &mut problem, &compiler.index);
+    if hours == study.options.hours {
+        obstacles::add(study, &mut problem, &compiler.index);
+    }
     Ok(problem)
 }
 

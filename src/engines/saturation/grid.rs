@@ -1,5 +1,6 @@
 //! The room and the weight of every cell, in flat arrays.
 
+use super::lanes::{LANES, vectors, vectors_mut};
 use super::problem::{Problem, RowId, Span};
 use std::ops::Range;
 
@@ -11,7 +12,7 @@ pub const BASE_WEIGHT: i16 = 8;
 #[derive(Clone)]
 pub struct Grid {
     width: usize,
-    /// The limit less the use. Below zero, the cell is overfull.
+    /// The limit less the use. Below zero, the cell is overfull. A vector of spare cells follows the last row.
     pub room: Vec<i16>,
     /// What a train pays for the cell if it has no room.
     pub weight: Vec<i16>,
@@ -20,19 +21,20 @@ pub struct Grid {
 impl Grid {
     pub fn new(problem: &Problem) -> Self {
         let width = problem.width as usize;
-        let mut room = Vec::with_capacity(problem.rows.len() * width);
+        let mut room = Vec::with_capacity(problem.rows.len() * width + LANES);
         for row in &problem.rows {
             match &row.room {
                 Some(left) => room.extend_from_slice(left),
                 None => room.resize(room.len() + width, row.limit),
             }
         }
+        room.extend([1; LANES]);
         let weight = room.iter().map(|&left| if left > 0 { BASE_WEIGHT } else { BARRED }).collect();
         Self { width, room, weight }
     }
 
     /// A span's cells, in as many pieces as its wrapping takes.
-    #[inline]
+    #[inline(always)]
     pub fn pieces(&self, span: Span) -> impl Iterator<Item = Range<usize>> + use<> {
         let (width, row) = (self.width, usize::from(span.row) * self.width);
         let mut at = if (span.start as usize) < width {
@@ -76,19 +78,33 @@ impl Grid {
         self.pieces(span).flatten().filter(|&cell| self.room[cell] < 0)
     }
 
-    /// Writes what each cell of a span would cost one more train. Returns whether any costs anything.
+    /// Clears those of a window's prices that are for the cells of a span in the same row.
+    #[inline(always)]
+    pub fn waive(&self, span: Span, window: Span, prices: &mut [i32]) {
+        let width = self.width as i32;
+        let mut start = (span.start + span.len - window.start).rem_euclid(width) - span.len;
+        while start < window.len {
+            prices[start.max(0) as usize..(start + span.len).min(window.len) as usize].fill(0);
+            start += width;
+        }
+    }
+
+    /// Writes what each cell of a span would cost one more train. Returns false only if all are free.
     #[inline(always)]
     pub fn prices(&self, span: Span, least: i16, out: &mut [i32]) -> bool {
-        let (mut at, mut any) = (0, 0);
+        let (mut at, mut any) = (0, [0; LANES]);
         for cells in self.pieces(span) {
-            let (len, room, weight) = (cells.len(), &self.room[cells.clone()], &self.weight[cells]);
-            for ((price, &left), &weight) in out[at..at + len].iter_mut().zip(room).zip(weight) {
-                let cost = if left > 0 { 0 } else { weight.max(least) };
-                any |= cost;
-                *price = i32::from(cost);
+            let len = cells.len();
+            let (room, weight) = (vectors(&self.room[cells.start..], len), vectors(&self.weight[cells.start..], len));
+            for ((out, &room), &weight) in vectors_mut(&mut out[at..], len).iter_mut().zip(room).zip(weight) {
+                for lane in 0..LANES {
+                    let price = weight[lane].max(least) & -i16::from(room[lane] <= 0);
+                    any[lane] |= price;
+                    out[lane] = price.into();
+                }
             }
             at += len;
         }
-        any != 0
+        any != [0; LANES]
     }
 }

@@ -3,8 +3,7 @@
 use super::explain::{self, Refusal};
 use super::ledger::Ledger;
 use super::lifting::{self, Aim, Ring};
-use super::problem::Snapshot;
-use super::team::Team;
+use super::team::{Failure, Team};
 use super::{Setting, Solved, most, prove, share_of_time};
 use crate::engines::control::Control;
 use crate::error::Result;
@@ -21,16 +20,16 @@ pub fn saturate(
     emit: &mut dyn FnMut(Change),
 ) -> Result<Result<Solved, Refusal>> {
     let (options, whole) = (&setting.study.options, control);
-    let control = &whole.phase(0.0, if options.prove { 0.5 } else { 1.0 });
+    let proves = options.prove && !prove::is_futile(&setting.problem);
+    let control = &whole.phase(0.0, if proves { 0.5 } else { 1.0 });
     let target = setting.even_share()?;
     let rings = lifting::ring_hours(setting, &target);
     control.report(0.0, "timetabling the scheduled trains");
     let first_ring = lifting::schedule(setting, &rings, control)?;
-    let start = first_ring.as_ref().map(|ring| ring.repeated(&setting.problem)).unwrap_or_default();
-    let mut team = Team::new(setting.problem.clone(), &start, options.effort, control);
-    if let Some(Err(failure)) = first_ring.is_none().then(|| team.schedule(PATIENCE_FOR_SCHEDULED, control)) {
-        return Ok(Err(explain::not_found(setting.study, &setting.problem, failure)));
-    }
+    let mut team = match starting_from(setting, first_ring.as_ref(), control) {
+        Ok(team) => team,
+        Err(failure) => return Ok(Err(explain::not_found(setting.study, &setting.problem, failure))),
+    };
     let mut pending = ("scheduled", Vec::new());
     let split = if options.most { 0.35 } else { 0.95 };
     let evenly = control.phase(0.0, split);
@@ -41,8 +40,7 @@ pub fn saturate(
         emit(ledger.record(pending.0, &mut team, pending.1, &setting.capacities));
         if let Some(ring) = first_ring.as_ref().filter(|_| rounds.is_none()) {
             let packed = lifting::fill(setting, ring, &rings, &Aim::Counts(&target), &evenly.phase(0.0, packing))?;
-            team = Team::new(setting.problem.clone(), &packed.repeated(&setting.problem), options.effort, control);
-            team.hold_in_reserve();
+            team = starting_from(setting, Some(&packed), &control.with_share_of_time(0.3)).unwrap_or(team);
         }
         let rounds = rounds.get_or_insert_with(|| evenly.phase(packing, 1.0));
         pending = ("offer", iteration(setting, &mut team, ledger, &mut live, rounds)?);
@@ -60,12 +58,20 @@ pub fn saturate(
     team.squeeze(|| !control.should_stop());
     let timetable = team.snapshot();
     emit(ledger.record(pending.0, &mut team, pending.1, &setting.capacities));
-    let proof = || {
-        prove::bound(setting, timetable.total_extra(), &whole.phase(0.5, 1.0))
-            .map(|bound| (bound, "pricing every cell"))
-    };
-    let bound = (options.prove && timetable.total_extra() < setting.bound).then(proof).flatten();
+    let proof = || prove::bound(setting, &timetable, &whole.phase(0.5, 1.0)).map(|bound| (bound, "pricing every cell"));
+    let bound = (proves && timetable.total_extra() < setting.bound).then(proof).flatten();
     Ok(Ok(Solved { squeezed: before - ledger.waiting(&setting.problem, &timetable), timetable, bound }))
+}
+
+/// A team with every scheduled train timetabled, and with a pattern's extra trains in reserve.
+fn starting_from(setting: &Setting, pattern: Option<&Ring>, control: &Control) -> Result<Team, Failure> {
+    let start = pattern.map(|ring| ring.repeated(&setting.problem)).unwrap_or_default();
+    let mut team = Team::new(setting.problem.clone(), &start, setting.study.options.effort, control);
+    team.hold_in_reserve();
+    if !setting.study.closures.is_empty() {
+        team.clear_closures();
+    }
+    team.schedule(PATIENCE_FOR_SCHEDULED, control).map(|()| team)
 }
 
 /// Offers a train on every live route, and drops the routes whose train does not fit.
@@ -130,10 +136,12 @@ fn unevenly(setting: &Setting, mut team: Team, first: Option<&Ring>, rings: &[u3
     let mut packing = 0.0;
     if let Some(ring) = first {
         packing = 0.75;
-        let packed: Snapshot =
-            lifting::fill(setting, ring, rings, &Aim::Most, &control.phase(0.0, packing))?.repeated(&setting.problem);
-        if packed.total_extra() > team.counts().iter().sum() {
-            team = Team::new(setting.problem.clone(), &packed, setting.study.options.effort, control);
+        let packed = lifting::fill(setting, ring, rings, &Aim::Most, &control.phase(0.0, packing))?;
+        if let Ok(mut other) = starting_from(setting, Some(&packed), &control.with_share_of_time(0.3)) {
+            other.accept_reserves();
+            if other.counts().iter().sum::<u32>() > team.counts().iter().sum() {
+                team = other;
+            }
         }
     }
     most::rebalance(setting, team, &setting.counting, &control.phase(packing, 1.0))

@@ -46,7 +46,7 @@ impl Ring {
 /// The lengths of the short rings, each a multiple of the one before. None where the rules do not repeat.
 pub fn ring_hours(setting: &Setting, target: &[u32]) -> Vec<u32> {
     let (study, all) = (setting.study, setting.study.options.hours);
-    if !study.wraps() || !study.closures.is_empty() || study.options.keep_mix || study.options.update_mix {
+    if !study.wraps() || study.options.keep_mix || study.options.update_mix {
         return Vec::new();
     }
     let suits = |hours: u32| {

@@ -8,16 +8,19 @@ mod exact;
 mod explain;
 mod grid;
 mod iterate;
+mod lanes;
 mod ledger;
 mod lifting;
 mod milp;
 mod most;
 mod obstacles;
 mod planner;
+mod pool;
 mod problem;
 mod prove;
 mod remedies;
 mod search;
+mod squeeze;
 mod team;
 #[cfg(test)]
 mod tests;
@@ -35,7 +38,7 @@ use crate::model::ids::RouteId;
 use crate::model::options::saturation::Method;
 use crate::model::results::Results;
 use crate::model::results::saturation::{Change, Offer, Summary};
-use crate::model::run::Status;
+use crate::model::run::{Note, Status};
 use crate::model::study::Study;
 use std::sync::Arc;
 
@@ -140,9 +143,13 @@ impl<'a> Setting<'a> {
                 (status, format!("{verdict}: {}", refusal.reason))
             }
         };
-        let mut results = Results::default();
+        let (mut results, mut notes) = (Results::default(), study.notes());
+        let unproven = study.options.prove && summary.bound.is_some() && !summary.optimal;
+        if unproven && study.options.method == Method::Search && prove::is_futile(&self.problem) {
+            notes.push(Note::remark("--prove cannot lower the bound on a repeating horizon with no closures"));
+        }
         results.push(summary);
-        Ok(Outcome { status, reason, results, notes: study.notes() })
+        Ok(Outcome { status, reason, results, notes })
     }
 
     fn even_share(&self) -> Result<Vec<u32>> {

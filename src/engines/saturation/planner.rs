@@ -4,8 +4,10 @@
 //! Each stage is then a few passes over flat arrays of the same width.
 
 use super::grid::{BARRED, Grid};
+use super::lanes::{fill, reserve, running, update};
 use super::problem::{Horizon, Plan, Problem, Span, Stage, Steps, Way};
 use multiversion::multiversion;
+use std::cell::RefCell;
 use std::ops::Range;
 
 const NEVER: i32 = 1 << 29;
@@ -15,13 +17,15 @@ const DEAREST: i32 = 1 << 24;
 pub const WIDEST: Steps = 12_000;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Goal {
+pub enum Goal<'a> {
     /// The least cost, and under a wait limit by trying every start.
     Exact,
     /// About the least cost, with ties between starts broken by this number.
     Cheap(u32),
-    /// The earliest start, with every full cell as good as barred.
-    Early,
+    /// The earliest time at every stage, however long the waits, and every full cell as good as barred.
+    Earliest,
+    /// The least waiting through free cells, for a train that is still on the grid with these spans, sorted by row.
+    Brief(&'a [Span]),
 }
 
 pub struct Query<'a> {
@@ -31,7 +35,7 @@ pub struct Query<'a> {
     /// How far the latest start may fall behind.
     pub slack: Steps,
     pub wait_cost: i32,
-    pub goal: Goal,
+    pub goal: Goal<'a>,
 }
 
 /// One stage's arrays. Those that depend on the mode have one for each.
@@ -51,17 +55,17 @@ pub struct Planner {
     starting: Vec<i32>,
     scratch: Vec<i32>,
     spare: Vec<i32>,
-    least_price: i16,
     /// Array cells gone over. Budgets count this, so that results do not depend on the clock.
     pub work: u64,
 }
 
-fn reset(array: &mut Vec<i32>, len: usize, value: i32) {
-    array.clear();
-    array.resize(len, value);
-}
-
 impl Planner {
+    /// Lends this thread's own planner, whose arrays are already allocated.
+    pub fn with_spare<T>(work: impl FnOnce(&mut Self) -> T) -> T {
+        thread_local!(static SPARE: RefCell<Planner> = RefCell::default());
+        SPARE.with_borrow_mut(work)
+    }
+
     /// The cheapest plan and its cost. None only if the horizon has no place for the train.
     pub fn plan(&mut self, problem: &Problem, grid: &Grid, query: &Query) -> Option<(Plan, i32)> {
         let (way, first) = (query.way, query.starts.start);
@@ -73,8 +77,11 @@ impl Planner {
             return None;
         }
         let width = width as usize;
-        self.price(problem, grid, query, width);
-        let mut best = self.cheapest(query, 0..width, NEVER)?;
+        price(self, problem, grid, query, width);
+        if query.goal == Goal::Earliest {
+            return self.earliest(query, width);
+        }
+        let mut best = cheapest(self, query, 0..width, NEVER)?;
         let Some(limit) = way.wait_limit.filter(|&limit| query.extra && way.waiting(&best.0) > limit) else {
             return Some(best);
         };
@@ -87,7 +94,7 @@ impl Planner {
         for start in (noise as usize % stride.min(starts)..starts).step_by(stride) {
             for stops in 0..=costly_stops {
                 let end = (start + (limit + stops * way.stop_cost) as usize + 1).min(width);
-                let found = self.cheapest(query, start..end, best.1).filter(|(plan, _)| way.waiting(plan) <= limit);
+                let found = cheapest(self, query, start..end, best.1).filter(|(plan, _)| way.waiting(plan) <= limit);
                 best = found.unwrap_or(best);
             }
             if best.1 == floor {
@@ -97,108 +104,48 @@ impl Planner {
         (best.1 < NEVER).then_some(best)
     }
 
-    /// Adds to each lateness what the spans would cost at that lateness.
-    fn add_spans(&mut self, grid: &Grid, spans: &[Span], time: Steps, costs: &mut [i32]) {
+    /// A path that waits too long shows how much later its train must start.
+    fn earliest(&mut self, query: &Query, width: usize) -> Option<(Plan, i32)> {
+        let mut first = 0;
+        while first < query.starts.len().min(width) {
+            let found = cheapest(self, query, first..width, BARRED.into())?;
+            let excess = query.way.wait_limit.map_or(0, |limit| query.way.waiting(&found.0) - limit);
+            if excess <= 0 {
+                return Some(found);
+            }
+            first = (found.0[0][0] - query.starts.start + excess) as usize;
+        }
+        None
+    }
+
+    /// Adds to each of `width` latenesses what the spans would cost at it.
+    #[inline(always)]
+    fn add_spans(&mut self, grid: &Grid, goal: Goal, spans: &[Span], time: Steps, costs: &mut [i32], width: usize) {
         for span in spans {
-            let cells = costs.len() + span.len as usize;
-            self.work += cells as u64 + 16;
-            self.scratch.resize(self.scratch.len().max(cells), 0);
-            add_span(grid, span.from(time), self.least_price, &mut self.scratch[..cells], costs);
-        }
-    }
-
-    fn price(&mut self, problem: &Problem, grid: &Grid, query: &Query, width: usize) {
-        let (way, first) = (query.way, query.starts.start);
-        let (mut layers, mut starting) = (std::mem::take(&mut self.layers), std::mem::take(&mut self.starting));
-        layers.resize_with(layers.len().max(way.stages.len()), Layer::default);
-        starting.clear();
-        match query.goal {
-            Goal::Exact => starting.resize(width, 0),
-            Goal::Cheap(noise) => starting.extend(
-                (1..=width as u32).map(|at| (at.wrapping_mul(noise).wrapping_mul(at ^ 0x9e37_79b9) >> 30) as i32),
-            ),
-            Goal::Early => starting.extend(0..width as i32),
-        }
-        self.least_price = if query.goal == Goal::Early { BARRED } else { 0 };
-        self.add_spans(grid, way.first_spans(query.extra), first, &mut starting);
-        starting[query.starts.len().min(width)..].fill(NEVER);
-        for (stage, layer) in way.stages.iter().zip(&mut layers) {
-            let arrival = first + stage.earliest;
-            let standing = width + stage.min_dwell as usize + 1;
-            if stage.max_dwell > 0 && stage.stands.is_empty() {
-                layer.standing.clear();
-                layer.standing.extend((0..standing as i32).map(|steps| steps * query.wait_cost));
-            } else if stage.max_dwell > 0 {
-                reset(&mut layer.standing, standing, query.wait_cost);
-                layer.standing[0] = 0;
-                for &row in &stage.stands {
-                    self.add_spans(grid, &[Span { row, start: 0, len: 1 }], arrival, &mut layer.standing[1..]);
+            let (len, prices) = (span.len as usize, &mut self.scratch);
+            self.work += (width + len) as u64 + 16;
+            reserve(prices, width + len);
+            let window = Span { len: span.len + width as Steps - 1, ..span.from(time) };
+            let least = if matches!(goal, Goal::Exact | Goal::Cheap(_)) { 0 } else { BARRED };
+            if !grid.prices(window, least, &mut prices[1..]) {
+                continue;
+            }
+            if let Goal::Brief(own) = goal {
+                let in_row = own[own.partition_point(|own| own.row < span.row)..].iter();
+                in_row.take_while(|own| own.row == span.row).for_each(|&own| grid.waive(own, window, &mut prices[1..]));
+            }
+            if len <= 8 {
+                for shift in 1..=len {
+                    update(costs, width, [&prices[shift..]], |cost, [price]| cost.wrapping_add(price));
                 }
-                layer.standing.iter_mut().for_each(|cost| *cost = (*cost).min(BARRED.into()));
-                prefix_sums(&mut layer.standing);
-            }
-            if stage.min_dwell == 0 {
-                reset(&mut layer.passing, width, 0);
-                if let Some(row) = stage.passes {
-                    self.add_spans(grid, &[Span { row, start: 0, len: 1 }], arrival, &mut layer.passing);
-                }
-            }
-            for (leg, costs) in stage.legs.iter().zip(&mut layer.legs) {
-                let Some(leg) = leg else { continue };
-                reset(costs, width, (leg.run - stage.leg(0, 0).run) * query.wait_cost);
-                self.add_spans(grid, &leg.spans, arrival + stage.min_dwell, costs);
+            } else {
+                prices[0] = 0;
+                running(&mut prices[..width + len], 0, i32::wrapping_add);
+                update(costs, width, [&prices[len..], prices], |cost, [end, start]| {
+                    cost.wrapping_add((end.wrapping_sub(start) as u32).min(DEAREST as u32) as i32).min(DEAREST)
+                });
             }
         }
-        if problem.horizon == Horizon::Open {
-            let in_time = (problem.end() - first - way.stages[0].min_dwell).max(0) as usize;
-            layers[0].legs.iter_mut().for_each(|costs| costs.iter_mut().skip(in_time).for_each(|cost| *cost = NEVER));
-        }
-        (self.layers, self.starting) = (layers, starting);
-    }
-
-    /// The cheapest plan whose lateness stays in a window, if it costs less than `ceiling`.
-    fn cheapest(&mut self, query: &Query, window: Range<usize>, ceiling: i32) -> Option<(Plan, i32)> {
-        let (stages, width) = (&query.way.stages, window.len());
-        for mode in 0..stages[0].modes() {
-            self.layers[0].arrive[mode].clear();
-            self.layers[0].arrive[mode].extend_from_slice(&self.starting[window.clone()]);
-        }
-        let mut finish = (ceiling, 0, 0);
-        for (at, stage) in stages.iter().enumerate() {
-            self.work += (4 * width * stage.modes() + 32) as u64;
-            let (done, ahead) = self.layers.split_at_mut(at + 1);
-            let layer = &mut done[at];
-            for mode in 0..stage.modes() {
-                dwell(stage, mode, layer, window.start, &mut self.scratch, &mut self.spare);
-            }
-            let Some(next) = stages.get(at + 1) else {
-                for mode in 0..stage.modes() {
-                    let totals =
-                        layer.depart[mode].iter().zip(&layer.legs[2 * mode][window.start..]).map(|(a, b)| a + b);
-                    let least = totals.clone().min().filter(|&least| least < finish.0);
-                    let found =
-                        least.and_then(|least| Some((least, totals.clone().position(|total| total == least)?, mode)));
-                    finish = found.unwrap_or(finish);
-                }
-                break;
-            };
-            for next_mode in 0..next.modes() {
-                let arrive = &mut ahead[0].arrive[next_mode];
-                reset(arrive, width, NEVER);
-                for mode in 0..stage.modes() {
-                    let lost = ((stage.leg(mode, next_mode).run - stage.leg(0, 0).run) as usize).min(width);
-                    keep_cheaper(
-                        &mut arrive[lost..],
-                        &layer.depart[mode],
-                        &layer.legs[2 * mode + next_mode][window.start..],
-                    );
-                }
-            }
-            if ceiling < NEVER && ahead[0].arrive[..next.modes()].iter().flatten().all(|&cost| cost >= ceiling) {
-                return None;
-            }
-        }
-        (finish.0 < ceiling).then(|| (self.trace(query, window.start, finish.1, finish.2), finish.0))
     }
 
     /// Walks back from the last departure along the choices that gave each cost.
@@ -216,8 +163,9 @@ impl Planner {
                 layer.arrive[mode][arrival] + stay
             };
             let mut waits = (shortest - stage.min_dwell) as usize..=((longest - stage.min_dwell) as usize).min(late);
-            let wait =
-                waits.find(|&wait| cost_of(wait) == layer.depart[mode][late]).expect("the wait behind this cost");
+            let explains = |wait: &usize| cost_of(*wait) == layer.depart[mode][late];
+            let wait = if query.goal == Goal::Earliest { waits.rfind(explains) } else { waits.find(explains) };
+            let wait = wait.expect("the wait behind this cost");
             let departure = query.starts.start + stage.earliest + stage.min_dwell + (offset + late) as Steps;
             plan[at] = [departure - stage.min_dwell - wait as Steps, departure];
             late -= wait;
@@ -235,78 +183,164 @@ impl Planner {
     }
 }
 
+/// Fills the layers with what starting, standing, passing and running cost at each lateness.
 #[multiversion(targets("x86_64+avx2"))]
-fn add_span(grid: &Grid, span: Span, least_price: i16, prices: &mut [i32], costs: &mut [i32]) {
-    let len = span.len as usize;
-    if !grid.prices(Span { len: span.len + costs.len() as Steps - 1, ..span }, least_price, &mut prices[1..]) {
-        return;
-    }
-    if len <= 5 {
-        for shift in 1..=len {
-            costs.iter_mut().zip(&prices[shift..]).for_each(|(cost, price)| *cost += price);
+fn price(planner: &mut Planner, problem: &Problem, grid: &Grid, query: &Query, width: usize) {
+    let (way, first) = (query.way, query.starts.start);
+    let (mut layers, mut starting) = (std::mem::take(&mut planner.layers), std::mem::take(&mut planner.starting));
+    layers.resize_with(layers.len().max(way.stages.len()), Layer::default);
+    fill(&mut starting, width, 0);
+    if let Goal::Cheap(noise) = query.goal {
+        for (cost, at) in starting.iter_mut().zip(1..=width as u32) {
+            *cost = (at.wrapping_mul(noise).wrapping_mul(at ^ 0x9e37_79b9) >> 30) as i32;
         }
-        return;
     }
-    prices[0] = 0;
-    prefix_sums(prices);
-    for ((cost, end), start) in costs.iter_mut().zip(&prices[len..]).zip(&*prices) {
-        *cost = (*cost + (end.wrapping_sub(*start) as u32).min(DEAREST as u32) as i32).min(DEAREST);
+    planner.add_spans(grid, query.goal, way.first_spans(query.extra), first, &mut starting, width);
+    starting[query.starts.len().min(width)..width].fill(NEVER);
+    for (stage, layer) in way.stages.iter().zip(&mut layers) {
+        let (arrival, steps) = (first + stage.earliest, width + stage.min_dwell as usize);
+        if stage.max_dwell > 0 {
+            fill(&mut layer.standing, steps + 1, query.wait_cost);
+            for &row in &stage.stands {
+                planner.add_spans(
+                    grid,
+                    query.goal,
+                    &[Span { row, start: 0, len: 1 }],
+                    arrival,
+                    &mut layer.standing[1..],
+                    steps,
+                );
+            }
+            if stage.stands.is_empty() {
+                layer
+                    .standing
+                    .iter_mut()
+                    .zip(0..=steps as i32)
+                    .for_each(|(cost, steps)| *cost = steps * query.wait_cost);
+            } else {
+                layer.standing[0] = 0;
+                running(&mut layer.standing[..=steps], 0, |sum, cost| sum.wrapping_add(cost.min(BARRED.into())));
+            }
+        }
+        if stage.min_dwell == 0 {
+            fill(&mut layer.passing, width, 0);
+            if let Some(row) = stage.passes {
+                planner.add_spans(
+                    grid,
+                    query.goal,
+                    &[Span { row, start: 0, len: 1 }],
+                    arrival,
+                    &mut layer.passing,
+                    width,
+                );
+            }
+        }
+        for (leg, costs) in stage.legs.iter().zip(&mut layer.legs) {
+            let Some(leg) = leg else { continue };
+            fill(costs, width, (leg.run - stage.leg(0, 0).run) * query.wait_cost);
+            planner.add_spans(grid, query.goal, &leg.spans, arrival + stage.min_dwell, costs, width);
+        }
     }
+    if problem.horizon == Horizon::Open {
+        let in_time = (problem.end() - first - way.stages[0].min_dwell).max(0) as usize;
+        layers[0]
+            .legs
+            .iter_mut()
+            .for_each(|costs| costs.iter_mut().take(width).skip(in_time).for_each(|cost| *cost = NEVER));
+    }
+    (planner.layers, planner.starting) = (layers, starting);
 }
 
+/// The cheapest plan whose lateness stays in a window, if it costs less than `ceiling`.
 #[multiversion(targets("x86_64+avx2"))]
-fn keep_cheaper(best: &mut [i32], so_far: &[i32], more: &[i32]) {
-    best.iter_mut().zip(so_far).zip(more).for_each(|((best, so_far), more)| *best = (*best).min(so_far + more));
-}
-
-#[inline(always)]
-fn prefix_sums(values: &mut [i32]) {
-    let mut sum = 0i32;
-    for value in values {
-        sum = sum.wrapping_add(*value);
-        *value = sum;
+fn cheapest(planner: &mut Planner, query: &Query, window: Range<usize>, ceiling: i32) -> Option<(Plan, i32)> {
+    let (stages, width) = (&query.way.stages, window.len());
+    for arrive in &mut planner.layers[0].arrive[..stages[0].modes()] {
+        reserve(arrive, width);
+        arrive[..width].copy_from_slice(&planner.starting[window.clone()]);
     }
+    let mut finish = (ceiling, 0, 0);
+    for (at, stage) in stages.iter().enumerate() {
+        planner.work += (4 * width * stage.modes() + 32) as u64;
+        let (done, ahead) = planner.layers.split_at_mut(at + 1);
+        let layer = &mut done[at];
+        for mode in 0..stage.modes() {
+            dwell(stage, mode, layer, &window, &mut planner.scratch, &mut planner.spare);
+        }
+        let Some(next) = stages.get(at + 1) else {
+            for mode in 0..stage.modes() {
+                let totals = layer.depart[mode].iter().zip(&layer.legs[2 * mode][window.clone()]).map(|(a, b)| a + b);
+                let least = totals.clone().min().filter(|&least| least < finish.0);
+                let found =
+                    least.and_then(|least| Some((least, totals.clone().position(|total| total == least)?, mode)));
+                finish = found.unwrap_or(finish);
+            }
+            break;
+        };
+        for next_mode in 0..next.modes() {
+            let arrive = &mut ahead[0].arrive[next_mode];
+            fill(arrive, width, NEVER);
+            for mode in 0..stage.modes() {
+                let lost = ((stage.leg(mode, next_mode).run - stage.leg(0, 0).run) as usize).min(width);
+                let inputs = [&layer.depart[mode][..], &layer.legs[2 * mode + next_mode][window.start..]];
+                update(&mut arrive[lost..], width - lost, inputs, |best, [so_far, leg]| {
+                    best.min(so_far.wrapping_add(leg))
+                });
+            }
+        }
+        let hopeless = |arrive: &Vec<i32>| arrive[..width].iter().min().is_none_or(|&cost| cost >= ceiling);
+        if ceiling < NEVER && ahead[0].arrive[..next.modes()].iter().all(hopeless) {
+            return None;
+        }
+    }
+    (finish.0 < ceiling).then(|| (planner.trace(query, window.start, finish.1, finish.2), finish.0))
 }
 
 /// Fills a layer's departure costs from its arrival costs.
-#[multiversion(targets("x86_64+avx2"))]
-fn dwell(stage: &Stage, mode: usize, layer: &mut Layer, offset: usize, minima: &mut Vec<i32>, spare: &mut Vec<i32>) {
+#[inline(always)]
+fn dwell(
+    stage: &Stage,
+    mode: usize,
+    layer: &mut Layer,
+    window: &Range<usize>,
+    minima: &mut Vec<i32>,
+    spare: &mut Vec<i32>,
+) {
     let (arrive, depart) = (&layer.arrive[mode], &mut layer.depart[mode]);
-    let (width, (shortest, longest)) = (arrive.len(), stage.dwells(mode));
-    depart.clear();
+    let (width, (shortest, longest)) = (window.len(), stage.dwells(mode));
     if shortest == 0 {
-        depart.extend(arrive.iter().zip(&layer.passing[offset..]).map(|(so_far, pass)| (so_far + pass).min(NEVER)));
+        reserve(depart, width);
+        let inputs = [arrive, &layer.passing[window.start..]];
+        update(depart, width, inputs, |_, [so_far, pass]| so_far.wrapping_add(pass).min(NEVER));
     } else {
-        depart.resize(width, NEVER);
+        fill(depart, width, NEVER);
     }
     let least_wait = (shortest.max(1) - stage.min_dwell) as usize;
     if longest == 0 || least_wait >= width {
         return;
     }
     // Standing costs a difference of prefix sums, so the best arrival is a sliding minimum.
-    let standing = &layer.standing[offset..];
-    minima.clear();
-    minima.extend(arrive.iter().zip(standing).map(|(so_far, before)| so_far.wrapping_sub(*before)));
+    let standing = &layer.standing[window.start..];
+    reserve(minima, width);
+    update(minima, width, [arrive, standing], |_, [so_far, before]| so_far.wrapping_sub(before));
     let choices = (longest - shortest.max(1) + 1) as usize;
     if choices >= width {
-        let mut least = i32::MAX;
-        for value in minima.iter_mut() {
-            least = least.min(*value);
-            *value = least;
-        }
+        running(&mut minima[..width], i32::MAX, i32::min);
     } else {
         let mut covered = 1;
         while covered < choices {
             let shift = covered.min(choices - covered);
-            spare.clear();
-            spare.extend_from_slice(&minima[..shift]);
-            spare.extend(minima[shift..].iter().zip(minima.iter()).map(|(own, earlier)| *own.min(earlier)));
+            reserve(spare, width);
+            update(spare, shift, [minima], |_, [own]| own);
+            update(&mut spare[shift..], width - shift, [&minima[shift..], minima], |_, [own, earlier]| {
+                own.min(earlier)
+            });
             std::mem::swap(minima, spare);
             covered += shift;
         }
     }
-    let until = &standing[stage.min_dwell as usize + least_wait..];
-    for ((best, least), until) in depart[least_wait..].iter_mut().zip(minima.iter()).zip(until) {
-        *best = (*best).min(least.wrapping_add(*until));
-    }
+    let inputs = [minima, &standing[stage.min_dwell as usize + least_wait..]];
+    update(&mut depart[least_wait..], width - least_wait, inputs, |best, [least, until]| {
+        best.min(least.wrapping_add(until))
+    });
 }

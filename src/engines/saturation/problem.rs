@@ -158,6 +158,11 @@ impl Way {
         self.stages.iter().zip(plan).map(|(stage, [arrival, departure])| departure - arrival - stage.min_dwell).sum()
     }
 
+    /// How far a train ends behind its fastest run.
+    pub fn lateness(&self, plan: &[[Steps; 2]]) -> Steps {
+        plan[plan.len() - 1][1] - plan[0][0] - self.journey
+    }
+
     /// The most that a train can fall behind its fastest run, if no single wait passes `longest_wait`.
     pub fn slack(&self, extra: bool, longest_wait: Steps) -> Steps {
         let waits = self.stages.iter().map(|stage| i64::from((stage.max_dwell - stage.min_dwell).min(longest_wait)));
@@ -201,6 +206,24 @@ pub struct Problem {
 impl Problem {
     pub fn end(&self) -> Steps {
         self.hour * self.hours as Steps
+    }
+
+    /// So many minutes, rounded up to steps.
+    pub fn minutes(&self, minutes: Steps) -> Steps {
+        (self.hour * minutes + 59) / 60
+    }
+
+    /// The part of a window in which a train may start. One that may start all round a ring may pass its ends.
+    pub fn starts_within(&self, demand: &Demand, window: Range<Steps>) -> Range<Steps> {
+        match self.horizon == Horizon::Ring && demand.starts.len() as Steps == self.end() {
+            true => window,
+            false => window.start.max(demand.starts.start)..window.end.min(demand.starts.end),
+        }
+    }
+
+    pub fn in_first_lap(&self, plan: Plan) -> Plan {
+        let laps = plan[0][0].div_euclid(self.end());
+        if laps == 0 { plan } else { shifted(&plan, -laps * self.end()) }
     }
 
     pub fn demand(&self, route: RouteId, extra: bool, starts: Range<Steps>) -> Demand {

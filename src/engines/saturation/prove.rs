@@ -2,127 +2,144 @@
 //!
 //! Give every cell a price. No timetable has more extra trains than the worth of all the room, less what the
 //! scheduled trains must pay, plus what extra trains could gain by costing under one train each.
-//! That holds for any prices, and it is worked out in whole numbers, so the search for good ones cannot make it wrong.
+//! That holds for any prices, and the costs are worked out in whole numbers, so the search for good ones cannot make it wrong.
 
 use super::Setting;
 use super::grid::{BARRED, Grid};
 use super::planner::{Goal, Planner, Query, WIDEST};
-use super::problem::{Demand, Horizon, Plan, Problem, UNLIMITED};
+use super::pool::Pool;
+use super::problem::{Demand, Horizon, Plan, Problem, Snapshot, Steps, UNLIMITED, Way};
 use crate::engines::control::Control;
+use crate::model::ids::RouteId;
 use rayon::prelude::*;
+use std::collections::BTreeSet;
+use std::ops::Range;
 
 /// The worth of one extra train, in the unit of prices.
 const TRAIN: f64 = 16_384.0;
-/// Planning work for the whole proof.
+/// Work for the whole proof.
 const BUDGET: f64 = 2e10;
-const MOST_ROUNDS: usize = 20_000;
-/// Rounds with no better bound after which the step is shortened.
-const PATIENCE: u32 = 60;
+/// Sweeps of the pool between two searches for cheaper paths.
+const SWEEPS: usize = 15;
+/// It gives up after the pool has held as many trains as the bound for so many rounds.
+const SETTLED: u32 = 8;
 
-/// The lateness that covers every plan worth having. None if that is too wide to plan.
-fn full_slack(problem: &Problem, demand: &Demand) -> Option<i32> {
-    let way = &problem.ways[demand.route];
-    let slack = match problem.horizon {
-        Horizon::Ring => way.slack(demand.extra, problem.end() - 1),
-        Horizon::Closed => way.slack(demand.extra, UNLIMITED).min(problem.end()),
-        Horizon::Open => way.slack(demand.extra, UNLIMITED),
-    };
-    (slack + demand.starts.len() as i32 <= WIDEST).then_some(slack)
+/// Where every minute is like any other, fractions of trains can spread out evenly, and then only counting limits them.
+pub fn is_futile(problem: &Problem) -> bool {
+    problem.horizon == Horizon::Ring && problem.rows.iter().all(|row| row.room.is_none())
 }
 
-/// The best bound that it reaches, or none if the problem is too wide. It stops early at `found` extra trains.
-pub fn bound(setting: &Setting, found: u32, control: &Control) -> Option<u32> {
-    let (problem, mut grid) = (&*setting.problem, Grid::new(&setting.problem));
-    let room = std::mem::take(&mut grid.room);
-    grid.room = vec![0; room.len()];
-    // Each group of like trains with their number; an extra route's is the most that counting allows it alone.
-    let mut groups: Vec<(Demand, f64)> = problem
-        .scheduled
-        .chunk_by(|a, b| (a.route, &a.starts) == (b.route, &b.starts))
-        .map(|same| (same[0].clone(), same.len() as f64))
-        .collect();
-    let growing = setting
-        .bundles
-        .iter()
-        .zip(&setting.caps)
-        .filter(|(_, cap)| **cap > 0.0)
-        .flat_map(|(bundle, _)| bundle.chunk_by(|a, b| a == b));
-    groups.extend(growing.map(|same| {
-        (problem.extra_demand(same[0]), f64::from(setting.counting.most_alone(same[0]).min(setting.bound)))
-    }));
-    let slacks: Vec<i32> = groups.iter().map(|(demand, _)| full_slack(problem, demand)).collect::<Option<_>>()?;
-    let (mut prices, mut direction) = (vec![0.0f64; room.len()], vec![0.0f64; room.len()]);
-    let (mut best, mut best_prices, mut pace, mut stale, mut work) = (f64::INFINITY, prices.clone(), 0.5, 0, 0.0);
-    for round in 0..MOST_ROUNDS {
-        if best < f64::from(found + 1)
-            || work > BUDGET * setting.study.options.effort
-            || pace < 1e-4
-            || control.should_stop()
-        {
-            break;
-        }
-        control.report(
-            (round as f64 / MOST_ROUNDS as f64).max(work / BUDGET),
-            format!("proving: at most {:.1} extra", best.min(setting.bound.into())),
-        );
-        grid.weight
-            .iter_mut()
-            .zip(&prices)
-            .zip(&room)
-            .for_each(|((weight, price), &room)| *weight = if room == 0 { BARRED } else { price.round() as i16 });
-        let cheapest = |planner: &mut Planner, ((demand, _), &slack): (&(Demand, f64), &i32)| {
-            // Without its wait limit a train can only be cheaper, so the bound still holds.
-            let way = super::problem::Way { wait_limit: None, ..problem.ways[demand.route].clone() };
-            let plan = planner.plan(
-                problem,
-                &grid,
-                &Query {
-                    way: &way,
-                    extra: demand.extra,
-                    starts: demand.starts.clone(),
-                    slack,
-                    wait_cost: 0,
-                    goal: Goal::Exact,
-                },
-            );
-            (plan, std::mem::take(&mut planner.work))
+/// Like trains. An extra route has as many as counting allows it alone.
+struct Group {
+    demand: Demand,
+    trains: u32,
+    /// Without its wait limit, which `slack` stands in for. A train can only be cheaper for that.
+    way: Way,
+    slack: Steps,
+}
+
+impl Group {
+    /// None if its trains can fall too far behind to be planned.
+    fn new(problem: &Problem, demand: Demand, trains: u32) -> Option<Self> {
+        let way = &problem.ways[demand.route];
+        let slack = match problem.horizon {
+            Horizon::Ring => way.slack(demand.extra, problem.end() - 1),
+            Horizon::Closed => way.slack(demand.extra, UNLIMITED).min(problem.end()),
+            Horizon::Open => way.slack(demand.extra, UNLIMITED),
         };
-        let plans: Vec<(Option<(Plan, i32)>, u64)> =
-            groups.par_iter().zip(&slacks).map_init(Planner::default, cheapest).collect();
-        let mut value =
-            grid.weight.iter().zip(&room).map(|(&weight, &room)| f64::from(weight) * f64::from(room)).sum::<f64>()
-                / TRAIN;
-        // The excess of use over room is averaged, which steadies the steps (the volume algorithm).
-        let fresh = if round == 0 { 1.0 } else { 0.02 };
-        direction
-            .iter_mut()
-            .zip(&room)
-            .for_each(|(excess, &room)| *excess = *excess * (1.0 - fresh) - fresh * f64::from(room));
-        for ((demand, trains), (plan, spent)) in groups.iter().zip(plans) {
-            work += spent as f64 + room.len() as f64 * 4.0 / groups.len() as f64;
-            let Some((plan, cost)) = plan.filter(|&(_, cost)| !demand.extra || f64::from(cost) < TRAIN) else {
-                continue;
-            };
-            value += trains * (f64::from(demand.extra) - f64::from(cost) / TRAIN);
-            problem.ways[demand.route].visit(&plan, demand.extra, |span| {
-                grid.pieces(span).flatten().for_each(|cell| direction[cell] += fresh * trains)
-            });
-        }
-        if value < best {
-            (best, stale, pace) = (value, 0, f64::min(pace * 1.1, 2.0));
-            best_prices.clone_from(&prices);
-        } else if stale == PATIENCE {
-            (stale, pace) = (0, pace * 0.7);
-        }
-        stale += 1;
-        let useful = |(excess, price): (&f64, &f64)| if *excess > 0.0 || *price > 0.0 { excess * excess } else { 0.0 };
-        let step = pace * TRAIN * (best - f64::from(found))
-            / direction.iter().zip(&best_prices).map(useful).sum::<f64>().max(1e-9);
-        prices
-            .iter_mut()
-            .zip(&best_prices)
-            .zip(&direction)
-            .for_each(|((price, best), excess)| *price = (best + step * excess).clamp(0.0, TRAIN));
+        let way = Way { wait_limit: None, ..way.clone() };
+        (slack + slack / 16 < WIDEST).then_some(Self { demand, trains, way, slack })
     }
-    best.is_finite().then_some((best + 1e-9) as u32)
+
+    /// Its starts in pieces. Each gives a path of its own, and a short one keeps nearly to the wait limit.
+    fn windows(&self) -> impl Iterator<Item = Range<Steps>> {
+        let stride = 1 + self.slack / 16;
+        self.demand
+            .starts
+            .clone()
+            .step_by(stride as usize)
+            .map(move |first| first..self.demand.starts.end.min(first + stride))
+    }
+
+    fn add_to(&self, pool: &mut Pool, grid: &Grid, at: usize, plan: Plan, share: f32) {
+        let mut spans = Vec::new();
+        self.way.visit(&plan, self.demand.extra, |span| spans.push(span));
+        pool.add(grid, at, plan, &spans, share);
+    }
+}
+
+/// The groups, and a pool that holds the timetable.
+fn begin(setting: &Setting, timetable: &Snapshot, empty: &Grid) -> Option<(Vec<Group>, Pool)> {
+    let (problem, mut groups, mut plans) = (&*setting.problem, Vec::new(), Vec::new());
+    for same in problem.scheduled.chunk_by(|a, b| (a.route, &a.starts) == (b.route, &b.starts)) {
+        let own = &timetable.scheduled[plans.len()..][..same.len()];
+        plans.extend(own.iter().map(|plan| (groups.len(), plan.clone())));
+        groups.push(Group::new(problem, same[0].clone(), same.len() as u32)?);
+    }
+    let open = setting.bundles.iter().zip(&setting.caps).filter(|(_, cap)| **cap > 0.0);
+    for route in open.flat_map(|(bundle, _)| bundle).copied().collect::<BTreeSet<RouteId>>() {
+        plans.extend(timetable.extra[route].iter().map(|plan| (groups.len(), plan.clone())));
+        let most = setting.counting.most_alone(route).min(setting.bound);
+        groups.push(Group::new(problem, problem.extra_demand(route), most)?);
+    }
+    let mut pool = Pool::new(problem, empty, groups.iter().map(|group| (!group.demand.extra).then_some(group.trains)));
+    plans.into_iter().for_each(|(at, plan)| groups[at].add_to(&mut pool, empty, at, plan, 1.0));
+    Some((groups, pool))
+}
+
+/// The bound from the worth of the room and each group's cheapest path, with all prices scaled to make it least.
+fn bound_at(room_worth: i64, groups: &[Group], cheapest: &[Option<i32>]) -> f64 {
+    let costs = || groups.iter().zip(cheapest).filter_map(|(group, cost)| Some((group, i64::from((*cost)?))));
+    let paid = costs().filter(|(group, _)| !group.demand.extra).map(|(group, cost)| i64::from(group.trains) * cost);
+    let (left, extra) = (room_worth - paid.sum::<i64>(), || costs().filter(|(group, _)| group.demand.extra));
+    let with_train_worth = |worth: i64| {
+        let gains = extra().map(|(group, cost)| i64::from(group.trains) * (worth - cost).max(0));
+        (left + gains.sum::<i64>()) as f64 / worth as f64
+    };
+    extra().map(|(_, cost)| with_train_worth(cost.max(1))).fold(with_train_worth(TRAIN as i64), f64::min)
+}
+
+/// The best bound that it reaches, or none if the problem is too wide.
+pub fn bound(setting: &Setting, timetable: &Snapshot, control: &Control) -> Option<u32> {
+    let (problem, mut grid) = (&*setting.problem, Grid::new(&setting.problem));
+    let (groups, mut pool) = begin(setting, timetable, &grid)?;
+    let cells = grid.room.len();
+    let room = std::mem::replace(&mut grid.room, vec![0; cells]);
+    let windows: Vec<_> =
+        groups.iter().enumerate().flat_map(|(at, group)| group.windows().map(move |starts| (at, starts))).collect();
+    let (budget, mut work, mut best, mut settled) = (BUDGET * setting.study.options.effort, 0, setting.bound, 0);
+    while best > timetable.total_extra() && settled < SETTLED && (work as f64) < budget && !control.should_stop() {
+        control.report(work as f64 / budget, format!("proving: at most {best} extra"));
+        for ((weight, price), &room) in grid.weight.iter_mut().zip(pool.prices()).zip(&room) {
+            *weight = if room == 0 { BARRED } else { ((f64::from(price) * TRAIN).round() as i16).min(BARRED) };
+        }
+        let plan = |(at, starts): &(usize, Range<Steps>)| {
+            let Group { demand, way, slack, .. } = &groups[*at];
+            let query = Query {
+                way,
+                extra: demand.extra,
+                starts: starts.clone(),
+                slack: *slack,
+                wait_cost: 0,
+                goal: Goal::Exact,
+            };
+            Planner::with_spare(|planner| (planner.plan(problem, &grid, &query), std::mem::take(&mut planner.work)))
+        };
+        let mut cheapest: Vec<Option<i32>> = vec![None; groups.len()];
+        pool.forget_hopeless();
+        for (&(at, _), (found, spent)) in windows.iter().zip(windows.par_iter().map(plan).collect::<Vec<_>>()) {
+            work += spent;
+            let Some((plan, cost)) = found else { continue };
+            cheapest[at] = Some(cheapest[at].map_or(cost, |least| least.min(cost)));
+            if f64::from(cost) < TRAIN * f64::from(pool.worth(at)) {
+                groups[at].add_to(&mut pool, &grid, at, plan, 0.0);
+            }
+        }
+        let room_worth =
+            grid.weight.iter().zip(&room).map(|(&weight, &room)| i64::from(weight) * i64::from(room)).sum();
+        best = best.min((bound_at(room_worth, &groups, &cheapest) + 1e-9) as u32);
+        settled = if pool.trains() > f64::from(best) - 0.02 { settled + 1 } else { 0 };
+        work += (0..SWEEPS).map(|_| pool.sweep()).sum::<u64>();
+    }
+    Some(best)
 }

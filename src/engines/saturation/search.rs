@@ -2,7 +2,7 @@
 
 use super::grid::{BARRED, BASE_WEIGHT, Grid};
 use super::planner::{Goal, Planner, Query, WIDEST};
-use super::problem::{Demand, Horizon, Plan, Problem, RowId, Span, Steps, UNLIMITED, shifted};
+use super::problem::{Demand, Horizon, Plan, Problem, RowId, Span, Steps, UNLIMITED};
 use crate::model::ids::TrainId;
 use std::sync::Arc;
 
@@ -34,7 +34,7 @@ pub struct Search {
     pub problem: Arc<Problem>,
     pub grid: Grid,
     pub slots: Vec<Slot>,
-    by_route: Vec<Vec<TrainId>>,
+    pub by_route: Vec<Vec<TrainId>>,
     /// Every overfull cell lies in one of these. Some may have been cleared since.
     clashes: Vec<Span>,
     /// What each changed train was before this attempt.
@@ -125,35 +125,29 @@ impl Search {
 
     pub fn cheapest_for(&mut self, demand: &Demand, old: Option<&Plan>) -> Option<Plan> {
         let problem = &*self.problem;
-        let (way, minutes) = (&problem.ways[demand.route], |minutes: Steps| (problem.hour * minutes + 59) / 60);
-        let whole = demand.starts.clone();
-        let free_to_wrap = problem.horizon == Horizon::Ring && whole.len() as Steps == problem.end();
+        let (way, whole) = (&problem.ways[demand.route], demand.starts.clone());
         let (starts, slack) = match old {
             Some(old) => {
-                let (start, lateness) = (old[0][0], old[old.len() - 1][1] - old[0][0] - way.journey);
-                let reach = minutes(REACH);
-                let starts = match whole.len() as Steps {
-                    len if len <= 2 * reach => whole,
-                    _ if free_to_wrap => start - reach..start + reach,
-                    _ => (start - reach).max(whole.start)..(start + reach).min(whole.end),
-                };
-                (starts, lateness.max(minutes(SLACK)))
+                let (start, reach) = (old[0][0], problem.minutes(REACH));
+                let near = problem.starts_within(demand, start - reach..start + reach);
+                (
+                    if whole.len() as Steps <= 2 * reach { whole } else { near },
+                    way.lateness(old).max(problem.minutes(SLACK)),
+                )
             }
             None => {
                 let spare = (whole.len() as Steps - WIDEST / 2).max(0);
                 let first = whole.start + self.rng.i32(0..=spare);
                 (
                     first..whole.end.min(first + WIDEST / 2),
-                    way.wait_limit.filter(|_| demand.extra).unwrap_or(minutes(60)),
+                    way.wait_limit.filter(|_| demand.extra).unwrap_or(problem.hour),
                 )
             }
         };
         let slack = (slack + 2 * way.stop_cost).min(way.slack(demand.extra, UNLIMITED));
         let query =
             Query { way, extra: demand.extra, starts, slack, wait_cost: 1, goal: Goal::Cheap(self.rng.u32(1..)) };
-        let (plan, _) = self.planner.plan(problem, &self.grid, &query)?;
-        let laps = plan[0][0].div_euclid(problem.end());
-        Some(if laps == 0 { plan } else { shifted(&plan, -laps * problem.end()) })
+        Some(problem.in_first_lap(self.planner.plan(problem, &self.grid, &query)?.0))
     }
 
     /// Round a fixed timetable, trains are first packed from the start of the window, which leaves no useless gaps.
@@ -162,8 +156,14 @@ impl Search {
         let (way, first) = (&problem.ways[demand.route], &mut self.frontier[demand.route]);
         while problem.horizon == Horizon::Open && *first < demand.starts.end {
             let starts = *first..demand.starts.end.min(*first + problem.hour / 2);
-            let query =
-                Query { way, extra: true, starts, slack: way.slack(true, UNLIMITED), wait_cost: 2, goal: Goal::Early };
+            let query = Query {
+                way,
+                extra: true,
+                starts,
+                slack: way.slack(true, UNLIMITED),
+                wait_cost: 0,
+                goal: Goal::Earliest,
+            };
             let free = self.planner.plan(problem, &self.grid, &query).filter(|(_, cost)| *cost < BARRED.into());
             *first = free.as_ref().map_or(query.starts.end, |(plan, _)| plan[0][0].min(query.starts.end - 1));
             if let Some((plan, _)) = free {
@@ -202,8 +202,11 @@ impl Search {
         self.occupants.clear();
         for &(route, at) in &problem.rows[row].users {
             let way = &problem.ways[route];
+            let spans = way.stages[at].legs.iter().flatten().flat_map(|leg| &leg.spans).chain(&way.start_spans);
+            let reach = spans.filter(|span| span.row == row).map(|span| span.start + span.len).max().unwrap_or(1);
+            let near = |plan: &&Plan| (time - plan[at][0]).rem_euclid(width) < plan[at][1] - plan[at][0] + reach;
             for &train in &self.by_route[route] {
-                let Some(plan) = &self.slots[train].plan else { continue };
+                let Some(plan) = self.slots[train].plan.as_ref().filter(near) else { continue };
                 let mut covers = false;
                 way.visit_stage(plan, self.slots[train].demand.extra, at, |span| {
                     covers |= span.row == row && (time - span.start).rem_euclid(width) < span.len;
@@ -262,26 +265,12 @@ impl Search {
         }
     }
 
-    /// Replans each waiting train through free cells only, until no wait can be cut.
-    pub fn squeeze(&mut self, keep_going: impl Fn() -> bool) {
-        let weights = std::mem::replace(&mut self.grid.weight, vec![BARRED; self.grid.room.len()]);
-        let problem = self.problem.clone();
-        let mut improved = true;
-        while std::mem::take(&mut improved) {
-            for train in (0..self.slots.len()).map(TrainId::from).take_while(|_| keep_going()) {
-                let way = &problem.ways[self.slots[train].demand.route];
-                let Some(old) = self.slots[train].plan.clone().filter(|plan| way.waiting(plan) > 0) else { continue };
-                self.set(train, None);
-                let plan = self.best_plan(train, Some(&old)).filter(|plan| way.waiting(plan) < way.waiting(&old));
-                self.set(train, plan.clone());
-                if plan.is_some() && self.clashes.is_empty() {
-                    improved = true;
-                } else {
-                    self.set(train, Some(old));
-                    self.clashes.clear();
-                }
-            }
+    /// Gives a train of a clear timetable another plan, unless that would overfill a cell.
+    pub fn move_if_free(&mut self, train: TrainId, plan: Plan) {
+        let old = self.set(train, Some(plan));
+        if !self.clashes.is_empty() {
+            self.set(train, old);
+            self.clashes.clear();
         }
-        self.grid.weight = weights;
     }
 }

@@ -133,6 +133,26 @@ impl Team {
         }
     }
 
+    pub fn accept_reserves(&mut self) {
+        for route in (0..self.reserves.len()).map(RouteId::from) {
+            while self.accept_reserve(route) {}
+        }
+    }
+
+    /// False if the route has none left that has kept its place.
+    fn accept_reserve(&mut self, route: RouteId) -> bool {
+        while let Some(train) = self.reserves[route].pop() {
+            self.leader.slots[train].reserve = false;
+            self.stale.push(train);
+            if self.leader.slots[train].plan.is_some() {
+                self.accept(route, train);
+                return true;
+            }
+            self.unused[route].push(train);
+        }
+        false
+    }
+
     pub fn drop_reserves(&mut self, route: RouteId) {
         for train in std::mem::take(&mut self.reserves[route]) {
             self.retire(train);
@@ -171,23 +191,33 @@ impl Team {
         self.unused[self.leader.slots[train].demand.route].push(train);
     }
 
+    /// Takes out the trains that meet a closure, which a repeated pattern knows nothing of.
+    pub fn clear_closures(&mut self) {
+        let problem = self.problem().clone();
+        for train in (0..self.leader.slots.len()).map(TrainId::from) {
+            let (slot, mut barred) = (&self.leader.slots[train], false);
+            let (way, Some(plan)) = (&problem.ways[slot.demand.route], &slot.plan) else { continue };
+            way.visit(plan, slot.demand.extra, |span| {
+                barred |= problem.rows[span.row].room.is_some() && self.leader.grid.overfull(span).next().is_some();
+            });
+            if barred {
+                self.leader.set(train, None);
+            }
+        }
+        self.commit();
+    }
+
+    /// Timetables the scheduled trains that have no plan.
     pub fn schedule(&mut self, patience: f64, control: &Control) -> Result<(), Failure> {
-        let trains: Vec<TrainId> = (0..self.problem().scheduled.len()).map(TrainId::from).collect();
+        let all = (0..self.problem().scheduled.len()).map(TrainId::from);
+        let trains: Vec<TrainId> = all.filter(|&train| self.leader.slots[train].plan.is_none()).collect();
         self.attempt(&trains, patience * (1.0 + trains.len() as f64 / 500.0), control)
     }
 
     /// Adds a train on each of the routes, or on none. It may use a share of the time that is left.
     pub fn add(&mut self, routes: &[RouteId], share_of_time: f64, control: &Control) -> Result<(), Failure> {
-        if let [route] = *routes {
-            while let Some(train) = self.reserves[route].pop() {
-                self.leader.slots[train].reserve = false;
-                self.stale.push(train);
-                if self.leader.slots[train].plan.is_some() {
-                    self.accept(route, train);
-                    return Ok(());
-                }
-                self.unused[route].push(train);
-            }
+        if routes.len() == 1 && self.accept_reserve(routes[0]) {
+            return Ok(());
         }
         if control.is_cancelled() && control.should_stop() {
             return Err(Failure { row: None, out_of_time: true });
@@ -225,7 +255,7 @@ impl Team {
             if !std::mem::replace(&mut in_step, true) {
                 self.catch_up();
             }
-            let may_evict = spent > budget / 2;
+            let may_evict = spent > budget.min((self.effort * BUDGET) as u64) / 2;
             let mut searches: Vec<&mut Search> = [&mut self.leader].into_iter().chain(&mut self.helpers).collect();
             let cleared: Vec<bool> = searches.par_iter_mut().map(|search| search.repair(quantum, may_evict)).collect();
             winner = cleared.iter().position(|&cleared| cleared);
@@ -276,7 +306,7 @@ impl Team {
     }
 
     pub fn squeeze(&mut self, keep_going: impl Fn() -> bool) {
-        self.leader.squeeze(keep_going);
+        super::squeeze::squeeze(&mut self.leader, keep_going);
         self.commit();
     }
 }

@@ -36,12 +36,16 @@ fn tiny(rng: &mut fastrand::Rng) -> Tables {
     });
     let (mut stops, mut timetable) =
         (String::from("route,seq,node,run,min_dwell,max_dwell"), String::from("train,route,node,arrival,departure"));
+    let alike = rng.u64(..);
     for (route, first) in [("S", 0), ("X", 0), ("Y", rng.usize(0..length - 1))] {
+        // In a third of the networks, X and Y run alike where they meet.
+        let own = if route != "S" && alike.is_multiple_of(3) { alike } else { rng.u64(..) };
         let (mut way, mut time): (Vec<usize>, _) = ((first..length).collect(), rng.i64(0..3600));
-        if rng.bool() {
+        if own.is_multiple_of(2) {
             way.reverse();
         }
         for (seq, node) in way.into_iter().enumerate() {
+            let rng = &mut fastrand::Rng::with_seed(own ^ node as u64);
             let dwell = pick(rng, &["0,0", "0,10", "0,", "0,", "10,20"]);
             stops += &format!(
                 "\n{route},{seq},N{node},{},{}",
@@ -76,17 +80,19 @@ fn tiny(rng: &mut fastrand::Rng) -> Tables {
 #[test]
 fn the_search_never_beats_the_exact_model_and_its_proofs_hold() {
     let (mut solved, mut proofs, mut optimal) = (0, 0, 0);
-    for seed in 0..120 {
+    for seed in 0..160 {
         let input = tiny(&mut fastrand::Rng::with_seed(seed));
-        let variety: [&[(&str, &str)]; 6] = [
+        let variety: [&[(&str, &str)]; 8] = [
             &[],
             &[("rules", "published"), ("hours", "2")],
             &[("max-wait", "10"), ("hours", "2")],
             &[("keep-timetable", "yes"), ("max-wait", "20")],
             &[("most", "yes"), ("prove", "yes")],
             &[("rules", "published"), ("keep-timetable", "yes"), ("prove", "yes")],
+            &[("keep-timetable", "yes"), ("max-wait", "0"), ("prove", "yes")],
+            &[("keep-timetable", "yes"), ("max-wait", "10"), ("hours", "2"), ("prove", "yes")],
         ];
-        let options = [&[("step", "10")], variety[seed as usize % 6]].concat();
+        let options = [&[("step", "10")], variety[seed as usize % variety.len()]].concat();
         let request = Request::new(Engine::Saturation, &with_defaults(&options)).unwrap();
         let Ok(study) = Study::new(&Input::new(&input).unwrap(), &request.parse().unwrap()) else { continue };
         let (setting, outcome) = (Setting::new(&study).unwrap(), saturate(&input, &options));

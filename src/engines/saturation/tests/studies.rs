@@ -110,6 +110,62 @@ fn closures_and_the_wait_limit() {
 }
 
 #[test]
+fn a_closure_in_a_long_horizon_costs_only_its_own_slots() {
+    let closed = ("closures", "from,to,start,end\nA,B,2:00,2:30");
+    let scheduled = ("routes", "route,per_hour,extra\nX,2,yes");
+    assert_eq!(extra(&line(&[scheduled, closed]), &[("hours", "4")]), 4 * 6 - 4 * 2 - 3);
+}
+
+/// A fixed train far from the window, for studies in which only closures are in the way.
+const NO_OBSTACLE: (&str, &str) = ("timetable", "train,node,arrival,departure\nT,A,20:00,20:00\nT,B,20:10,20:10");
+
+#[test]
+fn trains_queue_for_hours_if_they_may_and_wait_no_longer_than_they_must() {
+    let input = line(&[
+        ("sections", "from,to,headway\nA,B,3\nB,C,3"),
+        ("closures", "from,to,start,end\nB,C,0:00,2:00"),
+        NO_OBSTACLE,
+    ]);
+    let found = summary(&saturate(&input, &[KEEP, ("max-wait", "3h"), ("effort", "0.001")]));
+    // They leave A from 0:02 to 0:59, and B from 2:00 to 2:57.
+    assert_eq!((found.extra, found.optimal, found.waiting_s.as_minutes()), (20, true, 20.0 * 108.0));
+}
+
+#[test]
+fn like_trains_share_the_paths_of_a_line() {
+    let input = line(&[
+        ("routes", "route,extra\nX,yes\nY,yes"),
+        (
+            "route_stops",
+            "route,seq,node,run,max_dwell\nX,1,A,,0\nX,2,B,10,0\nX,3,C,10,0\nY,1,A,,0\nY,2,B,10,0\nY,3,C,10,0",
+        ),
+        // Either section alone has room for four, but only 0:00 and 0:50 suit both.
+        ("closures", "from,to,start,end\nA,B,0:10,0:30\nB,C,0:40,1:00"),
+        NO_OBSTACLE,
+    ]);
+    let outcome = saturate(&input, &[KEEP]);
+    assert_eq!((summary(&outcome).extra, summary(&outcome).bound), (2, Some(2)));
+    let why = dropped(&outcome).remove(0);
+    assert!(why.reason.as_ref().unwrap().starts_with("from A to C there are paths for 2 such trains"), "{why:?}");
+}
+
+#[test]
+fn prove_sees_that_opposing_trains_need_the_same_gap() {
+    let stops = "route,seq,node,run,max_dwell\nX,1,A,,0\nX,2,B,10,0\nX,3,C,10,0\nY,1,C,,0\nY,2,B,10,0\nY,3,A,10,0";
+    let input = line(&[
+        ("nodes", "node,tracks\nA,\nB,1\nC,"),
+        ("sections", "from,to,tracks\nA,B,1\nB,C,1"),
+        ("routes", "route,extra\nX,yes\nY,yes"),
+        ("route_stops", stops),
+        ("closures", "from,to,start,end\nA,B,0:25,0:45\nA,B,0:55,3:00\nB,C,0:25,0:45\nB,C,0:55,3:00"),
+        NO_OBSTACLE,
+    ]);
+    let with = |options: Pairs| summary(&saturate(&input, &[&[KEEP], options].concat()));
+    let (counted, priced) = (with(&[]), with(&[("prove", "yes")]));
+    assert_eq!((counted.extra, counted.bound, priced.bound), (1, Some(2), Some(1)));
+}
+
+#[test]
 fn braking_and_accelerating_cost_time_only_with_a_stop() {
     let types = ("train_types", "type,brake,accelerate\nfreight,1,1");
     assert_eq!((extra(&line(&[types]), &[]), extra(&line(&[types, GAPS]), &[])), (6, 1));
