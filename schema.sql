@@ -230,7 +230,7 @@ CREATE TABLE saturation_summary (
     optimal INTEGER NOT NULL,
     iterations INTEGER NOT NULL, -- after iteration 0
     waiting_s INTEGER NOT NULL, -- beyond minimum dwells, in the final timetable
-    squeezed_s INTEGER NOT NULL, -- waiting that the final squeeze took out
+    squeezed_s INTEGER NOT NULL, -- waiting that the final squeeze took out; a repeated pattern has had its own before
     PRIMARY KEY (run, row)
 ) STRICT, WITHOUT ROWID;
 

@@ -1,16 +1,16 @@
 //! The claims on one resource in order of time, and which of them a change can have touched.
 
-use crate::model::ids::Name;
+use crate::model::ids::TrainId;
 use crate::model::time::Seconds;
 use std::borrow::Cow;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Claim {
     pub start: Seconds,
     pub end: Seconds,
     /// The exact time that the next train must leave after `end`.
     pub clearance: Seconds,
-    pub train: Name,
+    pub train: TrainId,
     pub fixed: bool,
 }
 
@@ -46,10 +46,10 @@ impl Claims {
     }
 
     /// Takes out a settled claim.
-    pub fn remove(&mut self, claim: &Claim) {
+    pub fn remove(&mut self, claim: &Claim, is_owner: impl Fn(TrainId) -> bool) {
         let first = self.settled.partition_point(|other| other.order() < claim.order());
         let mut alike = self.settled[first..].iter().take_while(|other| other.order() == claim.order());
-        if let Some(at) = alike.position(|other| !other.fixed && other.train == claim.train) {
+        if let Some(at) = alike.position(|other| !other.fixed && is_owner(other.train)) {
             self.settled.remove(first + at);
         }
     }
@@ -62,15 +62,22 @@ impl Claims {
             self.settled.sort_by_key(Claim::order);
             return Cow::Borrowed(&self.settled);
         }
-        let starts: Vec<Seconds> = self.fresh.iter().map(|claim| claim.start).collect();
-        for claim in self.fresh.drain(..) {
+        for &claim in &self.fresh {
             self.settled.insert(self.settled.partition_point(|other| other.order() <= claim.order()), claim);
         }
-        let reach = self.longest + rounding * 2;
-        let laps = period.map_or(vec![Seconds::ZERO], |period| vec![period * -1, Seconds::ZERO, period]);
+        let (reach, lap) = (self.longest + rounding * 2, period.unwrap_or_default());
         let place = |time: Seconds| self.settled.partition_point(|claim| claim.start < time);
-        let centres = starts.iter().flat_map(|&start| laps.iter().map(move |&lap| start + lap));
-        let mut near: Vec<(usize, usize)> = centres.map(|time| (place(time - reach), place(time + reach))).collect();
+        let around = |time: Seconds| (place(time - reach), place(time + reach));
+        let mut near = Vec::new();
+        for Claim { start, .. } in self.fresh.drain(..) {
+            near.push(around(start));
+            if period.is_some_and(|period| start < reach || start + reach > period) {
+                near.extend([around(start - lap), around(start + lap)]);
+            }
+        }
+        if let [(from, to)] = near[..] {
+            return Cow::Borrowed(&self.settled[from..to]);
+        }
         near.sort_unstable();
         let (mut claims, mut taken) = (Vec::new(), 0);
         for (from, to) in near {

@@ -1,12 +1,13 @@
 //! The rules between trains. Only the surroundings of what changed are looked at again.
 
 use super::claims::{Claim, Claims};
-use crate::model::ids::{LinkId, NodeId, RouteId, StretchId};
+use crate::model::ids::{LinkId, Name, NodeId, RouteId, StretchId};
 use crate::model::network::{Event, Network, NodeKind};
 use crate::model::results::saturation::Breach;
 use crate::model::time::{Seconds, Step};
 use crate::model::timetable::Train;
 use crate::words::list;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
@@ -46,6 +47,7 @@ pub struct Occupancy<'a> {
     capacities: FxHashMap<LinkId, u32>,
     claims: FxHashMap<Resource, Claims>,
     changed: Vec<Resource>,
+    names: Vec<Name>,
 }
 
 impl<'a> Occupancy<'a> {
@@ -57,7 +59,14 @@ impl<'a> Occupancy<'a> {
             }
         }
         let capacities = rules.network.counted_links().filter_map(|(id, _)| Some((id, rules.network.capacity(id)?)));
-        Self { conflicts, capacities: capacities.collect(), rules, claims: FxHashMap::default(), changed: Vec::new() }
+        Self {
+            conflicts,
+            capacities: capacities.collect(),
+            rules,
+            claims: FxHashMap::default(),
+            changed: Vec::new(),
+            names: Vec::new(),
+        }
     }
 
     pub fn set_capacity(&mut self, link: LinkId, per_hour: Option<u32>) {
@@ -78,15 +87,17 @@ impl<'a> Occupancy<'a> {
         for (resource, claim) in self.claims_of(train, fixed) {
             self.changing(resource).add(claim);
         }
+        self.names.push(train.name.clone());
     }
 
     /// Takes out a placed train that was added before the last look for breaches.
     pub fn remove(&mut self, train: &Train) {
         for (resource, claim) in self.claims_of(train, false) {
-            self.claims.entry(resource).or_default().remove(&claim);
+            self.claims.entry(resource).or_default().remove(&claim, |owner| self.names[owner] == train.name);
         }
     }
 
+    /// They are in the name of the next train to be added.
     fn claims_of(&self, train: &Train, fixed: bool) -> Vec<(Resource, Claim)> {
         let (network, published, none) = (self.rules.network, self.rules.published, Seconds::ZERO);
         let route: Option<RouteId> = train.route.as_ref().and_then(|name| network.route_ids.find(name));
@@ -94,7 +105,7 @@ impl<'a> Occupancy<'a> {
         let mut claim = |resource, start: Seconds, end: Seconds, clearance| {
             let back = self.rules.period.map_or(none, |period| start - start.modulo(period));
             let (start, end) = (start - back, end - back);
-            claims.push((resource, Claim { start, end, clearance, train: train.name.clone(), fixed }));
+            claims.push((resource, Claim { start, end, clearance, train: self.names.len().into(), fixed }));
         };
         if let Some(route) = route.filter(|&route| !fixed && !train.extra && network.routes[route].spacing > none) {
             claim(Resource::Spacing(route), train.start(), train.start(), network.routes[route].spacing);
@@ -141,43 +152,49 @@ impl<'a> Occupancy<'a> {
 
     /// The breaches that the changes since the last call have a part in.
     pub fn breaches(&mut self, among: Among) -> Vec<Breach> {
-        let (mut found, mut all) = (Vec::new(), std::mem::take(&mut self.claims));
         self.changed.sort_unstable();
-        for resource in std::mem::take(&mut self.changed) {
-            let network = self.rules.network;
-            let claims = &*all.entry(resource).or_default().settle(self.rules.step.0, self.rules.period);
-            let mut report = |time: Seconds, description: String| {
-                found.push(Breach { resource: self.name(resource), time_s: time, description });
-            };
-            let mut limited = |limit: u32, what: &str, during: &dyn Fn(&Claim) -> (Seconds, Seconds)| {
-                self.crowds(claims, limit, among, during, |time, trains| report(time, format!("{what}: {trains}")));
-            };
-            let whole = |claim: &Claim| (claim.start, claim.end);
-            match resource {
-                Resource::Station(node) => {
-                    limited(network.nodes[node].tracks.unwrap_or(u32::MAX), "too few tracks", &whole)
-                }
-                Resource::Capacity(link) => {
-                    self.capacities
-                        .get(&link)
-                        .into_iter()
-                        .for_each(|&limit| limited(limit, "over capacity in one hour", &whole));
-                }
-                Resource::Line(link) if network.links[link].tracks_each_way() > 1 => {
-                    let tracks = network.links[link].tracks_each_way();
-                    limited(tracks, "too many entries in a headway", &|claim| {
-                        self.headway_window(claim.start, claim, among)
-                    });
-                    if !self.rules.published {
-                        limited(tracks, "too many exits in a headway", &|claim| {
-                            self.headway_window(claim.end, claim, among)
-                        });
-                    }
-                }
-                _ => self.pairs(resource, claims, among, report),
+        let take = |resource| (resource, std::mem::take(self.claims.entry(resource).or_default()));
+        let mut changed: Vec<(Resource, Claims)> = self.changed.drain(..).map(take).collect();
+        let found = changed.par_iter_mut().with_min_len(64).flat_map_iter(|(resource, claims)| {
+            self.breaches_on(*resource, &claims.settle(self.rules.step.0, self.rules.period), among)
+        });
+        let found = found.collect();
+        self.claims.extend(changed);
+        found
+    }
+
+    fn breaches_on(&self, resource: Resource, claims: &[Claim], among: Among) -> Vec<Breach> {
+        let (network, mut found) = (self.rules.network, Vec::new());
+        let mut report = |time: Seconds, description: String| {
+            found.push(Breach { resource: self.name(resource), time_s: time, description });
+        };
+        let mut limited = |limit: u32, what: &str, during: &dyn Fn(&Claim) -> (Seconds, Seconds)| {
+            self.crowds(claims, limit, among, during, |time, trains| report(time, format!("{what}: {trains}")));
+        };
+        let whole = |claim: &Claim| (claim.start, claim.end);
+        match resource {
+            Resource::Station(node) => {
+                limited(network.nodes[node].tracks.unwrap_or(u32::MAX), "too few tracks", &whole)
             }
+            Resource::Capacity(link) => {
+                self.capacities
+                    .get(&link)
+                    .into_iter()
+                    .for_each(|&limit| limited(limit, "over capacity in one hour", &whole));
+            }
+            Resource::Line(link) if network.links[link].tracks_each_way() > 1 => {
+                let tracks = network.links[link].tracks_each_way();
+                limited(tracks, "too many entries in a headway", &|claim| {
+                    self.headway_window(claim.start, claim, among)
+                });
+                if !self.rules.published {
+                    limited(tracks, "too many exits in a headway", &|claim| {
+                        self.headway_window(claim.end, claim, among)
+                    });
+                }
+            }
+            _ => self.pairs(resource, claims, among, report),
         }
-        self.claims = all;
         found
     }
 
@@ -220,13 +237,16 @@ impl<'a> Occupancy<'a> {
                     Resource::Line(_) => "leave within the headway",
                     _ if start >= first.end + clearance => continue,
                     Resource::Conflict(_) | Resource::Spacing(_) => "are too close",
-                    _ if first.train == second.train && shift == Seconds::ZERO && first.fixed == second.fixed => {
+                    _ if self.names[first.train] == self.names[second.train]
+                        && shift == Seconds::ZERO
+                        && first.fixed == second.fixed =>
+                    {
                         continue;
                     }
                     _ => "are on it together",
                 };
                 if (first.fixed && second.fixed) == (among == Among::FixedTrains) {
-                    report(start, format!("{} and {} {fault}", first.train, second.train));
+                    report(start, format!("{} and {} {fault}", self.names[first.train], self.names[second.train]));
                 }
             }
         }
@@ -269,7 +289,7 @@ impl<'a> Occupancy<'a> {
             if present.len() > limit as usize
                 && present.iter().all(|&at| claims[at].fixed) == (among == Among::FixedTrains)
             {
-                report(time, list(present.iter().map(|&at| &claims[at].train)));
+                report(time, list(present.iter().map(|&at| &self.names[claims[at].train])));
             }
         }
     }

@@ -14,6 +14,7 @@ use crate::model::study::Study;
 use crate::model::time::Seconds;
 use crate::model::timetable::Train;
 use crate::model::traffic::Traffic;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 pub fn check(study: &Study, results: &Results) -> Result<Vec<String>> {
@@ -118,12 +119,18 @@ impl<'a> Replay<'a> {
             self.occupancy.remove(train);
             self.tally(train, -1);
         }
-        for train in &change.trains {
-            let Some(route) = self.route_of(train) else {
+        let alone = |train| {
+            let (route, mut faults) = (&self.study.network.routes[self.route_of(train)?], Faults::default());
+            Some((self.alone(route, train, &mut faults), faults))
+        };
+        let verdicts: Vec<_> = change.trains.par_iter().with_min_len(256).map(alone).collect();
+        self.trains.reserve(change.trains.len());
+        for (train, verdict) in change.trains.iter().zip(verdicts) {
+            let Some((waiting, own_faults)) = verdict else {
                 faults.0.push(format!("train {} has no known route", train.name));
                 continue;
             };
-            let waiting = self.alone(&self.study.network.routes[route], train, &mut faults);
+            faults.0.extend(own_faults.0);
             self.tally(train, 1);
             self.occupancy.add(train, false);
             let twice = self.trains.insert(train.name.clone(), (train.clone(), waiting)).is_some();

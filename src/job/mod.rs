@@ -23,6 +23,8 @@ use std::time::{Duration, Instant};
 
 const TICK: Duration = Duration::from_millis(100);
 const HEARTBEAT: Duration = Duration::from_millis(500);
+/// With a thread to spare, so many cells of results are stored at once, beside the engine.
+const BATCH_CELLS: usize = 100_000;
 
 pub struct Job {
     pub scenario: Scenario,
@@ -74,7 +76,8 @@ impl Job {
                         Err(RecvTimeoutError::Disconnected) => return Ok(()),
                     }
                     tick(run);
-                    if let Some(run) = run.filter(|_| last_beat.elapsed() >= HEARTBEAT) {
+                    let worth_storing = self.control.threads > 1 && pending.cells() >= BATCH_CELLS;
+                    if let Some(run) = run.filter(|_| worth_storing || last_beat.elapsed() >= HEARTBEAT) {
                         let elapsed = self.started.elapsed().as_secs_f64();
                         if project.heartbeat(run, &std::mem::take(&mut pending), &self.control.progress(), elapsed)? {
                             self.control.cancel();

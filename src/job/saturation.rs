@@ -14,9 +14,10 @@ use crate::model::run::{Note, Status};
 use crate::model::study::Study;
 use crate::words::count;
 use rayon::prelude::*;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::mpsc::{Sender, channel};
+use std::sync::mpsc::Sender;
+use std::sync::{Mutex, PoisonError};
 
 pub fn solve(input: &Input, options: &SaturationOptions, control: &Control, events: &Sender<Event>) -> Result<Outcome> {
     let study = Study::new(input, options)?;
@@ -120,20 +121,23 @@ fn checked(
     mut pass_on: impl FnMut(Change) + Send,
 ) -> Result<Outcome> {
     let (mut replay, mut verdict) = (Replay::new(study), Ok(()));
-    let mut check = |change: Change| {
+    let checker = Mutex::new(|change: Change| {
         if verdict.is_ok() {
             verdict = passed(replay.apply(&change)).inspect_err(|_| control.cancel()).map(|()| pass_on(change));
         }
-    };
-    let outcome = if control.threads == 1 {
-        setting.solve(control, &mut check)
-    } else {
-        let (sender, changes) = channel();
-        std::thread::scope(|scope| {
-            scope.spawn(|| changes.into_iter().for_each(check));
-            setting.solve(control, &mut move |change| _ = sender.send(change))
+    });
+    let waiting = Mutex::new(VecDeque::new());
+    let queue = || waiting.lock().unwrap_or_else(PoisonError::into_inner);
+    // Whichever thread is free takes the turn, so the engine and the checker share the cores.
+    let catch_up =
+        || checker.try_lock().map(|mut check| std::iter::from_fn(|| queue().pop_front()).for_each(&mut *check)).ok();
+    let outcome = rayon::in_place_scope(|scope| {
+        setting.solve(control, &mut |change| {
+            queue().push_back(change);
+            if control.threads == 1 { _ = catch_up() } else { scope.spawn(|_| _ = catch_up()) }
         })
-    };
+    });
+    catch_up();
     let outcome = verdict.and(outcome)?;
     passed(replay.confirm(&outcome.results.first()?.unwrap_or_default()))?;
     Ok(outcome)

@@ -29,6 +29,7 @@ impl Hash for Value {
 
 impl Value {
     /// Passes the value's canonical bytes to a hash. Stored hashes depend on these bytes.
+    #[inline]
     pub fn feed(&self, hash: &mut impl FnMut(&[u8])) {
         let mut tagged = |tag: u8, word: u64| {
             let mut bytes = [tag; 9];

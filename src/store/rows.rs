@@ -55,18 +55,19 @@ impl Stored {
 impl Project {
     /// Appends rows after the `before` that are there.
     pub(super) fn insert_rows(&self, stored: &Stored, owner: i64, before: i64, cells: &[Value]) -> Result<()> {
-        // Many rows to a statement halve the time that big tables take.
+        // Many rows to a statement halve the time that big tables take. OR FAIL spares SQLite a journal
+        // for each statement; an error still rolls the whole transaction back.
         const ROWS_AT_ONCE: usize = 32;
         let width = stored.columns.len();
         let prepare = |rows: usize| {
             let values = vec![format!("(?, ?, ?{})", ", ?".repeat(width)); rows].join(", ");
             let sql = format!(
-                "INSERT INTO {} ({}, row, seal, {}) VALUES {values}",
+                "INSERT OR FAIL INTO {} ({}, row, seal, {}) VALUES {values}",
                 stored.table,
                 stored.owner,
                 stored.column_list()
             );
-            self.connection.prepare(&sql)
+            self.connection.prepare_cached(&sql)
         };
         let (mut row, mut bytes) = (before, Vec::new());
         let (bulk, rest) = cells.split_at(cells.len() - cells.len() % (ROWS_AT_ONCE * width));

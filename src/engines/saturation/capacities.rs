@@ -41,7 +41,7 @@ impl Setting<'_> {
         if capacities == self.capacities {
             return Ok(team);
         }
-        self.problem = Arc::new(compile::compile(self.study, self.study.options.hours, &capacities)?);
+        self.problem = Arc::new(compile::compile(self.study, &capacities)?);
         (self.counting, self.capacities) = (Counting::new(&self.problem, &self.bundles), capacities);
         self.bound = self.counting.bound(&self.bundles, &self.caps)?.max(counts.iter().sum());
         Ok(Team::new(self.problem.clone(), &team.snapshot(), self.study.options.effort, control))

@@ -1,7 +1,7 @@
 //! Turns a study's rules into rows and ways.
 
 use super::obstacles;
-use super::problem::{Horizon, Leg, Problem, Resource, Row, RowId, Span, Stage, Steps, UNLIMITED, Way};
+use super::problem::{Demand, Horizon, Leg, Problem, Resource, Row, RowId, Span, Stage, Steps, UNLIMITED, Way};
 use crate::error::{Error, Result};
 use crate::model::ids::{LinkId, NodeId, RouteId, with_ids};
 use crate::model::input::Place;
@@ -14,8 +14,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// The limit of a row that only obstacles can fill.
 const ROOMY: u32 = 30_000;
 
-/// `capacities` holds each link's entries an hour. `hours` may be a divisor of the study's; closures are then left out.
-pub fn compile(study: &Study, hours: u32, capacities: &[Option<u32>]) -> Result<Problem> {
+/// `capacities` holds each link's entries an hour.
+pub fn compile(study: &Study, capacities: &[Option<u32>]) -> Result<Problem> {
+    let hours = study.options.hours;
     let mut compiler = Compiler::new(study, capacities);
     let ways: Vec<Way> = with_ids(&study.network.routes).map(|(id, route)| compiler.way(id, route)).collect();
     let horizon = match (study.wraps(), study.published()) {
@@ -31,22 +32,39 @@ pub fn compile(study: &Study, hours: u32, capacities: &[Option<u32>]) -> Result<
         return Err(Error::with_help(message, "use fewer --hours, a longer --step or a --zone"));
     }
     let hour = compiler.steps(Seconds::HOUR);
-    let mut problem =
-        Problem { horizon, hours, hour, width: width as Steps, rows: compiler.rows, ways, scheduled: Vec::new() };
+    let mut problem = Problem {
+        horizon,
+        hours,
+        hour,
+        width: width as Steps,
+        rows: compiler.rows,
+        ways: ways.into(),
+        scheduled: Vec::new(),
+    };
     let sizes = study.scheduled().map(|(_, route, frequency)| (frequency.trains_in(hours) as usize, route.stops.len()));
     let (trains, calls) = sizes.fold((0, 0), |sums, (trains, stops)| (sums.0 + trains, sums.1 + trains * stops));
     refuse_too_many(trains, calls)?;
-    for (route, _, frequency) in study.scheduled() {
-        let period = hour * frequency.hours as Steps;
-        for train in 0..frequency.trains_in(hours) {
-            let start = (train / frequency.trains) as Steps * period;
-            problem.scheduled.push(problem.demand(route, false, start..start + period));
-        }
-    }
-    if hours == study.options.hours {
-        obstacles::add(study, &mut problem, &compiler.index);
-    }
+    problem.scheduled = scheduled(study, &problem);
+    obstacles::add(study, &mut problem, &compiler.index);
     Ok(problem)
+}
+
+/// The same rules, closures aside, on a ring whose hours divide the problem's.
+pub fn shortened(study: &Study, problem: &Problem, hours: u32) -> Problem {
+    let clear = |row: &Row| Row { users: row.users.clone(), room: None, holders: Vec::new(), ..*row };
+    let (rows, width) = (problem.rows.iter().map(clear).collect(), problem.hour * hours as Steps);
+    let ring = Problem { hours, width, rows, ways: problem.ways.clone(), scheduled: Vec::new(), ..*problem };
+    Problem { scheduled: scheduled(study, &ring), ..ring }
+}
+
+fn scheduled(study: &Study, problem: &Problem) -> Vec<Demand> {
+    let demands = study.scheduled().flat_map(|(route, _, frequency)| {
+        let period = problem.hour * frequency.hours as Steps;
+        let starts =
+            (0..frequency.trains_in(problem.hours)).map(move |train| (train / frequency.trains) as Steps * period);
+        starts.map(move |start| problem.demand(route, false, start..start + period))
+    });
+    demands.collect()
 }
 
 pub fn refuse_too_many(trains: usize, calls: usize) -> Result<()> {

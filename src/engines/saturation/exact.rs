@@ -3,7 +3,6 @@
 use super::explain::{self, Refusal};
 use super::ledger::Ledger;
 use super::milp::{Model, SOLVABLE_COLUMNS};
-use super::problem::Snapshot;
 use super::team::Team;
 use super::{Setting, Solved};
 use crate::engines::control::Control;
@@ -44,12 +43,11 @@ pub fn saturate(
         }
         _ => return Ok(Err(verdict(false))),
     };
-    let holding = |timetable: &Snapshot| Team::new(problem.clone(), timetable, 1.0, control);
     let (mut live, mut pending) = (vec![true; bundles.len()], ("scheduled", Vec::new()));
     while live.contains(&true) {
         emit(ledger.record(
             pending.0,
-            &mut holding(&model.timetable(problem, &solution)),
+            model.timetable(problem, &solution).news(problem),
             pending.1,
             &setting.capacities,
         ));
@@ -88,14 +86,14 @@ pub fn saturate(
             .map(|best| model.timetable(problem, &best))
             .filter(|best| best.total_extra() > timetable.total_extra());
         if let Some(better) = better.filter(|_| study.options.most) {
-            emit(ledger.record(pending.0, &mut holding(&timetable), pending.1, &setting.capacities));
+            emit(ledger.record(pending.0, timetable.news(problem), pending.1, &setting.capacities));
             (timetable, pending) = (better, ("most", Vec::new()));
         }
     }
     let before = ledger.waiting(problem, &timetable);
-    let mut team = holding(&timetable);
+    let mut team = Team::new(problem.clone(), &timetable, 1.0, control);
     team.squeeze(|| true);
     let timetable = team.snapshot();
-    emit(ledger.record(pending.0, &mut team, pending.1, &setting.capacities));
+    emit(ledger.record(pending.0, timetable.news(problem), pending.1, &setting.capacities));
     Ok(Ok(Solved { squeezed: before - ledger.waiting(problem, &timetable), timetable, bound }))
 }

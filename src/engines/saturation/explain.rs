@@ -101,7 +101,8 @@ pub fn not_found(study: &Study, problem: &Problem, failure: Failure) -> Refusal 
 }
 
 /// Proves, if it can, that a train has no path even with no other movable train about.
-pub fn blocked_alone(study: &Study, problem: &Problem, empty: &Grid, demand: &Demand) -> Option<Refusal> {
+/// The empty grid is needed only if the problem is obstructed.
+pub fn blocked_alone(study: &Study, problem: &Problem, empty: Option<&Grid>, demand: &Demand) -> Option<Refusal> {
     let way = &problem.ways[demand.route];
     if demand.starts.is_empty() {
         let reason = match way.wait_limit.filter(|_| demand.extra) {
@@ -110,6 +111,7 @@ pub fn blocked_alone(study: &Study, problem: &Problem, empty: &Grid, demand: &De
         };
         return Some(Refusal { proven: true, resource: None, reason });
     }
+    let empty = empty?;
     // On a ring, a wait of a whole lap gains nothing.
     let slack = way.slack(demand.extra, if problem.horizon == Horizon::Open { UNLIMITED } else { problem.end() });
     let slack = if problem.horizon == Horizon::Closed { slack.min(problem.end()) } else { slack };

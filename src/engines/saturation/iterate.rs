@@ -25,31 +25,38 @@ pub fn saturate(
     let target = setting.even_share()?;
     let rings = lifting::ring_hours(setting, &target);
     control.report(0.0, "timetabling the scheduled trains");
-    let first_ring = lifting::schedule(setting, &rings, control)?;
-    let mut team = match starting_from(setting, first_ring.as_ref(), control) {
+    let first_ring = lifting::schedule(setting, &rings, control);
+    let split = if options.most { 0.35 } else { 0.95 };
+    let evenly = control.phase(0.0, split);
+    let mut pending = ("scheduled", Vec::new());
+    let mut live: Vec<usize> = (0..setting.bundles.len()).collect();
+    let packing = if first_ring.is_some() && !live.is_empty() { 0.55 } else { 0.0 };
+    // A pattern that no closure disturbs is iteration 0 as it stands, so that is stored before the packing.
+    let early = first_ring.as_ref().filter(|_| packing > 0.0 && setting.study.closures.is_empty());
+    if let Some(ring) = early {
+        let news = ring.repeated(&setting.problem).news(&setting.problem);
+        emit(ledger.record("scheduled", news, Vec::new(), &setting.capacities));
+    }
+    let pack = |ring| lifting::fill(setting, ring, &rings, &Aim::Counts(&target), &evenly.phase(0.0, packing));
+    let packed = first_ring.as_ref().map(pack).transpose()?;
+    let from_pattern =
+        packed.and_then(|ring| starting_from(setting, Some(&ring), &control.with_share_of_time(0.3)).ok());
+    let mut team = match from_pattern.map_or_else(|| starting_from(setting, None, control), Ok) {
         Ok(team) => team,
         Err(failure) => return Ok(Err(explain::not_found(setting.study, &setting.problem, failure))),
     };
-    let mut pending = ("scheduled", Vec::new());
-    let split = if options.most { 0.35 } else { 0.95 };
-    let evenly = control.phase(0.0, split);
-    let packing = if first_ring.is_some() { 0.55 } else { 0.0 };
-    let mut live: Vec<usize> = (0..setting.bundles.len()).collect();
-    let mut rounds = None;
+    let (rounds, mut recorded) = (evenly.phase(packing, 1.0), early.is_some());
     while !live.is_empty() {
-        emit(ledger.record(pending.0, &mut team, pending.1, &setting.capacities));
-        if let Some(ring) = first_ring.as_ref().filter(|_| rounds.is_none()) {
-            let packed = lifting::fill(setting, ring, &rings, &Aim::Counts(&target), &evenly.phase(0.0, packing))?;
-            team = starting_from(setting, Some(&packed), &control.with_share_of_time(0.3)).unwrap_or(team);
+        if !std::mem::take(&mut recorded) {
+            emit(ledger.record(pending.0, team.take_news(), pending.1, &setting.capacities));
         }
-        let rounds = rounds.get_or_insert_with(|| evenly.phase(packing, 1.0));
-        pending = ("offer", iteration(setting, &mut team, ledger, &mut live, rounds)?);
+        pending = ("offer", iteration(setting, &mut team, ledger, &mut live, &rounds)?);
         if options.update_mix {
             team = setting.update_mix(team, control)?;
         }
     }
     if options.most && team.counts().iter().sum::<u32>() < setting.bound {
-        emit(ledger.record(pending.0, &mut team, pending.1, &setting.capacities));
+        emit(ledger.record(pending.0, team.take_news(), pending.1, &setting.capacities));
         team = unevenly(setting, team, first_ring.as_ref(), &rings, &control.phase(split, 0.95))?;
         pending = ("most", Vec::new());
     }
@@ -57,7 +64,7 @@ pub fn saturate(
     let before = ledger.waiting(&setting.problem, &team.snapshot());
     team.squeeze(|| !control.should_stop());
     let timetable = team.snapshot();
-    emit(ledger.record(pending.0, &mut team, pending.1, &setting.capacities));
+    emit(ledger.record(pending.0, team.take_news(), pending.1, &setting.capacities));
     let proof = || prove::bound(setting, &timetable, &whole.phase(0.5, 1.0)).map(|bound| (bound, "pricing every cell"));
     let bound = (proves && timetable.total_extra() < setting.bound).then(proof).flatten();
     Ok(Ok(Solved { squeezed: before - ledger.waiting(&setting.problem, &timetable), timetable, bound }))

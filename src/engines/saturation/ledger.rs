@@ -1,7 +1,6 @@
 //! Names the trains, and works out what each iteration changed.
 
-use super::problem::{Plan, Problem, Seat, Snapshot};
-use super::team::Team;
+use super::problem::{News, Plan, Problem, Seat, Snapshot};
 use crate::model::ids::{LinkId, Name, RouteId, with_ids};
 use crate::model::results::saturation::{Change, Iteration, Load, Offer};
 use crate::model::study::Study;
@@ -63,15 +62,9 @@ impl<'a> Ledger<'a> {
         }
     }
 
-    pub fn record(
-        &mut self,
-        kind: &str,
-        team: &mut Team,
-        mut offers: Vec<Offer>,
-        capacities: &[Option<u32>],
-    ) -> Change {
+    pub fn record(&mut self, kind: &str, news: News, mut offers: Vec<Offer>, capacities: &[Option<u32>]) -> Change {
         let (mut added, mut retimed, mut removed) = (Vec::new(), Vec::new(), Vec::new());
-        let (network, counts) = (&self.study.network, team.counts());
+        let (network, counts) = (&self.study.network, news.counts);
         for (route, &now) in with_ids::<RouteId, _>(&counts) {
             let before = self.plans[1][route].len();
             if before != now as usize {
@@ -82,7 +75,7 @@ impl<'a> Ledger<'a> {
                 self.plans[1][route].truncate(now as usize);
             }
         }
-        for (seat, plan) in team.take_news() {
+        for (seat, plan) in news.trains {
             let (train, known) = (self.train(seat, &plan), &mut self.plans[usize::from(seat.extra)][seat.route]);
             match known.get_mut(seat.nth) {
                 Some(old) if *old == plan => {}

@@ -1,7 +1,7 @@
 //! On a repeating horizon, a timetable for one hour is also one for every multiple of it.
 //! So the hard packing is done on short rings, where one move stands for many, and then repeated.
 
-use super::compile::compile;
+use super::compile::shortened;
 use super::counting::Counting;
 use super::problem::{Problem, Snapshot, shifted};
 use super::team::Team;
@@ -63,17 +63,17 @@ pub fn ring_hours(setting: &Setting, target: &[u32]) -> Vec<u32> {
 }
 
 /// Timetables the scheduled trains on the shortest ring that will take them.
-pub fn schedule(setting: &Setting, rings: &[u32], control: &Control) -> Result<Option<Ring>> {
+pub fn schedule(setting: &Setting, rings: &[u32], control: &Control) -> Option<Ring> {
     for &hours in rings.iter().take(2) {
-        let problem = Arc::new(compile(setting.study, hours, &setting.capacities)?);
+        let problem = Arc::new(shortened(setting.study, &setting.problem, hours));
         if Counting::new(&problem, &setting.bundles).overloaded().is_none() {
             let mut team = Team::new(problem.clone(), &Snapshot::default(), setting.study.options.effort, control);
             if team.schedule(1.0, &control.with_share_of_time(0.4)).is_ok() {
-                return Ok(Some(Ring { problem, timetable: team.snapshot() }));
+                return Some(Ring { problem, timetable: team.snapshot() });
             }
         }
     }
-    Ok(None)
+    None
 }
 
 /// Adds extra trains ring by ring.
@@ -82,20 +82,28 @@ pub fn fill(setting: &Setting, start: &Ring, rings: &[u32], aim: &Aim, control: 
     let rings: Vec<u32> = rings.iter().copied().filter(|&hours| hours >= start.problem.hours).collect();
     for (at, &hours) in rings.iter().enumerate() {
         let control = control.phase(at as f64 / rings.len() as f64, (at + 1) as f64 / rings.len() as f64);
-        let problem = Arc::new(compile(setting.study, hours, &setting.capacities)?);
+        let share = |target: &[u32]| {
+            target.iter().map(|trains| trains * hours / setting.study.options.hours).collect::<Vec<u32>>()
+        };
+        let holds = |share: Vec<u32>| {
+            ring.timetable.counts().iter().zip(share).all(|(have, want)| have * (hours / ring.problem.hours) >= want)
+        };
+        if matches!(aim, Aim::Counts(target) if holds(share(target))) {
+            continue;
+        }
+        let problem = Arc::new(shortened(setting.study, &setting.problem, hours));
         let counting = Counting::new(&problem, &setting.bundles);
         let mut team = Team::new(problem.clone(), &ring.repeated(&problem), setting.study.options.effort, &control);
         match aim {
-            Aim::Counts(target) => {
-                let share: Vec<u32> =
-                    target.iter().map(|trains| trains * hours / setting.study.options.hours).collect();
-                fill_evenly(&mut team, &counting, &share, &control);
-            }
+            Aim::Counts(target) => _ = fill_evenly(&mut team, &counting, &share(target), &control),
             Aim::Most => team = most::rebalance(setting, team, &counting, &control)?,
         }
         ring = Ring { problem, timetable: team.snapshot() };
     }
-    Ok(ring)
+    // Waiting is cheapest to take out before it is repeated.
+    let mut team = Team::new(ring.problem.clone(), &ring.timetable, setting.study.options.effort, control);
+    team.squeeze(|| !control.is_cancelled());
+    Ok(Ring { timetable: team.snapshot(), ..ring })
 }
 
 /// Gives each route one train in turn until it has its target or a train does not fit. Returns the routes that failed.

@@ -40,6 +40,7 @@ use crate::model::results::Results;
 use crate::model::results::saturation::{Change, Offer, Summary};
 use crate::model::run::{Note, Status};
 use crate::model::study::Study;
+use rayon::prelude::*;
 use std::sync::Arc;
 
 /// A study made ready to solve. Making one finds every fault of the input.
@@ -69,14 +70,14 @@ impl<'a> Setting<'a> {
     pub fn new(study: &'a Study) -> Result<Self> {
         let network = &study.network;
         let capacities = capacities::per_hour(study, &[]);
-        let problem = Arc::new(compile::compile(study, study.options.hours, &capacities)?);
+        let problem = Arc::new(compile::compile(study, &capacities)?);
         let bundles = bundles(study);
         let counting = Counting::new(&problem, &bundles);
-        let empty = Grid::new(&problem);
+        let empty = problem.is_obstructed().then(|| Grid::new(&problem));
         let blocked_route =
-            |&route: &RouteId| explain::blocked_alone(study, &problem, &empty, &problem.extra_demand(route));
+            |&route: &RouteId| explain::blocked_alone(study, &problem, empty.as_ref(), &problem.extra_demand(route));
         let blocked: Vec<Option<Refusal>> =
-            bundles.iter().map(|bundle| bundle.iter().find_map(blocked_route)).collect();
+            bundles.par_iter().map(|bundle| bundle.iter().find_map(blocked_route)).collect();
         let cap = |blocked: &Option<Refusal>| {
             if blocked.as_ref().is_some_and(|why| why.proven) { 0.0 } else { f64::INFINITY }
         };
@@ -162,10 +163,9 @@ impl<'a> Setting<'a> {
         if let Some(limit) = self.counting.overloaded() {
             return Some(explain::overload(self.study, &self.problem, limit));
         }
-        let obstructed = self.problem.rows.iter().any(|row| row.room.is_some() || row.limit == 0);
-        let empty = obstructed.then(|| Grid::new(&self.problem))?;
-        self.problem.scheduled.iter().find_map(|demand| {
-            let refusal = explain::blocked_alone(self.study, &self.problem, &empty, demand)?;
+        let empty = self.problem.is_obstructed().then(|| Grid::new(&self.problem))?;
+        self.problem.scheduled.par_iter().find_map_first(|demand| {
+            let refusal = explain::blocked_alone(self.study, &self.problem, Some(&empty), demand)?;
             Some(Refusal {
                 reason: format!("route {}: {}", self.study.network.routes[demand.route].name, refusal.reason),
                 ..refusal

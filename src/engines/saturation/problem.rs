@@ -1,7 +1,7 @@
 //! The rules as rows of (resource, step) cells with a limit, and each route as the cells that it takes.
 //! Times and durations in this engine are whole steps from the start of the horizon.
 
-use crate::model::ids::{LinkId, Name, NodeId, RouteId, StretchId, id_type};
+use crate::model::ids::{LinkId, Name, NodeId, RouteId, StretchId, id_type, with_ids};
 use crate::model::input::Place;
 use crate::model::time::Seconds;
 use std::hash::Hash;
@@ -198,12 +198,17 @@ pub struct Problem {
     pub width: Steps,
     pub rows: Vec<Row>,
     /// By route. A route that gets no trains has no stages.
-    pub ways: Vec<Way>,
+    pub ways: Arc<[Way]>,
     /// By route, then by time.
     pub scheduled: Vec<Demand>,
 }
 
 impl Problem {
+    /// Whether some cell has no room even in an empty timetable, or less than others in its row.
+    pub fn is_obstructed(&self) -> bool {
+        self.rows.iter().any(|row| row.room.is_some() || row.limit == 0)
+    }
+
     pub fn end(&self) -> Steps {
         self.hour * self.hours as Steps
     }
@@ -237,6 +242,11 @@ impl Problem {
         Demand { route, extra, starts: starts.start..end.min(self.end()) }
     }
 
+    pub fn scheduled_seats(&self) -> impl Iterator<Item = Seat> {
+        let routes = self.scheduled.chunk_by(|a, b| a.route == b.route);
+        routes.flat_map(|demands| (0..demands.len()).map(|nth| Seat { extra: false, route: demands[0].route, nth }))
+    }
+
     pub fn extra_demand(&self, route: RouteId) -> Demand {
         self.demand(route, true, 0..self.end())
     }
@@ -256,6 +266,14 @@ pub struct Seat {
     pub nth: usize,
 }
 
+/// What may have changed in a timetable.
+pub struct News {
+    /// The extra trains now on each route.
+    pub counts: Vec<u32>,
+    /// In the order of their seats.
+    pub trains: Vec<(Seat, Plan)>,
+}
+
 /// A timetable apart from any search.
 #[derive(Clone, Debug, Default)]
 pub struct Snapshot {
@@ -266,6 +284,20 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
+    /// Every train with its seat, in order.
+    pub fn news(&self, problem: &Problem) -> News {
+        let extra = with_ids(&self.extra).flat_map(|(route, plans): (RouteId, _)| {
+            plans.iter().enumerate().map(move |(nth, plan)| (Seat { extra: true, route, nth }, plan))
+        });
+        let trains = problem
+            .scheduled_seats()
+            .zip(&self.scheduled)
+            .chain(extra)
+            .map(|(seat, plan)| (seat, plan.clone()))
+            .collect();
+        News { counts: self.counts(), trains }
+    }
+
     pub fn counts(&self) -> Vec<u32> {
         self.extra.iter().map(|plans| plans.len() as u32).collect()
     }

@@ -26,7 +26,7 @@ const SETTLED: u32 = 8;
 
 /// Where every minute is like any other, fractions of trains can spread out evenly, and then only counting limits them.
 pub fn is_futile(problem: &Problem) -> bool {
-    problem.horizon == Horizon::Ring && problem.rows.iter().all(|row| row.room.is_none())
+    problem.horizon == Horizon::Ring && !problem.is_obstructed()
 }
 
 /// Like trains. An extra route has as many as counting allows it alone.

@@ -1,7 +1,7 @@
 //! Several searches on copies of one timetable. They work in fixed quanta and the first in
 //! order wins, so the result depends on the seed and the thread count but never on timing.
 
-use super::problem::{Plan, Problem, RowId, Seat, Snapshot};
+use super::problem::{News, Plan, Problem, RowId, Seat, Snapshot};
 use super::search::Search;
 use crate::engines::control::Control;
 use crate::model::ids::{RouteId, TrainId, with_ids};
@@ -53,23 +53,17 @@ impl Team {
     pub fn new(problem: Arc<Problem>, from: &Snapshot, effort: f64, control: &Control) -> Self {
         let (routes, cells) = (problem.ways.len(), problem.rows.len() * problem.width as usize);
         let mut leader = Search::new(problem.clone(), control.seed);
-        let mut seats = Vec::new();
-        for (at, demand) in problem.scheduled.iter().enumerate() {
-            let before = seats.last().copied().flatten().filter(|before: &Seat| before.route == demand.route);
-            seats.push(Some(Seat {
-                extra: false,
-                route: demand.route,
-                nth: before.map_or(0, |before| before.nth + 1),
-            }));
-            let train = leader.add_slot(demand.clone());
-            leader.set(train, from.scheduled.get(at).cloned());
+        problem.scheduled.iter().for_each(|demand| _ = leader.add_slot(demand.clone()));
+        let (mut seats, mut accepted) =
+            (problem.scheduled_seats().map(Some).collect::<Vec<_>>(), vec![Vec::new(); routes]);
+        for (train, plan) in with_ids(&from.scheduled) {
+            leader.set(train, Some(plan.clone()));
         }
-        let mut accepted = vec![Vec::new(); routes];
         for (route, plans) in with_ids::<RouteId, _>(&from.extra) {
             for (nth, plan) in plans.iter().enumerate() {
-                seats.push(Some(Seat { extra: true, route, nth }));
                 let train = leader.add_slot(problem.extra_demand(route));
                 leader.set(train, Some(plan.clone()));
+                seats.push(Some(Seat { extra: true, route, nth }));
                 accepted[route].push(train);
             }
         }
@@ -115,14 +109,14 @@ impl Team {
         self.seats.get(usize::from(train)).copied().flatten()
     }
 
-    /// The trains that may have changed since the last call, in the order of their seats. A new team gives all.
-    pub fn take_news(&mut self) -> Vec<(Seat, Plan)> {
+    /// What may have changed since the last call. A new team gives all its trains.
+    pub fn take_news(&mut self) -> News {
         let seated = |train: TrainId| Some((self.seat(train)?, self.leader.slots[train].plan.clone()?));
         let mut news: Vec<(Seat, Plan)> = self.news.iter().copied().filter_map(seated).collect();
         news.sort_unstable_by_key(|(seat, _)| *seat);
         news.dedup_by_key(|(seat, _)| *seat);
         self.news.clear();
-        news
+        News { counts: self.counts(), trains: news }
     }
 
     /// Turns every extra train into a reserve, for the iterations to draw on.

@@ -90,11 +90,20 @@ impl Results {
     }
 
     pub fn append(&mut self, other: Self) {
-        other.0.into_values().for_each(|mut table| self.cells_of(table.layout).append(&mut table.cells));
+        for mut table in other.0.into_values() {
+            match self.cells_of(table.layout) {
+                own if own.is_empty() => *own = table.cells,
+                own => own.append(&mut table.cells),
+            }
+        }
     }
 
     pub fn tables(&self) -> impl Iterator<Item = &ResultTable> {
         self.0.values().filter(|table| !table.cells.is_empty())
+    }
+
+    pub fn cells(&self) -> usize {
+        self.tables().map(|table| table.cells.len()).sum()
     }
 
     pub fn is_empty(&self) -> bool {

@@ -1,6 +1,6 @@
 //! What a saturation run stores.
 
-use super::{Results, records};
+use super::{Record, Results, records};
 use crate::error::{Error, Result};
 use crate::model::ids::Name;
 use crate::model::network::Network;
@@ -79,6 +79,8 @@ impl Change {
             route: train.route.clone().unwrap_or_default(),
             extra: train.extra,
         }));
+        let calls: usize = self.trains.iter().map(|train| train.calls.len()).sum();
+        results.cells_of(TrainCall::LAYOUT).reserve(calls * TrainCall::LAYOUT.columns.len());
         for train in &self.trains {
             results.extend(train.calls.iter().zip(1..).map(|(call, seq)| TrainCall {
                 iteration,
