@@ -105,3 +105,49 @@ def blocking(folder, seed, trains, resources, blocks_per_train):
             free[resource] = start + at * pace + 2 * pace + rng.randint(10, 40)
             rows.append([f"T{train}", f"R{resource}", clock(start + at * pace), clock(free[resource])])
     return write(folder, blocking=rows)
+
+
+def copies(folder, source, times, renamed, suffix="csv", shifted=()):
+    """A case's tables so many times over. Each copy's values in the `renamed` columns get its number."""
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    for path in Path(source).glob(f"*.{suffix}"):
+        header, *rows = csv.reader(path.open(encoding="utf-8-sig"))
+
+        def cell(column, text, copy):
+            if column in renamed and text:
+                return "|".join(f"{part}.{copy}" for part in text.split("|"))
+            return float(text) + 5 * copy if column in shifted and text else text
+
+        repeats = range(times if set(header) & set(renamed) else 1)
+        with open(Path(folder) / path.name, "w", newline="", encoding="utf-8") as file:
+            made = ([cell(*pair, copy) for pair in zip(header, row)] for copy in repeats for row in rows)
+            csv.writer(file).writerows([header, *made])
+    return Path(folder)
+
+
+def branch_line(folder, seed, nodes):
+    """One single-track line with a loop at every third node, and a train each way every hour."""
+    rng, names = random.Random(seed), [f"S{at}" for at in range(nodes)]
+    runs = [rng.randint(3, 5) for _ in names]
+    has_loop = lambda at: at % 3 == 0 or at == nodes - 1
+    stops = [["route", "seq", "node", "run", "min_dwell", "max_dwell"]]
+    for route, way in (("out", range(nodes)), ("in", range(nodes - 1, -1, -1))):
+        for seq, at in enumerate(way):
+            stops.append([route, seq + 1, names[at], runs[min(at, way[seq - 1])] if seq else "", 1, ""])
+    return write(
+        folder,
+        nodes=[["node", "kind", "tracks", "crossing"]]
+        + [[name, *(("station", 2) if has_loop(at) else ("halt", 1)), 1] for at, name in enumerate(names)],
+        sections=[["from", "to", "tracks", "km", "headway"]] + [[a, b, 1, 4, 3] for a, b in chain(nodes)],
+        routes=[["route", "per_hour", "weight", "return"], ["out", 1, 1, "in"], ["in", 1, 4, "out"]],
+        route_stops=stops,
+    )
+
+
+def rings(folder, seed, lines, blocks):
+    """Closed lines, each sharing one block with the next."""
+    rng, rows = random.Random(seed), [["line", "seq", "block", "run", "separation"]]
+    for line in range(lines):
+        shared = {0: f"X{line}", blocks // 2: f"X{line + 1}"}
+        rows += [[f"L{line}", at + 1, shared.get(at, f"B{line}.{at}"), f"{rng.randint(60, 180)}s", "60s"] for at in range(blocks)]
+    return write(folder, line_blocks=rows)

@@ -12,6 +12,8 @@ use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
 const INSTANT: Seconds = Seconds(1);
+/// A pile of trains in one place breaks a rule for every pair. Each train is named with only so many of the later ones.
+const MOST_PER_CLAIM: usize = 4;
 
 pub struct Rules<'a> {
     pub network: &'a Network,
@@ -220,13 +222,21 @@ impl<'a> Occupancy<'a> {
 
     /// Resources that take one train at a time.
     fn pairs(&self, resource: Resource, claims: &[Claim], among: Among, mut report: impl FnMut(Seconds, String)) {
-        let laps = if self.rules.period.is_some() { usize::MAX } else { 1 };
+        let placed: Vec<usize> = (0..claims.len()).filter(|&at| !claims[at].fixed).collect();
+        let (period, laps) = self.rules.period.map_or((Seconds::ZERO, 1), |period| (period, 3));
         for (at, first) in claims.iter().enumerate() {
             let reach = first.end + first.clearance.max(self.rules.step.round(first.clearance));
-            let lap = |lap: usize| {
-                claims.iter().map(move |claim| (claim, self.rules.period.unwrap_or_default() * lap as i64))
+            // However many fixed trains there are, only the placed ones matter to one of them.
+            let only_placed = first.fixed && among == Among::PlacedTrains;
+            let (next, count) = match only_placed {
+                true => (placed.partition_point(|&other| other <= at), placed.len()),
+                false => (at + 1, claims.len()),
             };
-            let later = lap(0).skip(at + 1).chain((1..laps.min(3)).flat_map(lap));
+            let later = (next..laps * count).map(|nth| {
+                let (lap, nth) = if nth < count { (0, nth) } else { (nth / count, nth % count) };
+                (&claims[if only_placed { placed[nth] } else { nth }], period * lap as i64)
+            });
+            let mut reported = 0;
             for (second, shift) in later.take_while(|(second, shift)| second.start + *shift < reach) {
                 let (start, end, clearance) = (second.start + shift, second.end + shift, self.clearance(first, second));
                 let fault = match resource {
@@ -247,6 +257,10 @@ impl<'a> Occupancy<'a> {
                 };
                 if (first.fixed && second.fixed) == (among == Among::FixedTrains) {
                     report(start, format!("{} and {} {fault}", self.names[first.train], self.names[second.train]));
+                    reported += 1;
+                    if reported == MOST_PER_CLAIM {
+                        break;
+                    }
                 }
             }
         }
@@ -274,22 +288,28 @@ impl<'a> Occupancy<'a> {
             // What passes the end of the period also lies over its start.
             let laps = std::iter::successors(Some(start), |&start| (start + len > period).then(|| start - period));
             for start in laps.filter(|_| len > Seconds::ZERO) {
-                starts.push((start, at));
+                starts.push((start, start + len, at));
                 ends.push((start + len, at));
             }
         }
         starts.sort_unstable();
         ends.sort_unstable();
-        let (mut present, mut gone) = (Vec::<usize>::new(), ends.into_iter().peekable());
-        for (time, at) in starts {
-            while let Some((_, left)) = gone.next_if(|&(end, _)| end <= time) {
-                present.iter().position(|&other| other == left).map(|place| present.swap_remove(place));
+        let (mut present, mut placed, mut gone) = (0, 0, ends.iter().peekable());
+        // Those who may still be there, in order of arrival, with when each leaves.
+        let mut arrived = Vec::new();
+        for (time, end, at) in starts {
+            while let Some(&(_, left)) = gone.next_if(|&&(end, _)| end <= time) {
+                (present, placed) = (present - 1, placed - usize::from(!claims[left].fixed));
             }
-            present.push(at);
-            if present.len() > limit as usize
-                && present.iter().all(|&at| claims[at].fixed) == (among == Among::FixedTrains)
-            {
-                report(time, list(present.iter().map(|&at| &self.names[claims[at].train])));
+            (present, placed) = (present + 1, placed + usize::from(!claims[at].fixed));
+            arrived.push((end, at));
+            if present > limit as usize && (placed == 0) == (among == Among::FixedTrains) {
+                if arrived.len() > 2 * present {
+                    arrived.retain(|&(end, _)| end > time);
+                }
+                let last = arrived.iter().rev().filter(|&&(end, _)| end > time).take(limit as usize + 1);
+                let names: Vec<&Name> = last.map(|&(_, at)| &self.names[claims[at].train]).collect();
+                report(time, list(names.into_iter().rev()));
             }
         }
     }

@@ -191,7 +191,8 @@ impl Document for SidingsView {
                 decimal(saved + minutes, 2)
             ),
             None => format!(
-                "the base has no timetable; {} has one with {left} weighted extra minutes{siding} · {proof}",
+                "{}; {} has one with {left} weighted extra minutes{siding} · {proof}",
+                if self.summary.proven { "the base has no timetable" } else { "no timetable was found for the base" },
                 best.variant
             ),
         }

@@ -128,6 +128,7 @@ fn absurd_values_and_impossible_requests_are_refused() {
         ("saturate p --keep-timetable", "has none"),
         ("saturate p --zone north", "no zone north"),
         ("saturate p --method milp", "--write-model"),
+        ("saturate p --step 6s --hours 168 --write-model m.lp", "size limit"),
         ("set p route_stops P1E 3 run=1e300", "too long"),
         ("route p F --from 1 --to 100", "did you mean 10"),
         ("compress p", "no blocking table"),

@@ -54,7 +54,7 @@ impl Counting {
         let rows = (0..problem.rows.len()).into_par_iter();
         let limits = rows.flat_map_iter(|row| row_limits(problem, row.into(), &scheduled)).collect();
         let by_rows = Self::of(limits, problem.ways.len());
-        if problem.horizon == Horizon::Ring || !problem.scheduled.is_empty() {
+        if !problem.packs_from_the_start() {
             return by_rows;
         }
         let convoys = convoy::all(problem, &bundles.iter().flatten().copied().collect());

@@ -1,7 +1,7 @@
 //! The exact model: whole trains flowing through the time-expanded network of each route.
 
 use super::counting::Bundle;
-use super::problem::{Demand, Horizon, Plan, Problem, RowId, Snapshot, Span, Steps, UNLIMITED};
+use super::problem::{Demand, Horizon, Plan, Problem, RowId, Snapshot, Span, Stage, Steps, UNLIMITED};
 use crate::engines::control::Control;
 use crate::engines::lp::{Program, Solution, Var, Verdict};
 use crate::error::{Error, Result};
@@ -11,7 +11,26 @@ use std::collections::BTreeMap;
 
 /// Above this, the built-in solver does not finish in any useful time.
 pub const SOLVABLE_COLUMNS: usize = 12_000;
-const WRITABLE_COLUMNS: usize = 3_000_000;
+/// Building and writing a model of this many coefficients takes about a gigabyte.
+const MOST_COEFFICIENTS: usize = 12_000_000;
+/// What a column costs beside its cells: its two balance rows, and its share of the states.
+const COLUMN_WEIGHT: usize = 10;
+
+fn refuse_too_big(coefficients: usize) -> Result<()> {
+    if coefficients <= MOST_COEFFICIENTS {
+        return Ok(());
+    }
+    let message = format!("the exact model would pass its size limit of {MOST_COEFFICIENTS} coefficients");
+    Err(Error::with_help(message, "use fewer --hours, a longer --step or a --zone"))
+}
+
+/// The size of a model in which no train waits, so that a hopeless one is refused before any is built.
+fn size_without_waits(problem: &Problem, bundles: &[Bundle]) -> usize {
+    let scheduled = problem.scheduled.chunk_by(|a, b| a.route == b.route).map(|same| same[0].route);
+    let stages = scheduled.chain(bundles.iter().map(|bundle| bundle[0])).flat_map(|route| &problem.ways[route].stages);
+    let size = |stage: &Stage| 2 * COLUMN_WEIGHT + stage.least.iter().map(|span| span.len as usize).sum::<usize>();
+    stages.map(size).sum::<usize>() * problem.end() as usize
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct State {
@@ -49,12 +68,14 @@ struct Builder<'a> {
     problem: &'a Problem,
     program: Program,
     cells: BTreeMap<(RowId, Steps), Vec<(Var, f64)>>,
+    coefficients: usize,
 }
 
 impl Model {
     /// The model that maximises the extra trains. `most` is an upper bound on them.
     pub fn new(problem: &Problem, bundles: &[Bundle], most: u32) -> Result<Self> {
-        let mut builder = Builder { problem, program: Program::default(), cells: BTreeMap::new() };
+        refuse_too_big(size_without_waits(problem, bundles))?;
+        let mut builder = Builder { coefficients: 0, problem, program: Program::default(), cells: BTreeMap::new() };
         let count = |bundle: &Bundle| builder.program.integer(bundle.len() as f64, 0.0, f64::from(most));
         let counts: Vec<Var> = bundles.iter().map(count).collect();
         let mut scheduled = Vec::new();
@@ -141,6 +162,7 @@ impl Builder<'_> {
             spans.flat_map(|span| (0..span.len).map(move |at| (span.row, (span.start + at) % width))).collect();
         let room = cells.iter().map(|&(row, time)| f64::from(self.problem.room(row, time))).fold(most, f64::min);
         let var = (room > 0.0).then(|| self.program.integer(0.0, 0.0, room))?;
+        self.coefficients += COLUMN_WEIGHT + cells.len();
         cells.into_iter().for_each(|cell| self.cells.entry(cell).or_default().push((var, 1.0)));
         Some(var)
     }
@@ -163,6 +185,7 @@ impl Builder<'_> {
         for (time, mode) in
             demand.starts.clone().flat_map(|time| (0..way.stages[0].modes()).map(move |mode| (time, mode)))
         {
+            refuse_too_big(self.coefficients)?;
             if let Some(var) = self.column(most, way.first_spans(demand.extra).iter().map(|span| span.from(time))) {
                 let state = State { stage: 0, departing: false, mode, time, waited: 0 };
                 commodity.starts.push((time, var, reach(state, var, &mut commodity.states, &mut balance)));
@@ -170,13 +193,8 @@ impl Builder<'_> {
         }
         let mut at = 0;
         while let Some(&(state, _)) = commodity.states.get(at) {
-            if self.program.columns.len() > WRITABLE_COLUMNS {
-                return Err(Error::with_help(
-                    format!("the exact model has over {WRITABLE_COLUMNS} columns"),
-                    "use fewer --hours or a --zone",
-                ));
-            }
             for (takes, next, spans) in self.moves(demand, state) {
+                refuse_too_big(self.coefficients)?;
                 let Some(var) = self.column(most, spans.into_iter()) else { continue };
                 let to = next.map(|next| reach(next, var, &mut commodity.states, &mut balance));
                 balance[at].push((var, -1.0));

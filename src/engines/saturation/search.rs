@@ -2,7 +2,7 @@
 
 use super::grid::{BARRED, BASE_WEIGHT, Grid};
 use super::planner::{Goal, Planner, Query, WIDEST};
-use super::problem::{Demand, Horizon, Plan, Problem, RowId, Span, Steps, UNLIMITED};
+use super::problem::{Demand, Plan, Problem, RowId, Span, Steps, UNLIMITED};
 use crate::model::ids::TrainId;
 use std::sync::Arc;
 
@@ -150,11 +150,11 @@ impl Search {
         Some(problem.in_first_lap(self.planner.plan(problem, &self.grid, &query)?.0))
     }
 
-    /// Round a fixed timetable, trains are first packed from the start of the window, which leaves no useless gaps.
+    /// Where only extra trains move, they are first packed from the start of the window, which leaves no useless gaps.
     fn earliest_free(&mut self, train: TrainId) -> Option<Plan> {
         let (problem, demand) = (&*self.problem, &self.slots[train].demand);
         let (way, first) = (&problem.ways[demand.route], &mut self.frontier[demand.route]);
-        while problem.horizon == Horizon::Open && *first < demand.starts.end {
+        while problem.packs_from_the_start() && *first < demand.starts.end {
             let starts = *first..demand.starts.end.min(*first + problem.hour / 2);
             let query = Query {
                 way,

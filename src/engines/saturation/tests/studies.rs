@@ -60,6 +60,13 @@ fn a_night_train_also_holds_the_small_hours_and_breaches_are_listed() {
 }
 
 #[test]
+fn a_pile_of_fixed_trains_is_not_listed_pair_by_pair() {
+    let pile: Vec<String> = (0..200).map(|train| format!("T{train},A,0:20,0:20\nT{train},B,0:30,0:30")).collect();
+    let outcome = saturate(&line(&[("timetable", &fixed(&pile.join("\n")))]), &[KEEP]);
+    assert_eq!((summary(&outcome).extra, outcome.results.all::<Breach>().unwrap().len()), (5, 196 * 4 + 3 + 2 + 1));
+}
+
+#[test]
 fn when_nothing_fits_the_reason_names_section_time_and_trains() {
     let input = line(&[
         ("sections", "from,to,tracks\nA,B,1\nB,C,2"),
