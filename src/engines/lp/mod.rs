@@ -1,6 +1,7 @@
 //! Linear and integer programs: built here, solved through good_lp, or written to a file.
 
 mod extras;
+mod presolve;
 mod write;
 
 use super::control::Control;
@@ -94,7 +95,28 @@ impl Program {
     }
 
     pub fn solve(&self) -> Result<Verdict> {
-        self.solve_for(None)
+        if self.has_broken_empty_row() {
+            return Ok(Verdict::Infeasible);
+        }
+        let (mut whole, mut unbounded) =
+            (Solution { values: vec![0.0; self.columns.len()], objective: 0.0, optimal: true }, false);
+        for part in self.parts() {
+            match part.program.solve_for(None)? {
+                Verdict::Solved(solution) => {
+                    part.columns.iter().zip(solution.values).for_each(|(&var, value)| whole.values[var] = value);
+                    whole.objective += solution.objective;
+                    whole.optimal &= solution.optimal;
+                }
+                Verdict::Unbounded => unbounded = true,
+                none => return Ok(none),
+            }
+        }
+        Ok(if unbounded { Verdict::Unbounded } else { Verdict::Solved(whole) })
+    }
+
+    fn has_broken_empty_row(&self) -> bool {
+        let broken = |row: &Row| row.limit < -1e-9 || (row.sense == Sense::Exactly && row.limit > 1e-9);
+        self.rows.iter().any(|row| row.terms.is_empty() && broken(row))
     }
 
     /// Solves a program that may take long. The solver cannot be interrupted, so a cancel leaves its thread behind.
@@ -121,8 +143,7 @@ impl Program {
     }
 
     fn solve_for(&self, time_limit: Option<Duration>) -> Result<Verdict> {
-        let broken = |row: &Row| row.limit < -1e-9 || (row.sense == Sense::Exactly && row.limit > 1e-9);
-        if self.rows.iter().any(|row| row.terms.is_empty() && broken(row)) {
+        if self.has_broken_empty_row() {
             return Ok(Verdict::Infeasible);
         }
         let mut variables = ProblemVariables::new();

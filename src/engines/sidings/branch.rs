@@ -8,6 +8,7 @@ use crate::engines::control::Control;
 /// Deeper than this the stack would not last. No problem that can be finished goes so deep.
 const DEEPEST: usize = 20_000;
 
+#[derive(Clone)]
 pub struct Found {
     /// The weighted waiting and the times.
     pub best: Option<(i64, Vec<i64>)>,

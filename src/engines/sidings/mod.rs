@@ -3,6 +3,7 @@
 mod branch;
 mod conflicts;
 mod milp;
+mod parts;
 mod periodic;
 mod relaxation;
 #[cfg(test)]
@@ -36,10 +37,11 @@ struct Study<'a> {
     input: &'a Input,
     options: &'a SidingsOptions,
     layouts: Layouts,
+    solver: parts::Solver,
 }
 
 pub fn solve(input: &Input, options: &SidingsOptions, control: &Control, ready: impl Fn()) -> Result<Outcome> {
-    let study = Study { input, options, layouts: Layouts::new(input, options)? };
+    let study = Study { input, options, layouts: Layouts::new(input, options)?, solver: parts::Solver::default() };
     let mut notes = assumptions(
         &study.layouts.network(&(0..study.layouts.changes.len()).collect::<Vec<_>>()),
         Some(options.headway),
@@ -157,7 +159,7 @@ impl Study<'_> {
         let overloaded = problem.held.iter().max_by_key(|(_, held)| **held).filter(|(_, held)| **held > problem.cycle);
         let found = match (overloaded, self.options.method) {
             (Some(_), _) => branch::Found { best: None, open_bound: None },
-            (_, Method::Search) => branch::solve(&problem, |_| true, false, budget, control),
+            (_, Method::Search) => self.solver.solve(&problem, budget, control),
             (_, Method::Milp) => milp::solve(&problem, control)?,
         };
         let reason = match (&found.best, found.open_bound, overloaded) {

@@ -14,7 +14,7 @@ use std::collections::BTreeMap;
 pub const WEIGHT_PARTS: f64 = 10_000.0;
 
 /// A variable plus a constant.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Hash)]
 pub struct Time(pub usize, pub i64);
 
 impl Time {
@@ -28,7 +28,7 @@ impl Time {
 }
 
 /// The first time is no later than the second.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Hash)]
 pub struct Before(pub Time, pub Time);
 
 impl Before {
@@ -41,7 +41,7 @@ impl Before {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Hash)]
 pub struct Hold {
     pub start: Time,
     pub end: Time,
@@ -50,7 +50,7 @@ pub struct Hold {
     pub at_least_a_step: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Rule {
     Stretch(StretchId),
     Line(LinkId),
@@ -63,7 +63,7 @@ pub enum Rule {
 }
 
 /// However far one is moved by whole multiples of the modulus, the two do not overlap.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Hash)]
 pub struct Exclusion {
     pub rule: Rule,
     pub first: [Time; 2],
@@ -71,13 +71,14 @@ pub struct Exclusion {
     pub modulus: i64,
 }
 
+#[derive(Hash)]
 pub struct Shared {
     pub rule: Rule,
     pub limit: usize,
     pub holds: Vec<Hold>,
 }
 
-#[derive(Default)]
+#[derive(Default, Hash)]
 pub struct Periodic {
     pub variables: usize,
     pub cycle: i64,

@@ -6,7 +6,7 @@ use crate::model::options::Engine;
 use crate::model::results::sidings::{Ranked, RouteCall, Summary};
 use crate::model::run::Status;
 use crate::model::spec::NODES;
-use crate::model::tables::Tables;
+use crate::model::tables::{Table, Tables, Value};
 use crate::model::time::{Seconds, Step};
 use crate::model::timetable::{Call, Train};
 use crate::testing::{Pairs, recheck, solve, tables, try_solve};
@@ -142,6 +142,30 @@ fn shuttle(per_hour: u32, intervals: &str) -> Tables {
         ("route_stops", "route,seq,node,run\nup,1,A,\nup,2,B,10\nup,3,C,12\ndown,1,C,\ndown,2,B,12\ndown,3,A,10"),
         ("intervals", &format!("route_a,node_a,event_a,route_b,node_b,event_b,min,max\n{intervals}")),
     ])
+}
+
+#[test]
+fn lines_that_never_meet_add_up() {
+    let (one, mut all) = (examples::tables("line-356").unwrap(), Tables::default());
+    for table in one.iter().filter(|table| !["corridors", "mix", "train_types"].contains(&table.spec.name)) {
+        let names = |column: &str| {
+            ["node", "route", "from", "to", "return"].contains(&column.trim_end_matches("_a").trim_end_matches("_b"))
+        };
+        let copy = |copy: usize| {
+            table.cells().iter().zip(table.spec.column_names().cycle()).map(move |(cell, column)| match cell {
+                Value::Text(name) if names(column) => Value::Text(format!("{name}{copy}").into()),
+                other => other.clone(),
+            })
+        };
+        all.put(Table::from_cells(table.spec, (0..6).flat_map(copy).collect()));
+    }
+    let found = ranked(&all, &[]);
+    let value =
+        |name: &str| found.iter().find(|own| &*own.variant == name).map(|own| (own.weighted_minutes, own.proven));
+    assert_eq!(
+        [value("base"), value("siding:OW4")],
+        [Some((Some(6.0 * 30.0), true)), Some((Some(5.0 * 30.0 + 6.0), true))]
+    );
 }
 
 #[test]
