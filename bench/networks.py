@@ -82,15 +82,20 @@ def corridor(folder, seed, stations=16):
 
 
 def single_track(folder, seed, stations=14):
-    return railway(folder, random.Random(seed), chain(stations), 2, 2, 0.8, capacities=False)
+    return railway(folder, random.Random(seed), chain(stations), 3, 5, 1.0, capacities=False)
 
 
-def mesh(folder, seed, side=8, lines=None, freight=None):
+def mesh(folder, seed, side=8, lines=None, freight=None, capacities=True):
     rng = random.Random(seed)
     name = lambda row, column: f"S{row:02}{column:02}"
     edges = [(name(r, c), name(r, c + 1)) for r in range(side) for c in range(side - 1)]
     edges += [(name(r, c), name(r + 1, c)) for r in range(side - 1) for c in range(side) if c == 0 or rng.random() < 0.65]
-    return railway(folder, rng, edges, lines or side * side // 2, freight or side * side // 13, 0.15, capacities=True)
+    return railway(folder, rng, edges, lines or side * side // 2, freight or side * side // 13, 0.15, capacities)
+
+
+def open_mesh(folder, seed):
+    """With no line capacities, the headways and single track are what bind, and the search is hard."""
+    return mesh(folder, seed, capacities=False)
 
 
 def blocking(folder, seed, trains, resources, blocks_per_train):

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Runs each engine beside a peer, and prints Markdown rows of quality, time and peak memory.
 
-usage: bench/run.py [PART ...]   with parts from: saturation large compression engines feeds scale keys
+usage: bench/run.py [PART ...]   with parts from: saturation large threads fixed compression engines feeds scale keys
 """
 
 import json
@@ -9,6 +9,7 @@ import multiprocessing
 import os
 import pty
 import select
+import shutil
 import statistics
 import subprocess
 import sys
@@ -34,12 +35,17 @@ def apart(function, *arguments):
 
 def railcap(*words):
     """The command's JSON, with its whole time as `wall` and its peak memory in MB as `peak`."""
-    began = time.perf_counter()
-    child = subprocess.Popen([PROGRAM, *map(str, words), "--json"], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
-    answer = json.loads(child.stdout.read())
-    _, status, usage = os.wait4(child.pid, 0)
+    with tempfile.TemporaryFile() as output:
+        began = time.perf_counter()
+        child = subprocess.Popen([PROGRAM, *map(str, words), "--json"], stdout=output, stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(child.pid, 0)
+        cost = {"wall": time.perf_counter() - began, "peak": usage.ru_maxrss / 1024}
+        # Long listings are left unread, which keeps this process small.
+        is_short = output.tell() < 100_000
+        output.seek(0)
+        answer = json.load(output) if is_short else {}
     assert status == 0, (words, answer)
-    return answer | {"wall": time.perf_counter() - began, "peak": usage.ru_maxrss / 1024}
+    return answer | cost
 
 
 def project(source, *options):
@@ -70,7 +76,7 @@ def saturation():
         answer, seconds = apart(peers.saturation, folder, 3, spare_trains, limit)
         row(f"{folder.name}, published", result, *runs, peer=against("CP-SAT", answer, seconds, statistics.median(run["wall"] for run in runs)))
         row(f"{folder.name}, standard", *over_seeds(file))
-    for kind in (networks.corridor, networks.mesh, networks.single_track):
+    for kind in (networks.corridor, networks.mesh, networks.open_mesh, networks.single_track):
         for seed in (1, 2):
             row(f"generated {kind.__name__.replace('_', ' ')} {seed}", *over_seeds(project(kind(f"{kind.__name__}{seed}", seed))[0]))
 
@@ -80,11 +86,35 @@ def large():
     file, _ = project(FIXTURES / "mesh-200")
     run = railcap("saturate", file, *day)
     row("mesh-200, 24 h, seed 1", f"{run['extra']} extra; file {os.path.getsize(file) / 1e6:.1f} MB", run)
-    for options in ((), ("--threads", 1), ("--most",)):
+    for options in ((), ("--most",)):
         row(" ".join(map(str, ("mesh-200, 24 h", *options))), *over_seeds(file, *day, *options))
     file, _ = project(apart(networks.mesh, "national", 1, 45, 1042, 150))
     run = railcap("saturate", file, "--hours", 24)
     row("2,025 stations, 24 h", f"{run['scheduled']} + {run['extra']} extra, bound {run['bound']}, even share {run['even_share']}", run)
+
+
+def threads():
+    """Two threads against one, taking turns so that both meet the same machine."""
+    for folder, hours in ((FIXTURES / "mesh-200", 24), (FIXTURES / "mesh-200", 23), (FIXTURES / "nrw-open", 3)):
+        saturate = lambda seed, count: railcap("saturate", project(folder)[0], "--hours", hours, "--seed", seed, "--threads", count)
+        two, one = zip(*((saturate(seed, 2), saturate(seed, 1)) for seed in SEEDS))
+        extra, wall = lambda runs: statistics.mean(run["extra"] for run in runs), lambda runs: statistics.median(run["wall"] for run in runs)
+        row(f"{folder.name}, {hours} h, two threads", f"{extra(two):g} extra on average", *two, peer=against("one thread", f"{extra(one):g}", wall(one), wall(two)))
+
+
+def fixed():
+    """Extra trains round a fixed timetable, which is that of the scheduled trains alone."""
+    for folder in (FIXTURES / "nrw-open", networks.corridor("corridor", 1)):
+        routes, own = folder / "routes.csv", Path(shutil.copytree(folder, f"fixed-{folder.name}"))
+        (own / "routes.csv").write_text(routes.read_text().replace(",yes", ",no"))
+        file, _ = project(own)
+        railcap("saturate", file)
+        railcap("export", file, own, "--run", 1)
+        shutil.copy(routes, own)
+        file, _ = project(own)
+        for options in ((), ("--prove",)):
+            result = over_seeds(file, "--keep-timetable", "--hours", 12, "--max-wait", 10, *options)
+            row(" ".join((f"{folder.name} kept, 12 h, --max-wait 10", *options)), *result)
 
 
 def compression():
@@ -108,17 +138,16 @@ def engines():
     figures = lambda run: " / ".join("none" if run[key] is None else f"{run[key]:.2f}" for key in ("lower", "estimate", "upper"))
     row("flow rodalies --no-sweep", figures(run), run, peer=against("HiGHS, the bounds alone", answer, seconds, run["wall"]))
     row("flow rodalies", "with the dwell sweep", railcap("flow", file))
-    run = railcap("flow", project(FIXTURES / "mesh-200")[0])
-    row("flow mesh-200", figures(run), run)
+    run = railcap("flow", project(FIXTURES / "mesh-200")[0], "--no-minimums", "--no-sweep")
+    row("flow mesh-200 --no-minimums --no-sweep", figures(run), run)
     for case in ("three-lines", "nrw"):
         run = railcap("mfd", project(EXAMPLES / case)[0])
         row(f"mfd {case}", f"{run['capacity']:.2f} an hour, bound {run['bound']:.2f}; {run['scenarios']} scenarios", run)
     file, _ = project(EXAMPLES / "line-356")
     run = railcap("sidings", file)
-    row("sidings line-356", f"{len(run['variants'])} variants, proven: {run['proven']}", run)
-    run = railcap("sidings", file, "--variant", "base")
-    values, seconds = apart(peers.sidings, EXAMPLES / "line-356", ["base"], 30)
-    row("sidings line-356, the base alone", f"{run['variants']['base']:g}", run, peer=against("CP-SAT", values["base"], seconds, run["wall"]))
+    values, seconds = apart(peers.sidings, EXAMPLES / "line-356", list(run["variants"]), 10)
+    same = sum(values[variant] == value for variant, value in run["variants"].items())
+    row("sidings line-356", f"{len(values)} variants, proven: {run['proven']}", run, peer=against("CP-SAT", f"{same} of the same values", seconds, run["wall"]))
     run = railcap("sidings", file, "--build", 2)
     row("sidings line-356 --build 2", f"{len(run['variants'])} variants", run)
 
@@ -133,20 +162,33 @@ def feeds():
         railcap("route", file, f"F{at}", "--from", a, "--to", b, "--return")
     run = railcap("saturate", file, "--keep-timetable", "--hours", 24)
     row("ten long routes round it, 24 h", f"{run['extra']} extra, bound {run['bound']}", run)
+    feed = apart(networks.copies, "feed", DATA / "gtfs/romania", 10, ("stop_id", "stop_name", "trip_id", "route_id"), "txt", ("stop_lon",))
+    grows("the feed", (DATA / "gtfs/romania", feed), ["compress", "line-capacity --keep-timetable", "export out.xlsx"], "--date", "2026-03-11")
 
 
-def scale():
-    """Every command on a mesh of 200 stations, and on one ten times the size."""
+def grows(name, sources, lines, *import_options):
+    """Each command on a case, and on one ten times its size."""
     times = {}
-    for side in (14, 44):
-        file, imported = project(apart(networks.mesh, f"scale{side}", 2, side))
-        times.setdefault("import", []).append(imported)
-        lines = ["saturate --hours 24 --effort 0.1", "show 1 --iteration 1", "verify", "export out --run 1", "report 1 -o out.html", "compare 1 1"]
-        for line in [*lines, "set nodes S0000 tracks=9", "compress --run 1", "line-capacity", "flow --no-sweep --no-minimums"]:
+    for source in sources:
+        file, imported = project(source, *import_options)
+        if import_options:
+            times.setdefault("import", []).append(imported)
+        for line in lines:
             command, *words = line.split()
             times.setdefault(line, []).append(railcap(command, file, *words))
     for line, (small, big) in times.items():
-        row(f"ten times the mesh: {line}", f"{big['wall'] / small['wall']:.0f}× the time", big)
+        row(f"{name} × 10: {line}", f"{big['wall'] / small['wall']:.0f}× the time", big)
+
+
+def scale():
+    names = ("node", "from", "to", "via", "route", "return", "route_a", "route_b", "node_a", "node_b")
+    tenfold = lambda folder: (folder, apart(networks.copies, f"ten-{folder.name}", folder, 10, names))
+    on_a_run = ["show 1 --iteration 1", "verify", "export out --run 1", "report 1 -o out.html", "compare 1 1", "compress --run 1"]
+    grows("mesh-200", tenfold(FIXTURES / "mesh-200"), ["saturate --hours 24", *on_a_run, "scenario copy base other", "line-capacity"])
+    grows("rodalies", tenfold(EXAMPLES / "rodalies"), ["flow"])
+    grows("line-356", tenfold(EXAMPLES / "line-356"), ["sidings"])
+    grows("one line of 16 nodes", [networks.branch_line(f"branch{nodes}", 2, nodes) for nodes in (16, 160)], ["sidings"])
+    grows("three lines of 10 blocks", [networks.rings(f"rings{lines}", 1, lines, 10) for lines in (3, 30)], ["mfd"])
 
 
 def keys():
@@ -179,7 +221,7 @@ def keys():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (saturation, large, compression, engines, feeds, scale, keys)}
+    parts = {part.__name__: part for part in (saturation, large, threads, fixed, compression, engines, feeds, scale, keys)}
     if not set(sys.argv[1:]) <= set(parts):
         sys.exit(__doc__)
     if "RAILCAP" not in os.environ:

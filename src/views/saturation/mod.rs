@@ -159,6 +159,8 @@ impl SaturationView {
             return "Set extra = yes on a route, or add one with `railcap route`.".into();
         }
         let by = format!("The bound of {bound} comes from {}.", summary.bound_method);
+        let may_prove = !self.study.options.prove && (!self.study.wraps() || !self.study.closures.is_empty());
+        let hint = if may_prove { " (--prove may lower the bound)" } else { "" };
         let even = summary
             .even_share
             .filter(|_| !self.study.options.most)
@@ -166,9 +168,9 @@ impl SaturationView {
             .clamp(summary.extra.min(bound), bound);
         match (bound.saturating_sub(summary.extra), bound - even) {
             (0, _) => format!("No timetable has more extra trains. {by}"),
-            (gap, 0) => format!("{by} Up to {} more may fit, but none was found.", count(gap, "train")),
+            (gap, 0) => format!("{by} Up to {} more may fit, but none was found{hint}.", count(gap, "train")),
             (gap, price) => format!(
-                "{by} Of the gap of {gap}, {price} is the price of even sharing (try --most); {} not found or ruled out by finer rules.",
+                "{by} Of the gap of {gap}, {price} is the price of even sharing (try --most); {} not found or ruled out by finer rules{hint}.",
                 gap - price
             ),
         }
