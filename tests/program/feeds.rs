@@ -64,6 +64,10 @@ fn a_feed_is_cut_down_and_a_broken_one_is_refused() {
         [4, 2, 4, 1]
     );
     assert!(sandbox.error("import p feed --date 2026-03-12").contains("from 2026-03-11 to 2026-03-14"));
+    let stops = sandbox.read("feed/nested/stops.txt").replace("Alpha", "Älphäö");
+    let (before, after) = stops.split_once("amma").unwrap();
+    sandbox.write("feed/nested/stops.txt", [before.as_bytes(), b"\xe4mma", after.as_bytes()].concat());
+    assert!(sandbox.json("import p feed")["warnings"].to_string().contains("could not be decoded, in G"));
     let whole = sandbox.read("feed/nested/stop_times.txt");
     sandbox.write("feed/nested/stop_times.txt", &whole[..whole.len() - 10]);
     assert!(sandbox.error("import p feed").contains("ends in the middle of a row"));

@@ -3,7 +3,8 @@
 use super::counting::{Limit, Unit};
 use super::grid::{BARRED, Grid};
 use super::planner::{Goal, Planner, Query, WIDEST};
-use super::problem::{Demand, Horizon, Problem, Resource, RowId, Seat, Steps, UNLIMITED};
+use super::problem::{Demand, Horizon, Problem, Resource, RowId, Steps, UNLIMITED};
+use super::snapshot::Seat;
 use super::team::{Failure, Team};
 use crate::model::ids::{Name, RouteId};
 use crate::model::input::Place;

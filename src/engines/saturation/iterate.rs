@@ -3,6 +3,7 @@
 use super::explain::{self, Refusal};
 use super::ledger::Ledger;
 use super::lifting::{self, Aim, Ring};
+use super::snapshot::News;
 use super::team::{Failure, Team};
 use super::{Setting, Solved, most, prove, share_of_time};
 use crate::engines::control::Control;
@@ -27,47 +28,55 @@ pub fn saturate(
     control.report(0.0, "timetabling the scheduled trains");
     let first_ring = lifting::schedule(setting, &rings, control);
     let split = if options.most { 0.35 } else { 0.95 };
-    let evenly = control.phase(0.0, split);
-    let mut pending = ("scheduled", Vec::new());
-    let mut live: Vec<usize> = (0..setting.bundles.len()).collect();
+    let (evenly, mut live) = (control.phase(0.0, split), (0..setting.bundles.len()).collect::<Vec<_>>());
     let packing = if first_ring.is_some() && !live.is_empty() { 0.55 } else { 0.0 };
-    // A pattern that no closure disturbs is iteration 0 as it stands, so that is stored before the packing.
-    let early = first_ring.as_ref().filter(|_| packing > 0.0 && setting.study.closures.is_empty());
-    if let Some(ring) = early {
-        let news = ring.repeated(&setting.problem).news(&setting.problem);
-        emit(ledger.record("scheduled", news, Vec::new(), &setting.capacities));
+    // An iteration is recorded when the next begins, because the last one takes the squeezed timetable.
+    let mut pending = Some(("scheduled", Vec::new()));
+    // A pattern that no closure disturbs is iteration 0 as it stands, so that can be checked during the packing.
+    if let Some(ring) = first_ring.as_ref().filter(|_| !live.is_empty() && setting.study.closures.is_empty()) {
+        let news = || ring.repeated(&setting.problem).news(&setting.problem);
+        record(setting, ledger, pending.take(), news, emit);
     }
     let pack = |ring| lifting::fill(setting, ring, &rings, &Aim::Counts(&target), &evenly.phase(0.0, packing));
     let packed = first_ring.as_ref().map(pack).transpose()?;
-    let from_pattern =
-        packed.and_then(|ring| starting_from(setting, Some(&ring), &control.with_share_of_time(0.3)).ok());
-    let mut team = match from_pattern.map_or_else(|| starting_from(setting, None, control), Ok) {
+    let lifted = packed.and_then(|ring| starting_from(setting, Some(&ring), &control.with_share_of_time(0.3)).ok());
+    let mut team = match lifted.map_or_else(|| starting_from(setting, None, control), Ok) {
         Ok(team) => team,
         Err(failure) => return Ok(Err(explain::not_found(setting.study, &setting.problem, failure))),
     };
-    let (rounds, mut recorded) = (evenly.phase(packing, 1.0), early.is_some());
+    let rounds = evenly.phase(packing, 1.0);
     while !live.is_empty() {
-        if !std::mem::take(&mut recorded) {
-            emit(ledger.record(pending.0, team.take_news(), pending.1, &setting.capacities));
-        }
-        pending = ("offer", iteration(setting, &mut team, ledger, &mut live, &rounds)?);
+        record(setting, ledger, pending, || team.take_news(), emit);
+        pending = Some(("offer", iteration(setting, &mut team, ledger, &mut live, &rounds)?));
         if options.update_mix {
             team = setting.update_mix(team, control)?;
         }
     }
     if options.most && team.counts().iter().sum::<u32>() < setting.bound {
-        emit(ledger.record(pending.0, team.take_news(), pending.1, &setting.capacities));
+        record(setting, ledger, pending, || team.take_news(), emit);
         team = unevenly(setting, team, first_ring.as_ref(), &rings, &control.phase(split, 0.95))?;
-        pending = ("most", Vec::new());
+        pending = Some(("most", Vec::new()));
     }
     control.report(0.95, "squeezing out waiting");
     let before = ledger.waiting(&setting.problem, &team.snapshot());
     team.squeeze(|| !control.should_stop());
     let timetable = team.snapshot();
-    emit(ledger.record(pending.0, team.take_news(), pending.1, &setting.capacities));
+    record(setting, ledger, pending, || team.take_news(), emit);
     let proof = || prove::bound(setting, &timetable, &whole.phase(0.5, 1.0)).map(|bound| (bound, "pricing every cell"));
     let bound = (proves && timetable.total_extra() < setting.bound).then(proof).flatten();
     Ok(Ok(Solved { squeezed: before - ledger.waiting(&setting.problem, &timetable), timetable, bound }))
+}
+
+fn record(
+    setting: &Setting,
+    ledger: &mut Ledger,
+    pending: Option<(&str, Vec<Offer>)>,
+    news: impl FnOnce() -> News,
+    emit: &mut dyn FnMut(Change),
+) {
+    if let Some((kind, offers)) = pending {
+        emit(ledger.record(kind, news(), offers, &setting.capacities));
+    }
 }
 
 /// A team with every scheduled train timetabled, and with a pattern's extra trains in reserve.

@@ -1,6 +1,7 @@
 //! Names the trains, and works out what each iteration changed.
 
-use super::problem::{News, Plan, Problem, Seat, Snapshot};
+use super::problem::{Plan, Problem};
+use super::snapshot::{News, Seat, Snapshot};
 use crate::model::ids::{LinkId, Name, RouteId, with_ids};
 use crate::model::results::saturation::{Change, Iteration, Load, Offer};
 use crate::model::study::Study;

@@ -3,7 +3,8 @@
 
 use super::compile::shortened;
 use super::counting::Counting;
-use super::problem::{Problem, Snapshot, shifted};
+use super::problem::{Problem, shifted};
+use super::snapshot::Snapshot;
 use super::team::Team;
 use super::{Setting, most};
 use crate::engines::control::Control;

@@ -1,7 +1,8 @@
 //! The exact model: whole trains flowing through the time-expanded network of each route.
 
 use super::counting::Bundle;
-use super::problem::{Demand, Horizon, Plan, Problem, RowId, Snapshot, Span, Stage, Steps, UNLIMITED};
+use super::problem::{Demand, Horizon, Plan, Problem, RowId, Span, Stage, Steps, UNLIMITED};
+use super::snapshot::Snapshot;
 use crate::engines::control::Control;
 use crate::engines::lp::{Program, Solution, Var, Verdict};
 use crate::error::{Error, Result};

@@ -20,6 +20,7 @@ mod problem;
 mod prove;
 mod remedies;
 mod search;
+mod snapshot;
 mod squeeze;
 mod team;
 #[cfg(test)]
@@ -29,7 +30,8 @@ use self::counting::{Bundle, Counting};
 use self::explain::Refusal;
 use self::grid::Grid;
 use self::ledger::Ledger;
-use self::problem::{Problem, Snapshot};
+use self::problem::Problem;
+use self::snapshot::Snapshot;
 use super::Outcome;
 use super::control::Control;
 use super::lp::Program;

@@ -1,7 +1,7 @@
 //! The rules as rows of (resource, step) cells with a limit, and each route as the cells that it takes.
 //! Times and durations in this engine are whole steps from the start of the horizon.
 
-use crate::model::ids::{LinkId, Name, NodeId, RouteId, StretchId, id_type, with_ids};
+use crate::model::ids::{LinkId, Name, NodeId, RouteId, StretchId, id_type};
 use crate::model::input::Place;
 use crate::model::time::Seconds;
 use std::hash::Hash;
@@ -247,11 +247,6 @@ impl Problem {
         Demand { route, extra, starts: starts.start..end.min(self.end()) }
     }
 
-    pub fn scheduled_seats(&self) -> impl Iterator<Item = Seat> {
-        let routes = self.scheduled.chunk_by(|a, b| a.route == b.route);
-        routes.flat_map(|demands| (0..demands.len()).map(|nth| Seat { extra: false, route: demands[0].route, nth }))
-    }
-
     pub fn extra_demand(&self, route: RouteId) -> Demand {
         self.demand(route, true, 0..self.end())
     }
@@ -260,55 +255,6 @@ impl Problem {
     pub fn room(&self, row: RowId, time: Steps) -> i16 {
         let row = &self.rows[row];
         row.room.as_ref().map_or(row.limit, |room| room[time.rem_euclid(self.width) as usize])
-    }
-}
-
-/// A train's place in a timetable, which gives it its name. The order is that of the stored trains.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Seat {
-    pub extra: bool,
-    pub route: RouteId,
-    pub nth: usize,
-}
-
-/// What may have changed in a timetable.
-pub struct News {
-    /// The extra trains now on each route.
-    pub counts: Vec<u32>,
-    /// In the order of their seats.
-    pub trains: Vec<(Seat, Plan)>,
-}
-
-/// A timetable apart from any search.
-#[derive(Clone, Debug, Default)]
-pub struct Snapshot {
-    /// In the order of `Problem::scheduled`.
-    pub scheduled: Vec<Plan>,
-    /// By route, in the order of acceptance.
-    pub extra: Vec<Vec<Plan>>,
-}
-
-impl Snapshot {
-    /// Every train with its seat, in order.
-    pub fn news(&self, problem: &Problem) -> News {
-        let extra = with_ids(&self.extra).flat_map(|(route, plans): (RouteId, _)| {
-            plans.iter().enumerate().map(move |(nth, plan)| (Seat { extra: true, route, nth }, plan))
-        });
-        let trains = problem
-            .scheduled_seats()
-            .zip(&self.scheduled)
-            .chain(extra)
-            .map(|(seat, plan)| (seat, plan.clone()))
-            .collect();
-        News { counts: self.counts(), trains }
-    }
-
-    pub fn counts(&self) -> Vec<u32> {
-        self.extra.iter().map(|plans| plans.len() as u32).collect()
-    }
-
-    pub fn total_extra(&self) -> u32 {
-        self.counts().iter().sum()
     }
 }
 

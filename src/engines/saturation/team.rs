@@ -1,8 +1,9 @@
 //! Several searches on copies of one timetable. They work in fixed quanta and the first in
 //! order wins, so the result depends on the seed and the thread count but never on timing.
 
-use super::problem::{News, Plan, Problem, RowId, Seat, Snapshot};
+use super::problem::{Plan, Problem, RowId};
 use super::search::Search;
+use super::snapshot::{News, Seat, Snapshot};
 use crate::engines::control::Control;
 use crate::model::ids::{RouteId, TrainId, with_ids};
 use rayon::prelude::*;

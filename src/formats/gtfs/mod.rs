@@ -14,10 +14,10 @@ use self::trips::Trip;
 use super::Loaded;
 use super::draft::{Call, Draft, Run, Section, Station, Unique, ends};
 use super::source::Entry;
-use crate::error::{Error, Result};
+use crate::error::{Error, Problem, Result};
 use crate::model::options::import::ImportOptions;
 use crate::model::time::Seconds;
-use crate::words::suggestion;
+use crate::words::{list, suggestion};
 use rustc_hash::FxHashSet;
 
 /// None if the entries are no GTFS feed.
@@ -27,6 +27,11 @@ pub fn read(entries: &[Entry], options: &ImportOptions) -> Result<Option<Loaded>
     let (mut trips, mut stations) = (trips::of_the_day(&feed, options, &mut loaded.notes)?, Stations::read(&feed)?);
     trips::read_stops(&feed, &mut trips, &mut stations)?;
     let stations = stations.list;
+    let damaged: Vec<&str> = stations.iter().map(|station| &*station.id).filter(|id| id.contains('\u{fffd}')).collect();
+    loaded.warnings.extend((!damaged.is_empty()).then(|| {
+        let message = format!("some characters could not be decoded, in {}", list(damaged));
+        Problem::new(message).origin("stops.txt").help("give the feed's --encoding, or mend the names")
+    }));
     geometry::measure(&feed, &mut trips, &stations)?;
     trips::mend(&mut trips, &stations, &mut loaded);
     let track = Track::infer(&trips, &stations);
