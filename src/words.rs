@@ -70,7 +70,14 @@ pub fn shortened(text: &str, longest: usize) -> String {
     match text.split_once(['→', '↔']) {
         _ if letters.len() <= longest || longest < 7 => text.into(),
         Some((from, to)) if !to.contains(['→', '↔']) && longest > 12 => {
-            let (arrow, first) = (&text[from.len()..text.len() - to.len()], shortened(from, longest / 2 - 1));
+            let arrow = &text[from.len()..text.len() - to.len()];
+            // A last word that both names have, such as "Station", tells nothing.
+            if let Some(((from, _), (to, _))) =
+                from.rsplit_once(' ').zip(to.rsplit_once(' ')).filter(|(a, b)| a.1 == b.1)
+            {
+                return shortened(&format!("{from}{arrow}{to}"), longest);
+            }
+            let first = shortened(from, longest / 2 - 1);
             format!("{first}{arrow}{}", shortened(to, longest - first.chars().count() - 1))
         }
         _ => letters[..longest / 2].iter().chain(&['…']).chain(&letters[letters.len() - (longest - 1) / 2..]).collect(),
@@ -121,6 +128,7 @@ mod tests {
 
     #[test]
     fn escape_sequences_are_defused() {
+        assert_eq!(shortened("Mt View Caltrain→Sunnyvale Caltrain", 24), "Mt View→Sunnyvale");
         assert_eq!(printable("a\u{1b}[2Jb\n"), "a\u{fffd}[2Jb ");
     }
 }

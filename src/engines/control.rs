@@ -43,6 +43,11 @@ impl Control {
         Self { deadline, ..self.clone() }
     }
 
+    /// A handle for a first try, whose running out of time does not yet mark the run as stopped.
+    pub fn on_trial(&self) -> Self {
+        Self { cut_short: Arc::default(), ..self.clone() }
+    }
+
     /// A handle for one of several jobs side by side. Its progress goes nowhere.
     pub fn quiet(&self) -> Self {
         Self { threads: 1, progress: Arc::default(), ..self.clone() }

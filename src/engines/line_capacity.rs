@@ -2,6 +2,7 @@
 
 use super::Outcome;
 use crate::error::{Error, Result};
+use crate::model::caveats::assumptions;
 use crate::model::ids::LinkId;
 use crate::model::input::Input;
 use crate::model::network::Link;
@@ -10,7 +11,6 @@ use crate::model::options::saturation::{CapacitySource, QualityOptions};
 use crate::model::results::Results;
 use crate::model::results::line_capacity::SectionCapacity;
 use crate::model::run::{Note, Status};
-use crate::model::study::assumptions;
 use crate::model::traffic::{Means, Traffic};
 
 const MOST_AN_HOUR: u32 = 3600;

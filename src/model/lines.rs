@@ -1,11 +1,11 @@
 //! The closed lines of a fundamental diagram: from the `line_blocks` table, or built from routes.
 
+use super::caveats::assumptions;
 use super::ids::{LinkId, Name, RouteId, with_ids};
 use super::input::{Input, Line, LineBlock, Lines};
 use super::network::{Network, NodeKind, Route};
 use super::options::mfd::MfdOptions;
 use super::run::Note;
-use super::study::assumptions;
 use super::time::Seconds;
 use crate::error::{Error, Result};
 use crate::words::list;

@@ -1,6 +1,7 @@
 //! What railcap knows about a railway, a request and a result. Nothing here does I/O.
 
 pub mod build;
+pub mod caveats;
 pub mod diff;
 pub mod flow_case;
 pub mod ids;

@@ -3,13 +3,12 @@
 use super::ids::{LinkId, RouteId, with_ids};
 use super::input::{Closure, Input};
 use super::limits;
-use super::network::{Link, Network, NodeKind, Route};
+use super::network::{Link, Network, Route};
 use super::options::saturation::{CapacitySource, Method, Rules, SaturationOptions};
-use super::run::Note;
 use super::time::Seconds;
 use super::timetable::{Timetable, Train};
 use crate::error::{Error, Problem, Result};
-use crate::words::{count, list};
+use crate::words::list;
 
 #[derive(Clone, Debug)]
 pub struct Study {
@@ -211,76 +210,4 @@ impl Study {
     pub fn fixed_in_horizon(&self) -> impl Iterator<Item = &Train> {
         self.fixed.iter().filter(|train| train.start() < self.end() && train.end() >= self.options.from)
     }
-
-    pub fn notes(&self) -> Vec<Note> {
-        let mut notes = assumptions(&self.network, Some(self.options.headway));
-        if self.options.keep_timetable && !self.published() && self.options.max_wait.is_none() {
-            notes.push(Note::assumed(
-                "an extra train waits at most an hour in all, or its own running time if that is longer (--max-wait)",
-            ));
-        }
-        if self.options.capacity == CapacitySource::Strele {
-            notes.extend(super::traffic::Traffic::of_study(self, self.growing().map(|(route, _)| (route, 1))).note());
-        }
-        if self.options.update_mix {
-            notes.push(Note::remark(
-                "the bound and the proofs hold for the capacities in force at the time, which change with the mix",
-            ));
-        }
-        let uneven = self.scheduled().filter(|(_, _, frequency)| !self.options.hours.is_multiple_of(frequency.hours));
-        let uneven: Vec<_> = uneven.map(|(_, route, _)| &route.name).collect();
-        if !uneven.is_empty() {
-            let text = format!("the horizon ends inside a period of {}, which still gets its train", list(uneven));
-            notes.push(Note::warning(text));
-        }
-        if self.options.keep_timetable && self.fixed_in_horizon().next().is_none() {
-            notes.push(Note::warning(format!(
-                "no fixed train runs from {} to {}; is --from right?",
-                self.options.from.clock(),
-                self.end().clock()
-            )));
-        }
-        if self.growing().next().is_none() {
-            notes.push(Note::warning("no route is open to extra trains: set extra = yes, or use `railcap route`"));
-        }
-        notes
-    }
-}
-
-/// What a result on this network takes for granted. `headway` is the default, if the engine uses one.
-pub fn assumptions(network: &Network, headway: Option<Seconds>) -> Vec<Note> {
-    let mut notes = Vec::new();
-    let sections = network.sections().filter(|(_, link)| !link.linking);
-    let blank = |id: LinkId| network.links[id].headway.is_none() || network.links[id.reversed()].headway.is_none();
-    let without: Vec<String> = sections
-        .clone()
-        .filter(|&(id, link)| !link.is_single() && blank(id))
-        .map(|(id, _)| network.link_name(id))
-        .collect();
-    if let Some(headway) = headway.filter(|_| !without.is_empty()) {
-        notes.push(Note::assumed(format!(
-            "a headway of {headway} on {}: {}",
-            count(without.len(), "section"),
-            list(&without)
-        )));
-    }
-    let loops: Vec<_> =
-        network.nodes.iter().filter(|node| network.is_assumed_loop(node)).map(|node| &node.id).collect();
-    if !loops.is_empty() {
-        notes.push(Note::assumed(format!("a passing loop at {}, where tracks is blank", list(loops))));
-    }
-    let nodes = network.nodes.iter().filter(|node| node.kind != NodeKind::Boundary);
-    let marked = nodes.map(|node| (&node.assumed, "node")).chain(sections.map(|(_, link)| (&link.assumed, "section")));
-    let mut guesses = std::collections::BTreeMap::<_, usize>::new();
-    for (columns, noun) in marked {
-        for column in
-            columns.iter().flat_map(|columns| columns.split([' ', ',', ';', '|'])).filter(|word| !word.is_empty())
-        {
-            *guesses.entry((noun, column)).or_default() += 1;
-        }
-    }
-    let guess =
-        |((noun, column), rows)| Note::assumed(format!("{column} of {}, as marked in the input", count(rows, noun)));
-    notes.extend(guesses.into_iter().map(guess));
-    notes
 }

@@ -14,6 +14,7 @@ use self::critical::Ranking;
 use self::order::{Constraint, Groups};
 use super::Outcome;
 use crate::error::{Error, Problem, Result};
+use crate::model::caveats::assumptions;
 use crate::model::ids::{ResourceId, TrainId, with_ids};
 use crate::model::input::{Block, Input, Zone};
 use crate::model::options::compression::CompressionOptions;
@@ -23,7 +24,6 @@ use crate::model::results::compression::{
 };
 use crate::model::run::{Note, Status};
 use crate::model::stairways::{Stairways, uses_timetable};
-use crate::model::study::assumptions;
 use crate::model::time::Seconds;
 use crate::words::{count, list};
 use std::cmp::Reverse;

@@ -13,6 +13,7 @@ use super::Outcome;
 use super::control::Control;
 use super::lp::{Solution, Verdict};
 use crate::error::{Error, Result};
+use crate::model::caveats::assumptions;
 use crate::model::flow_case::{FlowCase, Stream};
 use crate::model::ids::{LinkId, with_ids};
 use crate::model::input::Input;
@@ -21,7 +22,6 @@ use crate::model::paths::nodes_along;
 use crate::model::results::Results;
 use crate::model::results::flow::{Arc, IterationTrains, Journey, PathRow, Summary, SweepPoint, Trains};
 use crate::model::run::Note;
-use crate::model::study::assumptions;
 use crate::words::{list, percent};
 use rayon::prelude::*;
 

@@ -11,6 +11,8 @@ use crate::model::input::Place;
 use crate::model::study::Study;
 use crate::words::{count, list};
 
+pub const NOT_FOUND: &str = "the search ran out";
+
 #[derive(Clone, Debug)]
 pub struct Refusal {
     pub proven: bool,
@@ -67,9 +69,9 @@ pub fn counted_out(study: &Study, problem: &Problem, limit: &Limit, counts: &[u3
             let stops = &network.routes[route].stops;
             let [from, to] =
                 [first, (first + convoy.stages).min(stops.len() - 1)].map(|at| &network.nodes[stops[at].node].id);
-            let paths = count(limit.room, "such train");
+            let paths = count(limit.room, "path");
             format!(
-                "from {from} to {to} there are paths for {paths}{beside}, and {used} run; they queue most at {name}"
+                "from {from} to {to} such trains have {paths}{beside}, and none is left; the tightest place is {name}"
             )
         }
         (Resource::Capacity(_), _) if used == limit.room && beside.is_empty() && used > 0 => {
@@ -91,12 +93,14 @@ pub fn counted_out(study: &Study, problem: &Problem, limit: &Limit, counts: &[u3
 
 pub fn not_found(study: &Study, problem: &Problem, failure: Failure) -> Refusal {
     let resource = failure.row.map(|row| problem.rows[row].resource);
-    let place = resource.map(|resource| describe(study, resource)).map(|(kind, name)| format!("{name} ({kind})"));
+    let place = resource
+        .map(|resource| describe(study, resource))
+        .map(|(kind, name)| if name.starts_with("section") { format!("{name} ({kind})") } else { name });
     let reason = match (failure.out_of_time, place) {
         (true, Some(place)) => format!("the search was stopped; trains clashed most at {place}"),
         (true, None) => "the search was stopped".into(),
-        (false, Some(place)) => format!("no timetable was found; trains clashed most at {place}"),
-        (false, None) => "no timetable was found".into(),
+        (false, Some(place)) => format!("{NOT_FOUND}; trains clashed most at {place}"),
+        (false, None) => NOT_FOUND.into(),
     };
     Refusal { proven: false, resource, reason }
 }
@@ -172,10 +176,9 @@ fn meeting(
     let during = during.map(|(start, end)| format!(" ({}–{})", start.clock(), end.clock())).unwrap_or_default();
     holders.extend(fixed.map(|(_, name)| name.clone()));
     holders.dedup();
-    let held =
-        if holders.is_empty() { "when it has no room".into() } else { format!("held by {}{during}", list(holders)) };
+    let held = if holders.is_empty() { String::new() } else { format!(", held by {}{during}", list(holders)) };
     format!(
-        "its best path leaves at {} and meets {} at {}, {held}",
+        "its best path leaves at {} and meets {} at {}{held}",
         clock(departure).clock(),
         describe(study, row.resource).1,
         from.clock()

@@ -61,9 +61,16 @@ pub fn saturate(
     let before = ledger.waiting(&setting.problem, &team.snapshot());
     team.squeeze(|| !control.should_stop());
     let timetable = team.snapshot();
-    record(setting, ledger, pending, || team.take_news(), emit);
     let proof = || prove::bound(setting, &timetable, &whole.phase(0.5, 1.0)).map(|bound| (bound, "pricing every cell"));
     let bound = (proves && timetable.total_extra() < setting.bound).then(proof).flatten();
+    if timetable.total_extra() == bound.map_or(setting.bound, |better| better.0) {
+        for offer in pending.iter_mut().flat_map(|(_, offers)| offers).filter(|offer| offer.proven == Some(false)) {
+            offer.proven = Some(true);
+            offer.reason =
+                offer.reason.take().map(|reason| reason.replacen(explain::NOT_FOUND, "the run has met its bound", 1));
+        }
+    }
+    record(setting, ledger, pending, || team.take_news(), emit);
     Ok(Ok(Solved { squeezed: before - ledger.waiting(&setting.problem, &timetable), timetable, bound }))
 }
 

@@ -22,7 +22,7 @@ pub enum Goal<'a> {
     Exact,
     /// About the least cost, with ties between starts broken by this number.
     Cheap(u32),
-    /// The earliest time at every stage, however long the waits, and every full cell as good as barred.
+    /// The earliest time at every stage, however long the waits, through free cells only.
     Earliest,
     /// The least waiting through free cells, for a train that is still on the grid with these spans, sorted by row.
     Brief(&'a [Span]),

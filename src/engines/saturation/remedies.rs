@@ -1,4 +1,4 @@
-//! For each resource that stopped a route, the study with that one relaxed.
+//! For each resource that stopped a route, and each closure, the study with that one relaxed.
 
 use super::Setting;
 use super::explain::describe;
@@ -20,16 +20,16 @@ impl Setting<'_> {
         let mut remedies: Vec<Relaxed> = Vec::new();
         let named: rustc_hash::FxHashMap<_, _> =
             self.problem.rows.iter().map(|row| (describe(self.study, row.resource), row.resource)).collect();
-        for offer in dropped {
-            let stopper = named.iter().find(|((kind, name), _)| {
-                Some(*kind) == offer.resource_kind.as_deref() && Some(name) == offer.resource.as_ref()
-            });
-            let Some(((_, name), &resource)) = stopper else { continue };
+        let stopper = |offer: &Offer| named.get(&(offer.resource_kind.as_deref()?, offer.resource.clone()?)).copied();
+        // A closure costs trains long before the last one is refused, so it is seldom named as the cause.
+        let closures =
+            self.problem.rows.iter().map(|row| row.resource).filter(|own| matches!(own, Resource::Closure(_)));
+        for resource in dropped.iter().filter_map(stopper).chain(closures) {
             let mut study = self.study.clone();
             if let Some(remedy) =
                 relax(&mut study, resource).filter(|remedy| remedies.iter().all(|other| other.remedy != *remedy))
             {
-                remedies.push(Relaxed { resource: name.clone(), remedy, study });
+                remedies.push(Relaxed { resource: describe(self.study, resource).1, remedy, study });
             }
         }
         remedies

@@ -1,6 +1,6 @@
 //! One thread's timetable, and the repair that clears its overfull cells.
 
-use super::grid::{BARRED, BASE_WEIGHT, Grid};
+use super::grid::{BASE_WEIGHT, Grid};
 use super::planner::{Goal, Planner, Query, WIDEST};
 use super::problem::{Demand, Plan, Problem, RowId, Span, Steps, UNLIMITED};
 use crate::model::ids::TrainId;
@@ -156,16 +156,14 @@ impl Search {
         let (way, first) = (&problem.ways[demand.route], &mut self.frontier[demand.route]);
         while problem.packs_from_the_start() && *first < demand.starts.end {
             let starts = *first..demand.starts.end.min(*first + problem.hour / 2);
-            let query = Query {
-                way,
-                extra: true,
-                starts,
-                slack: way.slack(true, UNLIMITED),
-                wait_cost: 0,
-                goal: Goal::Earliest,
-            };
-            let free = self.planner.plan(problem, &self.grid, &query).filter(|(_, cost)| *cost < BARRED.into());
-            *first = free.as_ref().map_or(query.starts.end, |(plan, _)| plan[0][0].min(query.starts.end - 1));
+            // A narrow window is much cheaper, and a path found in it is the earliest of all too.
+            let (narrow, most) = (problem.hour / 2, way.slack(true, UNLIMITED));
+            let free = (4 * narrow < most).then_some(narrow).into_iter().chain([most]).find_map(|slack| {
+                let query =
+                    Query { way, extra: true, starts: starts.clone(), slack, wait_cost: 0, goal: Goal::Earliest };
+                self.planner.plan(problem, &self.grid, &query)
+            });
+            *first = free.as_ref().map_or(starts.end, |(plan, _)| plan[0][0].min(starts.end - 1));
             if let Some((plan, _)) = free {
                 return Some(plan);
             }

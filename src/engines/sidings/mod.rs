@@ -13,6 +13,7 @@ use self::periodic::{Periodic, Rule, WEIGHT_PARTS};
 use super::Outcome;
 use super::control::Control;
 use crate::error::{Error, Result};
+use crate::model::caveats::assumptions;
 use crate::model::input::Input;
 use crate::model::layouts::Layouts;
 use crate::model::network::Network;
@@ -21,7 +22,6 @@ use crate::model::options::sidings::SidingsOptions;
 use crate::model::results::Results;
 use crate::model::results::sidings::{Journey, Ranked, RouteCall, Summary};
 use crate::model::run::{Note, Status};
-use crate::model::study::assumptions;
 use crate::words::{count, list};
 use rayon::prelude::*;
 use std::collections::BTreeSet;
@@ -50,18 +50,7 @@ pub fn solve(input: &Input, options: &SidingsOptions, control: &Control, ready: 
     notes.extend(loops);
     let variants = study.variants(&mut notes)?;
     ready();
-    let (started, budget) = (AtomicUsize::new(0), options.effort * BUDGET.min(STUDY_BUDGET / variants.len() as f64));
-    let solve = |changes: &Vec<usize>| {
-        let at = started.fetch_add(1, Ordering::Relaxed);
-        control.report(at as f64 / variants.len() as f64, format!("variant {} of {}", at + 1, variants.len()));
-        study.variant(
-            changes,
-            variants.len() == 1 || changes.is_empty(),
-            budget as u64,
-            &control.with_share_of_time(1.5 * control.threads as f64 / (variants.len() - at) as f64),
-        )
-    };
-    let mut solved: Vec<(Ranked, Results)> = variants.par_iter().with_max_len(1).map(solve).collect::<Result<_>>()?;
+    let mut solved = study.solve_all(&variants, control)?;
     let first = solved[0].0.clone();
     let key =
         |own: &Ranked| [own.weighted_minutes.unwrap_or(f64::MAX), own.changes.into(), own.cost.unwrap_or(f64::MAX)];
@@ -150,6 +139,34 @@ impl Study<'_> {
             grown += 1;
         }
         Ok(variants)
+    }
+
+    /// Under a time limit each variant gets a share. Those that need more then share what the others left.
+    fn solve_all(&self, variants: &[Vec<usize>], control: &Control) -> Result<Vec<(Ranked, Results)>> {
+        let budget = self.options.effort * BUDGET.min(STUDY_BUDGET / variants.len() as f64);
+        let round = |due: &[usize], handle: fn(&Control) -> Control| {
+            let started = AtomicUsize::new(0);
+            let solve = |&variant: &usize| {
+                let (at, changes) = (started.fetch_add(1, Ordering::Relaxed), &variants[variant]);
+                control.report(at as f64 / due.len() as f64, format!("variant {} of {}", at + 1, due.len()));
+                let turn = handle(control).with_share_of_time(1.5 * control.threads as f64 / (due.len() - at) as f64);
+                let solved = self.variant(changes, variants.len() == 1 || changes.is_empty(), budget as u64, &turn)?;
+                Ok((solved, turn.was_cut_short()))
+            };
+            due.par_iter().with_max_len(1).map(solve).collect::<Result<(Vec<_>, Vec<bool>)>>()
+        };
+        let mut due: Vec<usize> = (0..variants.len()).collect();
+        let (mut solved, was_cut) = round(&due, Control::on_trial)?;
+        due.retain(|&variant| was_cut[variant]);
+        if !due.is_empty() && !control.should_stop() {
+            let worth = |own: &Ranked| (own.proven, -own.weighted_minutes.unwrap_or(f64::MAX), own.bound);
+            for (&variant, again) in due.iter().zip(round(&due, Control::clone)?.0) {
+                if worth(&again.0) >= worth(&solved[variant].0) {
+                    solved[variant] = again;
+                }
+            }
+        }
+        Ok(solved)
     }
 
     /// With `explain`, an impossible variant also gets a small set of rules that contradict each other.

@@ -131,8 +131,9 @@ pub fn app(frame: &mut Frame, app: &mut App) {
 
 /// Names in a row, scrolled so that the current one shows. Brackets mark it where reverse video does not.
 fn strip(names: &[String], current: usize, width: u16) -> Line<'static> {
+    let mark = if current + 2 < names.len() { 2 } else { 1 };
     let needs =
-        |first: usize| names.iter().take(current + 2).skip(first).map(|name| name.width() + 1).sum::<usize>() + 2;
+        |first: usize| names.iter().take(current + 2).skip(first).map(|name| name.width() + 1).sum::<usize>() + mark;
     let first = (0..current).find(|&first| needs(first) <= width.into()).unwrap_or(current);
     let mut spans = Vec::new();
     for (at, name) in names.iter().enumerate().skip(first) {

@@ -141,8 +141,8 @@ impl CompressionView {
         let Some(train) = chosen else { return page };
         let (path, name) = (self.critical_path(train), &self.trains[train].train);
         let resources: rustc_hash::FxHashSet<_> = path.iter().map(|contact| &contact.resource).collect();
-        let sets = if self.end_of(train) == self.summary.occupation_s { " sets the occupation. It" } else { "" };
-        page.caption(format!("The critical path of {name}{sets} holds {}.", count(resources.len(), "resource")))
+        let sets = if self.end_of(train) == self.summary.occupation_s { " sets the occupation, and" } else { "" };
+        page.caption(format!("The critical path of {name}{sets} runs over {}.", count(resources.len(), "resource")))
             .below(self.path_picture(train, &path, focus.alternative))
     }
 

@@ -153,7 +153,7 @@ fn like_trains_share_the_paths_of_a_line() {
     let outcome = saturate(&input, &[KEEP]);
     assert_eq!((summary(&outcome).extra, summary(&outcome).bound), (2, Some(2)));
     let why = dropped(&outcome).remove(0);
-    assert!(why.reason.as_ref().unwrap().starts_with("from A to C there are paths for 2 such trains"), "{why:?}");
+    assert!(why.reason.as_ref().unwrap().starts_with("from A to C such trains have 2 paths"), "{why:?}");
 }
 
 #[test]
@@ -170,6 +170,8 @@ fn prove_sees_that_opposing_trains_need_the_same_gap() {
     let with = |options: Pairs| summary(&saturate(&input, &[&[KEEP], options].concat()));
     let (counted, priced) = (with(&[]), with(&[("prove", "yes")]));
     assert_eq!((counted.extra, counted.bound, priced.bound), (1, Some(2), Some(1)));
+    let refusals = dropped(&saturate(&input, &[KEEP, ("prove", "yes")]));
+    assert_eq!(refusals.last().unwrap().proven, Some(true));
 }
 
 #[test]
@@ -211,4 +213,25 @@ fn what_if_ranks_the_remedies() {
     let remedies: Vec<Remedy> = saturate(&input, &[("what-if", "yes"), ("effort", "1")]).results.all().unwrap();
     let ranking: Vec<_> = remedies.iter().map(|remedy| (remedy.remedy.as_str(), remedy.gained)).collect();
     assert_eq!(ranking, [("a second track on B↔C", 20 - 6), ("one more train an hour on A–B", 1)]);
+}
+
+#[test]
+fn what_if_tries_a_closure_that_no_refusal_names() {
+    let input = line(&[("closures", "from,to,start,end\nA,B,0:20,0:40")]);
+    let remedies: Vec<Remedy> = saturate(&input, &[("what-if", "yes")]).results.all().unwrap();
+    assert_eq!((remedies[0].remedy.as_str(), remedies[0].gained), ("lifting the closure of A→B", 2));
+}
+
+#[test]
+fn the_notes_name_what_flatters_an_answer() {
+    let notes = |input: &Tables, options| {
+        saturate(input, options).notes.into_iter().map(|note| note.text + "\n").collect::<String>()
+    };
+    let short = line(&[
+        ("sections", "from,to,tracks,headway\nA,B,1,3\nB,C,2,3"),
+        ("route_stops", "route,seq,node,run\nX,1,A,\nX,2,B,70s\nX,3,C,70s"),
+    ]);
+    let caveats = ["trains may wait at B,", "takes 4 min and not 2 min 20 s", "closer than theirs on A↔B"];
+    assert!(caveats.iter().all(|caveat| notes(&short, &[]).contains(caveat)), "{}", notes(&short, &[]));
+    assert_eq!(notes(&line(&[]), &[("max-wait", "0")]), "");
 }

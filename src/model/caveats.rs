@@ -1,0 +1,128 @@
+//! What a result takes for granted, and what its reader should be warned of.
+
+use super::ids::{LinkId, NodeId};
+use super::network::{Network, NodeKind, Route, Stop};
+use super::options::saturation::CapacitySource;
+use super::run::Note;
+use super::study::Study;
+use super::time::Seconds;
+use crate::words::{count, list};
+use std::collections::{BTreeMap, BTreeSet};
+
+impl Study {
+    pub fn notes(&self) -> Vec<Note> {
+        let mut notes = assumptions(&self.network, Some(self.options.headway));
+        if self.options.keep_timetable && !self.published() && self.options.max_wait.is_none() {
+            notes.push(Note::assumed(
+                "an extra train waits at most an hour in all, or its own running time if that is longer (--max-wait)",
+            ));
+        }
+        notes.extend([self.unlimited_stations(), self.coarse_step(), self.short_single_track()].into_iter().flatten());
+        if self.options.capacity == CapacitySource::Strele {
+            notes.extend(super::traffic::Traffic::of_study(self, self.growing().map(|(route, _)| (route, 1))).note());
+        }
+        if self.options.update_mix {
+            notes.push(Note::remark(
+                "the bound and the proofs hold for the capacities in force at the time, which change with the mix",
+            ));
+        }
+        let uneven = self.scheduled().filter(|(_, _, frequency)| !self.options.hours.is_multiple_of(frequency.hours));
+        let uneven: Vec<_> = uneven.map(|(_, route, _)| &route.name).collect();
+        if !uneven.is_empty() {
+            let text = format!("the horizon ends inside a period of {}, which still gets its train", list(uneven));
+            notes.push(Note::warning(text));
+        }
+        if self.options.keep_timetable && self.fixed_in_horizon().next().is_none() {
+            notes.push(Note::warning(format!(
+                "no fixed train runs from {} to {}; is --from right?",
+                self.options.from.clock(),
+                self.end().clock()
+            )));
+        }
+        if self.growing().next().is_none() {
+            notes.push(Note::warning("no route is open to extra trains: set extra = yes, or use `railcap route`"));
+        }
+        notes
+    }
+
+    fn unlimited_stations(&self) -> Option<Note> {
+        let inner = self.growing().flat_map(|(_, route)| &route.stops[1..route.stops.len() - 1]);
+        let nodes: BTreeSet<NodeId> = inner.filter(|stop| stop.max_dwell.is_none()).map(|stop| stop.node).collect();
+        let nodes = nodes.into_iter().map(|id| &self.network.nodes[id]);
+        let open: Vec<_> =
+            nodes.filter(|node| node.tracks.is_none() && node.inside.is_none()).map(|node| &node.id).collect();
+        let waits = !open.is_empty() && self.options.max_wait != Some(Seconds::ZERO);
+        waits.then(|| {
+            Note::assumed(format!("any number of extra trains may wait at {}, where tracks is blank", list(open)))
+        })
+    }
+
+    /// Each run is rounded on its own, so a route of many short sections can lose much.
+    fn coarse_step(&self) -> Option<Note> {
+        let routes = self.growing().chain(self.scheduled().map(|(id, route, _)| (id, route)));
+        let exact = |route: &Route| route.stops.iter().map(|stop| stop.run + stop.min_dwell).sum::<Seconds>();
+        let slowed = routes.map(|(_, route)| (route, exact(route), self.shortest_journey(route)));
+        let (route, exact, rounded) = slowed
+            .filter(|&(_, exact, rounded)| rounded * 10 > exact * 11)
+            .max_by_key(|&(_, exact, rounded)| rounded - exact)?;
+        Some(Note::warning(format!(
+            "in steps of {}, route {} takes {rounded} and not {exact}; a shorter --step may change the answer",
+            self.options.step.0, route.name
+        )))
+    }
+
+    fn short_single_track(&self) -> Option<Note> {
+        let network = &self.network;
+        let is_short = |stop: &&Stop| {
+            let Some(link) = stop.link.map(|link| &network.links[link]) else { return false };
+            let alone = link.stretch.is_some_and(|stretch| network.stretches[stretch].links.len() == 1);
+            alone && Some(self.options.step.round(stop.run) + network.nodes[link.to].crossing) < link.headway
+        };
+        let stops = self.growing().flat_map(|(_, route)| &route.stops);
+        let short: BTreeSet<LinkId> = stops.filter(is_short).filter_map(|stop| Some(stop.link?.section())).collect();
+        (!short.is_empty()).then(|| {
+            Note::warning(format!(
+                "single track has no headway, so trains may follow closer than theirs on {}; give its stations a crossing time, or kind = halt where there is no loop",
+                list(short.iter().map(|&link| network.link_name(link)))
+            ))
+        })
+    }
+}
+
+/// What a result on this network takes for granted. `headway` is the default, if the engine uses one.
+pub fn assumptions(network: &Network, headway: Option<Seconds>) -> Vec<Note> {
+    let mut notes = Vec::new();
+    let sections = network.sections().filter(|(_, link)| !link.linking);
+    let blank = |id: LinkId| network.links[id].headway.is_none() || network.links[id.reversed()].headway.is_none();
+    let without: Vec<String> = sections
+        .clone()
+        .filter(|&(id, link)| !link.is_single() && blank(id))
+        .map(|(id, _)| network.link_name(id))
+        .collect();
+    if let Some(headway) = headway.filter(|_| !without.is_empty()) {
+        notes.push(Note::assumed(format!(
+            "a headway of {headway} on {}: {}",
+            count(without.len(), "section"),
+            list(&without)
+        )));
+    }
+    let loops: Vec<_> =
+        network.nodes.iter().filter(|node| network.is_assumed_loop(node)).map(|node| &node.id).collect();
+    if !loops.is_empty() {
+        notes.push(Note::assumed(format!("a passing loop at {}, where tracks is blank", list(loops))));
+    }
+    let nodes = network.nodes.iter().filter(|node| node.kind != NodeKind::Boundary);
+    let marked = nodes.map(|node| (&node.assumed, "node")).chain(sections.map(|(_, link)| (&link.assumed, "section")));
+    let mut guesses = BTreeMap::<_, usize>::new();
+    for (columns, noun) in marked {
+        for column in
+            columns.iter().flat_map(|columns| columns.split([' ', ',', ';', '|'])).filter(|word| !word.is_empty())
+        {
+            *guesses.entry((noun, column)).or_default() += 1;
+        }
+    }
+    let guess =
+        |((noun, column), rows)| Note::assumed(format!("{column} of {}, as marked in the input", count(rows, noun)));
+    notes.extend(guesses.into_iter().map(guess));
+    notes
+}
