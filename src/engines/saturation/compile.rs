@@ -53,7 +53,15 @@ pub fn compile(study: &Study, capacities: &[Option<u32>]) -> Result<Problem> {
 pub fn shortened(study: &Study, problem: &Problem, hours: u32) -> Problem {
     let clear = |row: &Row| Row { users: row.users.clone(), room: None, holders: Vec::new(), ..*row };
     let (rows, width) = (problem.rows.iter().map(clear).collect(), problem.hour * hours as Steps);
-    let ring = Problem { hours, width, rows, ways: problem.ways.clone(), scheduled: Vec::new(), ..*problem };
+    let ring = Problem {
+        horizon: Horizon::Ring,
+        hours,
+        width,
+        rows,
+        ways: problem.ways.clone(),
+        scheduled: Vec::new(),
+        ..*problem
+    };
     Problem { scheduled: scheduled(study, &ring), ..ring }
 }
 

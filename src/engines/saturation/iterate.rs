@@ -2,7 +2,7 @@
 
 use super::explain::{self, Refusal};
 use super::ledger::Ledger;
-use super::lifting::{self, Aim, Ring};
+use super::lifting::{Aim, Ring, Rings};
 use super::snapshot::News;
 use super::team::{Failure, Team};
 use super::{Setting, Solved, most, prove, share_of_time};
@@ -23,21 +23,20 @@ pub fn saturate(
     let (options, whole) = (&setting.study.options, control);
     let proves = options.prove && !prove::is_futile(&setting.problem);
     let control = &whole.phase(0.0, if proves { 0.5 } else { 1.0 });
-    let target = setting.even_share()?;
-    let rings = lifting::ring_hours(setting, &target);
+    let rings = Rings::new(setting)?;
     control.report(0.0, "timetabling the scheduled trains");
-    let first_ring = lifting::schedule(setting, &rings, control);
+    let first_ring = rings.schedule(setting, control);
     let split = if options.most { 0.35 } else { 0.95 };
     let (evenly, mut live) = (control.phase(0.0, split), (0..setting.bundles.len()).collect::<Vec<_>>());
     let packing = if first_ring.is_some() && !live.is_empty() { 0.55 } else { 0.0 };
     // An iteration is recorded when the next begins, because the last one takes the squeezed timetable.
     let mut pending = Some(("scheduled", Vec::new()));
-    // A pattern that no closure disturbs is iteration 0 as it stands, so that can be checked during the packing.
-    if let Some(ring) = first_ring.as_ref().filter(|_| !live.is_empty() && setting.study.closures.is_empty()) {
+    // A pattern that nothing disturbs is iteration 0 as it stands, so that can be checked during the packing.
+    if let Some(ring) = first_ring.as_ref().filter(|_| !live.is_empty() && repeats_throughout(setting)) {
         let news = || ring.repeated(&setting.problem).news(&setting.problem);
         record(setting, ledger, pending.take(), news, emit);
     }
-    let pack = |ring| lifting::fill(setting, ring, &rings, &Aim::Counts(&target), &evenly.phase(0.0, packing));
+    let pack = |ring| rings.fill(setting, ring, Aim::Even, &evenly.phase(0.0, packing));
     let packed = first_ring.as_ref().map(pack).transpose()?;
     let lifted = packed.and_then(|ring| starting_from(setting, Some(&ring), &control.with_share_of_time(0.3)).ok());
     let mut team = match lifted.map_or_else(|| starting_from(setting, None, control), Ok) {
@@ -86,13 +85,17 @@ fn record(
     }
 }
 
+fn repeats_throughout(setting: &Setting) -> bool {
+    setting.study.wraps() && setting.study.closures.is_empty()
+}
+
 /// A team with every scheduled train timetabled, and with a pattern's extra trains in reserve.
 fn starting_from(setting: &Setting, pattern: Option<&Ring>, control: &Control) -> Result<Team, Failure> {
     let start = pattern.map(|ring| ring.repeated(&setting.problem)).unwrap_or_default();
     let mut team = Team::new(setting.problem.clone(), &start, setting.study.options.effort, control);
     team.hold_in_reserve();
-    if !setting.study.closures.is_empty() {
-        team.clear_closures();
+    if !repeats_throughout(setting) {
+        team.clear_misfits();
     }
     team.schedule(PATIENCE_FOR_SCHEDULED, control).map(|()| team)
 }
@@ -155,11 +158,11 @@ fn with_holders(setting: &Setting, team: &mut Team, ledger: &Ledger, route: Rout
 }
 
 /// Goes on from the iterations' result, or from a pattern packed for the most trains if that has more.
-fn unevenly(setting: &Setting, mut team: Team, first: Option<&Ring>, rings: &[u32], control: &Control) -> Result<Team> {
+fn unevenly(setting: &Setting, mut team: Team, first: Option<&Ring>, rings: &Rings, control: &Control) -> Result<Team> {
     let mut packing = 0.0;
     if let Some(ring) = first {
         packing = 0.75;
-        let packed = lifting::fill(setting, ring, rings, &Aim::Most, &control.phase(0.0, packing))?;
+        let packed = rings.fill(setting, ring, Aim::Most, &control.phase(0.0, packing))?;
         if let Ok(mut other) = starting_from(setting, Some(&packed), &control.with_share_of_time(0.3)) {
             other.accept_reserves();
             if other.counts().iter().sum::<u32>() > team.counts().iter().sum() {

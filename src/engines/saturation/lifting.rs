@@ -1,4 +1,4 @@
-//! On a repeating horizon, a timetable for one hour is also one for every multiple of it.
+//! A timetable that repeats every hour is also one for any number of hours.
 //! So the hard packing is done on short rings, where one move stands for many, and then repeated.
 
 use super::compile::shortened;
@@ -10,16 +10,18 @@ use super::{Setting, most};
 use crate::engines::control::Control;
 use crate::error::Result;
 use crate::model::ids::RouteId;
+use std::cmp::Reverse;
 use std::sync::Arc;
 
 /// What to fill the short rings with.
-pub enum Aim<'a> {
-    /// So many extra trains on each route in the whole horizon, shared evenly on the way.
-    Counts(&'a [u32]),
+#[derive(Clone, Copy, PartialEq)]
+pub enum Aim {
+    Even,
     Most,
 }
 
 /// A timetable on one of the short rings.
+#[derive(Clone)]
 pub struct Ring {
     problem: Arc<Problem>,
     timetable: Snapshot,
@@ -44,67 +46,93 @@ impl Ring {
     }
 }
 
-/// The lengths of the short rings, each a multiple of the one before. None where the rules do not repeat.
-pub fn ring_hours(setting: &Setting, target: &[u32]) -> Vec<u32> {
-    let (study, all) = (setting.study, setting.study.options.hours);
-    if !study.wraps() || study.options.keep_mix || study.options.update_mix {
-        return Vec::new();
-    }
-    let suits = |hours: u32| {
-        all % hours == 0 && study.scheduled().all(|(_, _, frequency)| hours.is_multiple_of(frequency.hours))
-    };
-    // Of the smallest next steps, take the one on which most of the target comes out whole.
-    let reached = |hours: u32| target.iter().map(|trains| trains * hours / all * (all / hours)).sum::<u32>();
-    let next = |&hours: &u32| {
-        let prime = |factor: &u32| (2..*factor).all(|divisor| !factor.is_multiple_of(divisor));
-        let longer = (2..=all / hours).rev().filter(prime).map(|factor| hours * factor);
-        longer.filter(|&longer| longer < all && suits(longer)).max_by_key(|&longer| reached(longer))
-    };
-    std::iter::successors((1..all).find(|&hours| suits(hours)), next).collect()
+/// The short rings of a study: those that divide its horizon and hold whole periods of every scheduled route.
+pub struct Rings {
+    /// In rising order. Empty where the rules do not repeat.
+    lengths: Vec<u32>,
+    all: u32,
+    /// The extra trains on each route in the whole horizon, if sharing evenly met only the counting limits.
+    target: Vec<u32>,
 }
 
-/// Timetables the scheduled trains on the shortest ring that will take them.
-pub fn schedule(setting: &Setting, rings: &[u32], control: &Control) -> Option<Ring> {
-    for &hours in rings.iter().take(2) {
-        let problem = Arc::new(shortened(setting.study, &setting.problem, hours));
-        if Counting::new(&problem, &setting.bundles).overloaded().is_none() {
-            let mut team = Team::new(problem.clone(), &Snapshot::default(), setting.study.options.effort, control);
-            if team.schedule(1.0, &control.with_share_of_time(0.4)).is_ok() {
-                return Some(Ring { problem, timetable: team.snapshot() });
+impl Rings {
+    pub fn new(setting: &Setting) -> Result<Self> {
+        let (study, all) = (setting.study, setting.study.options.hours);
+        let repeats = !study.options.keep_timetable && !study.options.keep_mix && !study.options.update_mix;
+        let suits = |&hours: &u32| {
+            all % hours == 0 && study.scheduled().all(|(_, _, frequency)| hours.is_multiple_of(frequency.hours))
+        };
+        let lengths = (1..all).filter(|hours| repeats && suits(hours)).collect();
+        let mut target = setting.even_share()?;
+        // The trains that would run past a horizon's end belong to the pattern too.
+        for (trains, way) in target.iter_mut().zip(setting.problem.ways.iter()).filter(|_| !study.wraps()) {
+            let inside = 1.0 - f64::from(way.journey) / f64::from(setting.problem.end());
+            *trains = (f64::from(*trains) / inside.max(0.5)).ceil() as u32;
+        }
+        Ok(Self { lengths, all, target })
+    }
+
+    /// The next ring, which is one prime factor longer. While the search keeps up with the target, it is the one on which
+    /// most of the target comes out whole. Otherwise it is the shortest, where the search is strongest.
+    fn after(&self, hours: u32, keeps_up: bool) -> Option<u32> {
+        let multiples =
+            || self.lengths.iter().copied().filter(|&longer| longer > hours && longer.is_multiple_of(hours));
+        let next = multiples().filter(|&longer| multiples().find(|&own| longer.is_multiple_of(own)) == Some(longer));
+        next.min_by_key(|&longer| keeps_up.then(|| Reverse(self.share(longer).sum::<u32>() * (self.all / longer))))
+    }
+
+    fn share(&self, hours: u32) -> impl Iterator<Item = u32> {
+        self.target.iter().map(move |trains| trains * hours / self.all)
+    }
+
+    /// Whether a ring, repeated to so many hours, has their share of the target.
+    fn is_met(&self, ring: &Ring, hours: u32) -> bool {
+        let laps = hours / ring.problem.hours;
+        ring.timetable.counts().iter().zip(self.share(hours)).all(|(have, want)| have * laps >= want)
+    }
+
+    /// Timetables the scheduled trains on the shortest ring that will take them.
+    pub fn schedule(&self, setting: &Setting, control: &Control) -> Option<Ring> {
+        let shortest = *self.lengths.first()?;
+        for hours in [shortest].into_iter().chain(self.after(shortest, true)) {
+            let problem = Arc::new(shortened(setting.study, &setting.problem, hours));
+            if Counting::new(&problem, &setting.bundles).overloaded().is_none() {
+                let mut team = Team::new(problem.clone(), &Snapshot::default(), setting.study.options.effort, control);
+                if team.schedule(1.0, &control.with_share_of_time(0.4)).is_ok() {
+                    return Some(Ring { problem, timetable: team.snapshot() });
+                }
             }
         }
+        None
     }
-    None
-}
 
-/// Adds extra trains ring by ring.
-pub fn fill(setting: &Setting, start: &Ring, rings: &[u32], aim: &Aim, control: &Control) -> Result<Ring> {
-    let mut ring = Ring { problem: start.problem.clone(), timetable: start.timetable.clone() };
-    let rings: Vec<u32> = rings.iter().copied().filter(|&hours| hours >= start.problem.hours).collect();
-    for (at, &hours) in rings.iter().enumerate() {
-        let control = control.phase(at as f64 / rings.len() as f64, (at + 1) as f64 / rings.len() as f64);
-        let share = |target: &[u32]| {
-            target.iter().map(|trains| trains * hours / setting.study.options.hours).collect::<Vec<u32>>()
-        };
-        let holds = |share: Vec<u32>| {
-            ring.timetable.counts().iter().zip(share).all(|(have, want)| have * (hours / ring.problem.hours) >= want)
-        };
-        if matches!(aim, Aim::Counts(target) if holds(share(target))) {
-            continue;
+    /// Adds extra trains ring by ring.
+    pub fn fill(&self, setting: &Setting, start: &Ring, aim: Aim, control: &Control) -> Result<Ring> {
+        let (mut ring, mut hours) = (start.clone(), start.problem.hours);
+        let steps = std::iter::successors(Some(hours), |&hours| self.after(hours, true)).count() as f64;
+        for step in (0..).map(f64::from) {
+            if aim == Aim::Most || !self.is_met(&ring, hours) {
+                ring = self.pack(setting, &ring, hours, aim, &control.phase(step / steps, (step + 1.0) / steps))?;
+            }
+            let Some(longer) = self.after(hours, aim == Aim::Most || self.is_met(&ring, hours)) else { break };
+            hours = longer;
         }
+        // Waiting is cheapest to take out before it is repeated.
+        let mut team = Team::new(ring.problem.clone(), &ring.timetable, setting.study.options.effort, control);
+        team.squeeze(|| !control.is_cancelled());
+        Ok(Ring { timetable: team.snapshot(), ..ring })
+    }
+
+    fn pack(&self, setting: &Setting, from: &Ring, hours: u32, aim: Aim, control: &Control) -> Result<Ring> {
         let problem = Arc::new(shortened(setting.study, &setting.problem, hours));
         let counting = Counting::new(&problem, &setting.bundles);
-        let mut team = Team::new(problem.clone(), &ring.repeated(&problem), setting.study.options.effort, &control);
+        let mut team = Team::new(problem.clone(), &from.repeated(&problem), setting.study.options.effort, control);
         match aim {
-            Aim::Counts(target) => _ = fill_evenly(&mut team, &counting, &share(target), &control),
-            Aim::Most => team = most::rebalance(setting, team, &counting, &control)?,
+            Aim::Even => _ = fill_evenly(&mut team, &counting, &self.share(hours).collect::<Vec<_>>(), control),
+            Aim::Most => team = most::rebalance(setting, team, &counting, control)?,
         }
-        ring = Ring { problem, timetable: team.snapshot() };
+        Ok(Ring { problem, timetable: team.snapshot() })
     }
-    // Waiting is cheapest to take out before it is repeated.
-    let mut team = Team::new(ring.problem.clone(), &ring.timetable, setting.study.options.effort, control);
-    team.squeeze(|| !control.is_cancelled());
-    Ok(Ring { timetable: team.snapshot(), ..ring })
 }
 
 /// Gives each route one train in turn until it has its target or a train does not fit. Returns the routes that failed.

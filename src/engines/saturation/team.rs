@@ -1,7 +1,7 @@
 //! Several searches on copies of one timetable. They work in fixed quanta and the first in
 //! order wins, so the result depends on the seed and the thread count but never on timing.
 
-use super::problem::{Plan, Problem, RowId};
+use super::problem::{Horizon, Plan, Problem, RowId};
 use super::search::Search;
 use super::snapshot::{News, Seat, Snapshot};
 use crate::engines::control::Control;
@@ -186,12 +186,13 @@ impl Team {
         self.unused[self.leader.slots[train].demand.route].push(train);
     }
 
-    /// Takes out the trains that meet a closure, which a repeated pattern knows nothing of.
-    pub fn clear_closures(&mut self) {
+    /// Takes out the trains that meet a closure or the horizon's end, which a repeated pattern knows nothing of.
+    pub fn clear_misfits(&mut self) {
         let problem = self.problem().clone();
         for train in (0..self.leader.slots.len()).map(TrainId::from) {
-            let (slot, mut barred) = (&self.leader.slots[train], false);
+            let slot = &self.leader.slots[train];
             let (way, Some(plan)) = (&problem.ways[slot.demand.route], &slot.plan) else { continue };
+            let mut barred = problem.horizon == Horizon::Closed && plan[plan.len() - 1][1] > problem.end();
             way.visit(plan, slot.demand.extra, |span| {
                 barred |= problem.rows[span.row].room.is_some() && self.leader.grid.overfull(span).next().is_some();
             });

@@ -123,6 +123,15 @@ fn a_closure_in_a_long_horizon_costs_only_its_own_slots() {
     assert_eq!(extra(&line(&[scheduled, closed]), &[("hours", "4")]), 4 * 6 - 4 * 2 - 3);
 }
 
+#[test]
+fn a_long_horizon_with_edges_loses_trains_only_at_them() {
+    let input = line(&[("sections", "from,to,headway\nA,B,3\nB,C,3"), ("routes", "route,per_hour,extra\nX,1,yes")]);
+    let found = summary(&saturate(&input, &[("rules", "published"), ("hours", "72"), ("step", "30s")]));
+    // Entries every 3 minutes until 20 minutes before the end, less the scheduled trains.
+    assert_eq!(found.bound, Some((72 * 60 - 20) / 3 + 1 - 72));
+    assert!(found.extra + 2 >= found.bound.unwrap(), "{}", found.extra);
+}
+
 /// A fixed train far from the window, for studies in which only closures are in the way.
 const NO_OBSTACLE: (&str, &str) = ("timetable", "train,node,arrival,departure\nT,A,20:00,20:00\nT,B,20:10,20:10");
 
