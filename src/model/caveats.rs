@@ -18,6 +18,12 @@ impl Study {
             ));
         }
         notes.extend([self.unlimited_stations(), self.coarse_step(), self.short_single_track()].into_iter().flatten());
+        if !self.grazing.is_empty() {
+            let routes = list(self.grazing.iter().map(|&route| &self.network.routes[route].name));
+            notes.push(Note::warning(format!(
+                "no extra trains are added on {routes}, which nothing in the zone limits"
+            )));
+        }
         if self.options.capacity == CapacitySource::Strele {
             notes.extend(super::traffic::Traffic::of_study(self, self.growing().map(|(route, _)| (route, 1))).note());
         }
@@ -82,7 +88,7 @@ impl Study {
         let short: BTreeSet<LinkId> = stops.filter(is_short).filter_map(|stop| Some(stop.link?.section())).collect();
         (!short.is_empty()).then(|| {
             Note::warning(format!(
-                "single track has no headway, so trains may follow closer than theirs on {}; give its stations a crossing time, or kind = halt where there is no loop",
+                "headway does not apply on single track, so trains may follow closer than it on {}; give its stations a crossing time, or kind = halt where there is no loop",
                 list(short.iter().map(|&link| network.link_name(link)))
             ))
         })

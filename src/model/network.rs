@@ -233,6 +233,12 @@ impl Network {
         format!("{}{arrow}{}", self.nodes[link.from].id, self.nodes[link.to].id)
     }
 
+    /// Both directions together.
+    pub fn section_name(&self, link: LinkId) -> String {
+        let link = &self.links[link.section()];
+        format!("{}–{}", self.nodes[link.from].id, self.nodes[link.to].id)
+    }
+
     pub fn arc_name(&self, link: LinkId) -> String {
         format!("{}→{}", self.nodes[self.links[link].from].id, self.nodes[self.links[link].to].id)
     }

@@ -21,6 +21,8 @@ pub struct Study {
     pub kept: Timetable,
     /// In a what-if: the section that takes one more train an hour.
     pub raised: Option<LinkId>,
+    /// Extra routes that get no trains, because nothing in the zone limits them.
+    pub grazing: Vec<RouteId>,
 }
 
 impl Study {
@@ -29,6 +31,8 @@ impl Study {
             Some(zone) => input.network.cut_to(input.zone(zone)?)?,
             None => input.network.clone(),
         };
+        let grazing = if options.zone.is_some() { network.grazing(options.step) } else { Vec::new() };
+        grazing.iter().for_each(|&route| network.routes[route].extra = false);
         let counts = |closure: &&Closure| match closure.place {
             super::input::Place::Node(node) => network.nodes[node].kind == input.network.nodes[node].kind,
             super::input::Place::Link(link) => network.links[link].linking == input.network.links[link].linking,
@@ -38,8 +42,15 @@ impl Study {
         if options.keep_timetable && !options.keep_mix {
             network.routes.iter_mut().for_each(|route| route.frequency = None);
         }
-        let mut study =
-            Self { network, options: options.clone(), closures: Vec::new(), fixed: Vec::new(), kept, raised: None };
+        let mut study = Self {
+            network,
+            options: options.clone(),
+            closures: Vec::new(),
+            fixed: Vec::new(),
+            kept,
+            raised: None,
+            grazing,
+        };
         study.validate(input)?;
         let margin = study.longest_separation();
         let (from, to) = (options.from - margin, study.end() + study.longest_journey() + margin);
@@ -93,6 +104,15 @@ impl Study {
             return Err(Error::with_help(
                 "--keep-mix needs routes with a per_hour",
                 "fill per_hour in the routes table",
+            ));
+        }
+        if let Some(zone) =
+            options.zone.as_ref().filter(|_| !self.grazing.is_empty() && self.growing().next().is_none())
+        {
+            let help = "add a node to the zone, so that it holds one of their sections";
+            return Err(Error::with_help(
+                format!("the extra routes only touch zone {zone}, and meet no limit in it"),
+                help,
             ));
         }
         if options.keep_timetable && self.growing().next().is_none() {

@@ -1,9 +1,9 @@
 //! Cutting a network down to one zone.
 
-use super::ids::{NodeId, with_ids};
+use super::ids::{NodeId, RouteId, with_ids};
 use super::input::Zone;
-use super::network::{Network, NodeKind};
-use super::time::Seconds;
+use super::network::{Network, NodeKind, Route, Stop};
+use super::time::{Seconds, Step};
 use crate::error::{Error, Result};
 
 impl Network {
@@ -21,7 +21,7 @@ impl Network {
         cut.conflicts.retain(|conflict| inside[conflict.node]);
         for route in &mut cut.routes {
             let stops = &mut route.stops;
-            let within = |stop: &super::network::Stop| inside[stop.node];
+            let within = |stop: &Stop| inside[stop.node];
             let Some((first, last)) = stops.iter().position(within).zip(stops.iter().rposition(within)) else {
                 (route.frequency, route.extra) = (None, false);
                 stops.clear();
@@ -43,5 +43,16 @@ impl Network {
         }
         cut.derive();
         Ok(cut)
+    }
+
+    /// The extra routes of a cut network that use none of its sections, tracks or conflicts.
+    pub fn grazing(&self, step: Step) -> Vec<RouteId> {
+        let stands = |stop: &Stop| self.nodes[stop.node].tracks.is_some() && step.round(stop.min_dwell) > Seconds::ZERO;
+        let is_limited = |id: RouteId, route: &Route| {
+            route.links().any(|link| !self.links[link].linking)
+                || route.stops.iter().any(stands)
+                || self.conflicts.iter().any(|conflict| conflict.moves.iter().any(|own| own.0 == id))
+        };
+        with_ids(&self.routes).filter(|&(id, route)| route.extra && !is_limited(id, route)).map(|(id, _)| id).collect()
     }
 }

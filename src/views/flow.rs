@@ -147,13 +147,9 @@ impl FlowView {
                 (own.price > 1e-9).then(|| Cell::decimals(own.price, 3))
             ]
         });
-        let caption = "A minute more on a binding resource is worth so many trains, until another binds. Resources that bind together share the gain.";
-        Page::of(Table::new(
-            format!("Load in the {model} model"),
-            &["kind", "resource", "load", "trains a minute"],
-            rows,
-        ))
-        .caption(caption)
+        let caption = "The shadow price is the trains gained by a minute more, until another resource binds. Resources that bind together share the gain.";
+        Page::of(Table::new(format!("Load in the {model} model"), &["kind", "resource", "load", "shadow price"], rows))
+            .caption(caption)
     }
 
     fn iteration(&self, at: usize) -> Page {

@@ -75,9 +75,9 @@ pub fn solve(input: &Input, options: &MfdOptions, control: &Control, ready: impl
     });
     if options.trains.is_empty() && !exhaustive {
         notes.push(Note::warning(format!(
-            "there are {:.3e} scenarios, so {} were searched; others may do better",
-            system.count(),
-            solved.len()
+            "{} of {} scenarios were searched; others may do better",
+            solved.len(),
+            if system.count() < 1e9 { system.count().to_string() } else { format!("{:.1e}", system.count()) }
         )));
     }
     if system.given_offsets.is_none() && system.groups.iter().any(|group| group.len() > 1) {

@@ -38,7 +38,7 @@ pub fn describe(study: &Study, resource: Resource) -> (&'static str, String) {
         }
         Resource::Spacing(route) => ("spacing", format!("the spacing of {}", network.routes[route].name)),
         Resource::Closure(Place::Node(node)) => ("closure", format!("the closure of {}", network.nodes[node].id)),
-        Resource::Closure(Place::Link(link)) => ("closure", format!("the closure of {}", network.link_name(link))),
+        Resource::Closure(Place::Link(link)) => ("closure", format!("the closure of {}", network.section_name(link))),
     }
 }
 
@@ -140,8 +140,16 @@ pub fn blocked_alone(study: &Study, problem: &Problem, empty: Option<&Grid>, dem
         clash = clash.or(full.map(|time| (span.row, time)));
     });
     let (row, time) = clash?;
-    let reason =
-        format!("it has no free path at any time: {}", meeting(study, problem, plan[0][1], row, time, Vec::new()));
+    let clock = |time: Steps| (study.options.from + study.options.step.0 * time.into()).clock();
+    let lack = match demand.extra {
+        true => "it has no free path at any time".into(),
+        false => format!(
+            "its train due from {} to {} has no free path",
+            clock(demand.starts.start),
+            clock(demand.starts.end)
+        ),
+    };
+    let reason = format!("{lack}: {}", meeting(study, problem, plan[0][1], row, time, Vec::new()));
     Some(Refusal { proven: exact, resource: Some(problem.rows[row].resource), reason })
 }
 

@@ -60,7 +60,8 @@ pub fn saturate(
     let before = ledger.waiting(&setting.problem, &team.snapshot());
     team.squeeze(|| !control.should_stop());
     let timetable = team.snapshot();
-    let proof = || prove::bound(setting, &timetable, &whole.phase(0.5, 1.0)).map(|bound| (bound, "pricing every cell"));
+    let proof =
+        || prove::bound(setting, &timetable, &whole.phase(0.5, 1.0)).map(|bound| (bound, "the relaxed exact model"));
     let bound = (proves && timetable.total_extra() < setting.bound).then(proof).flatten();
     if timetable.total_extra() == bound.map_or(setting.bound, |better| better.0) {
         for offer in pending.iter_mut().flat_map(|(_, offers)| offers).filter(|offer| offer.proven == Some(false)) {

@@ -134,7 +134,7 @@ impl<'a> Setting<'a> {
                     waiting_s: ledger.waiting(&self.problem, &solved.timetable),
                     squeezed_s: solved.squeezed,
                 };
-                control.ending("no route is live")
+                control.ending("no route took another train")
             }
             Err(refusal) => {
                 let verdict = if refusal.proven {

@@ -4,7 +4,6 @@ use super::Setting;
 use super::explain::describe;
 use super::obstacles::both_ways;
 use super::problem::Resource;
-use crate::model::ids::LinkId;
 use crate::model::results::saturation::Offer;
 use crate::model::study::Study;
 use crate::model::time::Seconds;
@@ -39,7 +38,6 @@ impl Setting<'_> {
 /// Both directions of a section get the remedy. Returns what it is.
 fn relax(study: &mut Study, resource: Resource) -> Option<String> {
     let name = describe(study, resource).1;
-    let section = |study: &Study, link: LinkId| study.network.arc_name(link.section()).replace('→', "–");
     Some(match resource {
         Resource::Tracks(node) => {
             *study.network.nodes[node].tracks.as_mut()? += 1;
@@ -60,11 +58,11 @@ fn relax(study: &mut Study, resource: Resource) -> Option<String> {
                 study.network.links[link].headway =
                     Some(Some(headway - Seconds::MINUTE).filter(|&less| less > Seconds::ZERO)?);
             }
-            format!("a minute less headway on {}", section(study, link))
+            format!("a minute less headway on {}", study.network.section_name(link))
         }
         Resource::Capacity(link) => {
             study.raised = Some(link.section());
-            format!("one more train an hour on {}", section(study, link))
+            format!("one more train an hour on {}", study.network.section_name(link))
         }
         Resource::Conflict(at) | Resource::FixedConflict(at) => {
             study.network.conflicts.remove(at);

@@ -118,8 +118,7 @@ impl SaturationView {
             let lost = f64::from(effect.in_zone) - f64::from(effect.in_network);
             row![name, effect.in_network, effect.in_zone, Cell::Number(format!("{lost:+}"), lost)]
         });
-        let caption =
-            "The difference is capacity that the zone has, but that the rest of the network does not let it use.";
+        let caption = "The difference is capacity that the zone has, but that the rest of the network does not let it use. Both counts are found, not proven, so a small one may be chance.";
         Page::of(Table::new("Trains on each section", &["section", "whole network", "zone alone", "difference"], rows))
             .caption(caption)
     }

@@ -160,13 +160,21 @@ impl SaturationView {
         }
         let by = format!("The bound of {bound} comes from {}.", summary.bound_method);
         let may_prove = !self.study.options.prove && (!self.study.wraps() || !self.study.closures.is_empty());
-        let hint = if may_prove { " (--prove may lower the bound)" } else { "" };
+        let hint = if may_prove { " (try --effort or --prove)" } else { " (try --effort)" };
         let even = summary
             .even_share
             .filter(|_| !self.study.options.most)
             .unwrap_or(bound)
             .clamp(summary.extra.min(bound), bound);
         match (bound.saturating_sub(summary.extra), bound - even) {
+            (0, _)
+                if self
+                    .routes
+                    .iter()
+                    .any(|route| route.dropped.as_ref().is_some_and(|own| own.proven == Some(false))) =>
+            {
+                format!("No timetable has more extra trains, so a route could gain only what another loses. {by}")
+            }
             (0, _) => format!("No timetable has more extra trains. {by}"),
             (gap, 0) => format!("{by} Up to {} more may fit, but none was found{hint}.", count(gap, "train")),
             (gap, price) => format!(

@@ -88,6 +88,28 @@ fn a_zone_ignores_the_bottleneck_outside_it() {
 }
 
 #[test]
+fn a_route_that_only_touches_the_zone_gets_no_trains() {
+    let input = line(&[
+        ("routes", "route,extra\nX,yes\nY,yes"),
+        ("route_stops", "route,seq,node,run\nX,1,A,\nX,2,B,10\nY,1,B,\nY,2,C,10"),
+        ("zones", "zone,member\nwest,A\nwest,B"),
+    ]);
+    let outcome = saturate(&input, &[("zone", "west")]);
+    assert_eq!(summary(&outcome).extra, 6);
+    assert!(outcome.notes.iter().any(|note| note.text.starts_with("no extra trains are added on Y,")));
+}
+
+#[test]
+fn a_closure_that_bars_a_scheduled_train_names_its_hour() {
+    let input = line(&[("routes", "route,per_hour\nX,1"), ("closures", "from,to,start,end\nB,A,0:50,2:20")]);
+    let reason = saturate(&input, &[("hours", "3")]).reason;
+    assert!(
+        reason.contains("due from 01:00 to 02:00 has no free path") && reason.contains("closure of A–B"),
+        "{reason}"
+    );
+}
+
+#[test]
 fn keep_mix_grows_in_whole_mixes() {
     let stops = "route,seq,node,run\nP,1,A,\nP,2,B,10\nQ,1,A,\nQ,2,B,10";
     let input =
@@ -228,7 +250,7 @@ fn what_if_ranks_the_remedies() {
 fn what_if_tries_a_closure_that_no_refusal_names() {
     let input = line(&[("closures", "from,to,start,end\nA,B,0:20,0:40")]);
     let remedies: Vec<Remedy> = saturate(&input, &[("what-if", "yes")]).results.all().unwrap();
-    assert_eq!((remedies[0].remedy.as_str(), remedies[0].gained), ("lifting the closure of A→B", 2));
+    assert_eq!((remedies[0].remedy.as_str(), remedies[0].gained), ("lifting the closure of A–B", 2));
 }
 
 #[test]
@@ -240,7 +262,7 @@ fn the_notes_name_what_flatters_an_answer() {
         ("sections", "from,to,tracks,headway\nA,B,1,3\nB,C,2,3"),
         ("route_stops", "route,seq,node,run\nX,1,A,\nX,2,B,70s\nX,3,C,70s"),
     ]);
-    let caveats = ["trains may wait at B,", "takes 4 min and not 2 min 20 s", "closer than theirs on A↔B"];
+    let caveats = ["trains may wait at B,", "takes 4 min and not 2 min 20 s", "closer than it on A↔B"];
     assert!(caveats.iter().all(|caveat| notes(&short, &[]).contains(caveat)), "{}", notes(&short, &[]));
     assert_eq!(notes(&line(&[]), &[("max-wait", "0")]), "");
 }
