@@ -8,6 +8,7 @@ import json
 import multiprocessing
 import os
 import pty
+import resource
 import select
 import shutil
 import statistics
@@ -31,6 +32,10 @@ def apart(function, *arguments):
     """Calls a function in another process, because a child's peak memory starts from its parent's."""
     with multiprocessing.Pool(1) as pool:
         return pool.apply(function, arguments)
+
+
+def measured(function, *arguments):
+    return *function(*arguments), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
 def railcap(*words):
@@ -58,8 +63,8 @@ def row(case, result, *runs, peer=""):
     print(f"| {case} | {result} | {wall:.3g} s | {peak:.0f} MB | {peer} |", flush=True)
 
 
-def against(name, answer, seconds, own_seconds):
-    return f"{name}: {answer} in {seconds:.3g} s, {seconds / own_seconds:.3g}× as long"
+def against(name, answer, seconds, peak, own_seconds):
+    return f"{name}: {answer} in {seconds:.3g} s and {peak:.0f} MB, {seconds / own_seconds:.3g}× as long"
 
 
 def over_seeds(file, *options):
@@ -73,8 +78,8 @@ def saturation():
     for folder, spare_trains, limit in ((EXAMPLES / "nrw", 10, 120), (FIXTURES / "nrw-open", 20, 20)):
         file, _ = project(folder)
         result, *runs = over_seeds(file, "--rules", "published")
-        answer, seconds = apart(peers.saturation, folder, 3, spare_trains, limit)
-        row(f"{folder.name}, published", result, *runs, peer=against("CP-SAT", answer, seconds, statistics.median(run["wall"] for run in runs)))
+        answer, *cost = apart(measured, peers.saturation, folder, 3, spare_trains, limit)
+        row(f"{folder.name}, published", result, *runs, peer=against("CP-SAT", answer, *cost, statistics.median(run["wall"] for run in runs)))
         row(f"{folder.name}, standard", *over_seeds(file))
     for kind in (networks.corridor, networks.mesh, networks.open_mesh, networks.single_track):
         for seed in (1, 2):
@@ -99,7 +104,7 @@ def threads():
         saturate = lambda seed, count: railcap("saturate", project(folder)[0], "--hours", hours, "--seed", seed, "--threads", count)
         two, one = zip(*((saturate(seed, 2), saturate(seed, 1)) for seed in SEEDS))
         extra, wall = lambda runs: statistics.mean(run["extra"] for run in runs), lambda runs: statistics.median(run["wall"] for run in runs)
-        row(f"{folder.name}, {hours} h, two threads", f"{extra(two):g} extra on average", *two, peer=against("one thread", f"{extra(one):g}", wall(one), wall(two)))
+        row(f"{folder.name}, {hours} h, two threads", f"{extra(two):g} extra on average", *two, peer=against("one thread", f"{extra(one):g}", wall(one), max(run["peak"] for run in one), wall(two)))
 
 
 def fixed():
@@ -122,8 +127,8 @@ def compression():
     file, _ = project(folder)
     runs = [railcap("compress", file) for _ in SEEDS]
     engine = statistics.median(run["engine_s"] for run in runs)
-    answer, seconds = apart(peers.dense_product, folder)
-    row("compress 49 trains, 585 resources", f"{runs[0]['occupation_s']} s; engine {engine * 1e3:.2f} ms", *runs, peer=against("dense product", answer, seconds, engine))
+    answer, *cost = apart(measured, peers.dense_product, folder)
+    row("compress 49 trains, 585 resources", f"{runs[0]['occupation_s']} s; engine {engine * 1e3:.2f} ms", *runs, peer=against("dense product", answer, *cost, engine))
     for trains in (2_000, 20_000):
         file, imported = project(apart(networks.blocking, f"blocks{trains}", 1, trains, trains // 4, 50))
         run = railcap("compress", file)
@@ -134,9 +139,9 @@ def compression():
 def engines():
     file, _ = project(EXAMPLES / "rodalies")
     run = railcap("flow", file, "--no-sweep")
-    answer, seconds = apart(peers.flow_bounds, EXAMPLES / "rodalies", file, 18 * 60)
+    answer, *cost = apart(measured, peers.flow_bounds, EXAMPLES / "rodalies", file, 18 * 60)
     figures = lambda run: " / ".join("none" if run[key] is None else f"{run[key]:.2f}" for key in ("lower", "estimate", "upper"))
-    row("flow rodalies --no-sweep", figures(run), run, peer=against("HiGHS, the bounds alone", answer, seconds, run["wall"]))
+    row("flow rodalies --no-sweep", figures(run), run, peer=against("HiGHS, the bounds alone", answer, *cost, run["wall"]))
     row("flow rodalies", "with the dwell sweep", railcap("flow", file))
     run = railcap("flow", project(FIXTURES / "mesh-200")[0], "--no-minimums", "--no-sweep")
     row("flow mesh-200 --no-minimums --no-sweep", figures(run), run)
@@ -145,9 +150,9 @@ def engines():
         row(f"mfd {case}", f"{run['capacity']:.2f} an hour, bound {run['bound']:.2f}; {run['scenarios']} scenarios", run)
     file, _ = project(EXAMPLES / "line-356")
     run = railcap("sidings", file)
-    values, seconds = apart(peers.sidings, EXAMPLES / "line-356", list(run["variants"]), 10)
+    values, *cost = apart(measured, peers.sidings, EXAMPLES / "line-356", list(run["variants"]), 10)
     same = sum(values[variant] == value for variant, value in run["variants"].items())
-    row("sidings line-356", f"{len(values)} variants, proven: {run['proven']}", run, peer=against("CP-SAT", f"{same} of the same values", seconds, run["wall"]))
+    row("sidings line-356", f"{len(values)} variants, proven: {run['proven']}", run, peer=against("CP-SAT", f"{same} of the same values", *cost, run["wall"]))
     run = railcap("sidings", file, "--build", 2)
     row("sidings line-356 --build 2", f"{len(run['variants'])} variants", run)
 
@@ -163,7 +168,7 @@ def feeds():
     run = railcap("saturate", file, "--keep-timetable", "--hours", 24)
     row("ten long routes round it, 24 h", f"{run['extra']} extra, bound {run['bound']}", run)
     feed = apart(networks.copies, "feed", DATA / "gtfs/romania", 10, ("stop_id", "stop_name", "trip_id", "route_id"), "txt", ("stop_lon",))
-    grows("the feed", (DATA / "gtfs/romania", feed), ["compress", "line-capacity --keep-timetable", "export out.xlsx"], "--date", "2026-03-11")
+    grows("the feed", (DATA / "gtfs/romania", feed), ["import", "compress", "line-capacity --keep-timetable", "export out.xlsx"], "--date", "2026-03-11")
 
 
 def grows(name, sources, lines, *import_options):
@@ -171,20 +176,19 @@ def grows(name, sources, lines, *import_options):
     times = {}
     for source in sources:
         file, imported = project(source, *import_options)
-        if import_options:
-            times.setdefault("import", []).append(imported)
         for line in lines:
             command, *words = line.split()
-            times.setdefault(line, []).append(railcap(command, file, *words))
+            times.setdefault(line, []).append(imported if command == "import" else railcap(command, file, *words))
     for line, (small, big) in times.items():
         row(f"{name} × 10: {line}", f"{big['wall'] / small['wall']:.0f}× the time", big)
 
 
 def scale():
     names = ("node", "from", "to", "via", "route", "return", "route_a", "route_b", "node_a", "node_b")
-    tenfold = lambda folder: (folder, apart(networks.copies, f"ten-{folder.name}", folder, 10, names))
+    tenfold = lambda folder: [apart(networks.copies, f"{folder.name}-{times}", folder, times, names) for times in (1, 10)]
     on_a_run = ["show 1 --iteration 1", "verify", "export out --run 1", "report 1 -o out.html", "compare 1 1", "compress --run 1"]
-    grows("mesh-200", tenfold(FIXTURES / "mesh-200"), ["saturate --hours 24", *on_a_run, "scenario copy base other", "line-capacity"])
+    edits = ["scenario copy base other", "set nodes --add node=new", "route new --from S0000.0 --to S1313.0"]
+    grows("mesh-200", tenfold(FIXTURES / "mesh-200"), ["import", "saturate --hours 24", "runs", *on_a_run, *edits, "line-capacity"])
     grows("rodalies", tenfold(EXAMPLES / "rodalies"), ["flow"])
     grows("line-356", tenfold(EXAMPLES / "line-356"), ["sidings"])
     grows("one line of 16 nodes", [networks.branch_line(f"branch{nodes}", 2, nodes) for nodes in (16, 160)], ["sidings"])

@@ -127,8 +127,12 @@ mod tests {
     }
 
     #[test]
-    fn escape_sequences_are_defused() {
+    fn a_long_section_name_loses_its_shared_last_word_first() {
         assert_eq!(shortened("Mt View Caltrain→Sunnyvale Caltrain", 24), "Mt View→Sunnyvale");
+    }
+
+    #[test]
+    fn escape_sequences_are_defused() {
         assert_eq!(printable("a\u{1b}[2Jb\n"), "a\u{fffd}[2Jb ");
     }
 }

@@ -163,6 +163,11 @@ impl Study {
         !self.published() && !self.options.keep_timetable
     }
 
+    /// The time so many steps into the horizon.
+    pub fn time_at(&self, steps: i32) -> Seconds {
+        self.options.from + self.options.step.0 * steps.into()
+    }
+
     pub fn horizon(&self) -> Seconds {
         Seconds::HOUR * i64::from(self.options.hours)
     }

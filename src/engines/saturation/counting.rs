@@ -146,8 +146,10 @@ impl Counting {
     }
 
     /// Where the iterations would end if only these limits held.
-    pub fn even_share(&self, bundles: &[Bundle]) -> Result<Vec<u32>> {
-        let (mut counts, mut live) = (vec![0; self.by_route.len()], bundles.iter().collect::<Vec<_>>());
+    pub fn even_share(&self, bundles: &[Bundle], caps: &[f64]) -> Result<Vec<u32>> {
+        let fits = self.overloaded().is_none();
+        let open = bundles.iter().zip(caps).filter(|(_, cap)| fits && **cap > 0.0).map(|(bundle, _)| bundle);
+        let (mut counts, mut live) = (vec![0; self.by_route.len()], open.collect::<Vec<_>>());
         while !live.is_empty() {
             let mut admitted = self.admit(&counts, &live)?.into_iter();
             live.retain(|_| admitted.next() == Some(true));

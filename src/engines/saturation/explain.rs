@@ -8,10 +8,9 @@ use super::snapshot::Seat;
 use super::team::{Failure, Team};
 use crate::model::ids::{Name, RouteId};
 use crate::model::input::Place;
+use crate::model::results::saturation::Offer;
 use crate::model::study::Study;
 use crate::words::{count, list};
-
-pub const NOT_FOUND: &str = "the search ran out";
 
 #[derive(Clone, Debug)]
 pub struct Refusal {
@@ -93,16 +92,20 @@ pub fn counted_out(study: &Study, problem: &Problem, limit: &Limit, counts: &[u3
 
 pub fn not_found(study: &Study, problem: &Problem, failure: Failure) -> Refusal {
     let resource = failure.row.map(|row| problem.rows[row].resource);
-    let place = resource
-        .map(|resource| describe(study, resource))
-        .map(|(kind, name)| if name.starts_with("section") { format!("{name} ({kind})") } else { name });
-    let reason = match (failure.out_of_time, place) {
-        (true, Some(place)) => format!("the search was stopped; trains clashed most at {place}"),
-        (true, None) => "the search was stopped".into(),
-        (false, Some(place)) => format!("{NOT_FOUND}; trains clashed most at {place}"),
-        (false, None) => NOT_FOUND.into(),
-    };
-    Refusal { proven: false, resource, reason }
+    let place = resource.map(|resource| match describe(study, resource) {
+        (kind @ ("headway" | "capacity"), name) => format!("; trains clashed most at {name} ({kind})"),
+        (_, name) => format!("; trains clashed most at {name}"),
+    });
+    let verdict = if failure.out_of_time { "the search was stopped" } else { "the search ran out" };
+    Refusal { proven: false, resource, reason: format!("{verdict}{}", place.unwrap_or_default()) }
+}
+
+/// A total that meets the bound proves the refusals of its iteration. What was said of the place still holds.
+pub fn settle_by_bound(offer: &mut Offer) {
+    if let (Some(proven @ false), Some(reason)) = (&mut offer.proven, &mut offer.reason) {
+        *proven = true;
+        reason.replace_range(..reason.find(';').unwrap_or(reason.len()), "the run has met its bound");
+    }
 }
 
 /// Proves, if it can, that a train has no path even with no other movable train about.
@@ -140,13 +143,12 @@ pub fn blocked_alone(study: &Study, problem: &Problem, empty: Option<&Grid>, dem
         clash = clash.or(full.map(|time| (span.row, time)));
     });
     let (row, time) = clash?;
-    let clock = |time: Steps| (study.options.from + study.options.step.0 * time.into()).clock();
     let lack = match demand.extra {
         true => "it has no free path at any time".into(),
         false => format!(
             "its train due from {} to {} has no free path",
-            clock(demand.starts.start),
-            clock(demand.starts.end)
+            study.time_at(demand.starts.start).clock(),
+            study.time_at(demand.starts.end).clock()
         ),
     };
     let reason = format!("{lack}: {}", meeting(study, problem, plan[0][1], row, time, Vec::new()));
@@ -176,8 +178,7 @@ fn meeting(
     time: Steps,
     mut holders: Vec<Name>,
 ) -> String {
-    let clock = |time: Steps| study.options.from + study.options.step.0 * time.into();
-    let (from, to, row) = (clock(time), clock(time + 1), &problem.rows[row]);
+    let (from, to, row) = (study.time_at(time), study.time_at(time + 1), &problem.rows[row]);
     let fixed = row.holders.iter().filter(|(during, _)| during.start < to && during.end > from);
     let during =
         fixed.clone().map(|(during, _)| (during.start, during.end)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
@@ -187,7 +188,7 @@ fn meeting(
     let held = if holders.is_empty() { String::new() } else { format!(", held by {}{during}", list(holders)) };
     format!(
         "its best path leaves at {} and meets {} at {}{held}",
-        clock(departure).clock(),
+        study.time_at(departure).clock(),
         describe(study, row.resource).1,
         from.clock()
     )

@@ -21,9 +21,10 @@ pub fn saturate(
     emit: &mut dyn FnMut(Change),
 ) -> Result<Result<Solved, Refusal>> {
     let (options, whole) = (&setting.study.options, control);
-    let proves = options.prove && !prove::is_futile(&setting.problem);
+    // On a uniform horizon, fractions of trains spread out evenly, and then only counting limits them.
+    let proves = options.prove && !setting.problem.is_uniform();
     let control = &whole.phase(0.0, if proves { 0.5 } else { 1.0 });
-    let rings = Rings::new(setting)?;
+    let rings = Rings::new(setting);
     control.report(0.0, "timetabling the scheduled trains");
     let first_ring = rings.schedule(setting, control);
     let split = if options.most { 0.35 } else { 0.95 };
@@ -32,7 +33,7 @@ pub fn saturate(
     // An iteration is recorded when the next begins, because the last one takes the squeezed timetable.
     let mut pending = Some(("scheduled", Vec::new()));
     // A pattern that nothing disturbs is iteration 0 as it stands, so that can be checked during the packing.
-    if let Some(ring) = first_ring.as_ref().filter(|_| !live.is_empty() && repeats_throughout(setting)) {
+    if let Some(ring) = first_ring.as_ref().filter(|_| !live.is_empty() && setting.problem.is_uniform()) {
         let news = || ring.repeated(&setting.problem).news(&setting.problem);
         record(setting, ledger, pending.take(), news, emit);
     }
@@ -51,6 +52,9 @@ pub fn saturate(
             team = setting.update_mix(team, control)?;
         }
     }
+    if options.update_mix {
+        setting.even_share = setting.counting.even_share(&setting.bundles, &setting.caps)?;
+    }
     if options.most && team.counts().iter().sum::<u32>() < setting.bound {
         record(setting, ledger, pending, || team.take_news(), emit);
         team = unevenly(setting, team, first_ring.as_ref(), &rings, &control.phase(split, 0.95))?;
@@ -64,11 +68,7 @@ pub fn saturate(
         || prove::bound(setting, &timetable, &whole.phase(0.5, 1.0)).map(|bound| (bound, "the relaxed exact model"));
     let bound = (proves && timetable.total_extra() < setting.bound).then(proof).flatten();
     if timetable.total_extra() == bound.map_or(setting.bound, |better| better.0) {
-        for offer in pending.iter_mut().flat_map(|(_, offers)| offers).filter(|offer| offer.proven == Some(false)) {
-            offer.proven = Some(true);
-            offer.reason =
-                offer.reason.take().map(|reason| reason.replacen(explain::NOT_FOUND, "the run has met its bound", 1));
-        }
+        pending.iter_mut().flat_map(|(_, offers)| offers).for_each(explain::settle_by_bound);
     }
     record(setting, ledger, pending, || team.take_news(), emit);
     Ok(Ok(Solved { squeezed: before - ledger.waiting(&setting.problem, &timetable), timetable, bound }))
@@ -86,16 +86,12 @@ fn record(
     }
 }
 
-fn repeats_throughout(setting: &Setting) -> bool {
-    setting.study.wraps() && setting.study.closures.is_empty()
-}
-
 /// A team with every scheduled train timetabled, and with a pattern's extra trains in reserve.
 fn starting_from(setting: &Setting, pattern: Option<&Ring>, control: &Control) -> Result<Team, Failure> {
     let start = pattern.map(|ring| ring.repeated(&setting.problem)).unwrap_or_default();
     let mut team = Team::new(setting.problem.clone(), &start, setting.study.options.effort, control);
     team.hold_in_reserve();
-    if !repeats_throughout(setting) {
+    if !setting.problem.is_uniform() {
         team.clear_misfits();
     }
     team.schedule(PATIENCE_FOR_SCHEDULED, control).map(|()| team)

@@ -50,7 +50,6 @@ impl<'a> Ledger<'a> {
 
     fn train(&self, seat: Seat, plan: &Plan) -> Train {
         let (options, route) = (&self.study.options, &self.study.network.routes[seat.route]);
-        let clock = |time: i32| options.from + options.step.0 * time.into();
         let calls = route.stops.iter().zip(plan.iter());
         Train {
             name: self.name(seat),
@@ -58,7 +57,11 @@ impl<'a> Ledger<'a> {
             extra: seat.extra,
             repeats: !options.keep_timetable,
             calls: calls
-                .map(|(stop, times)| Call { node: stop.node, arrival: clock(times[0]), departure: clock(times[1]) })
+                .map(|(stop, times)| Call {
+                    node: stop.node,
+                    arrival: self.study.time_at(times[0]),
+                    departure: self.study.time_at(times[1]),
+                })
                 .collect(),
         }
     }

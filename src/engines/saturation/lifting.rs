@@ -51,25 +51,25 @@ pub struct Rings {
     /// In rising order. Empty where the rules do not repeat.
     lengths: Vec<u32>,
     all: u32,
-    /// The extra trains on each route in the whole horizon, if sharing evenly met only the counting limits.
+    /// The extra trains to aim at on each route, in the whole horizon.
     target: Vec<u32>,
 }
 
 impl Rings {
-    pub fn new(setting: &Setting) -> Result<Self> {
+    pub fn new(setting: &Setting) -> Self {
         let (study, all) = (setting.study, setting.study.options.hours);
         let repeats = !study.options.keep_timetable && !study.options.keep_mix && !study.options.update_mix;
         let suits = |&hours: &u32| {
             all % hours == 0 && study.scheduled().all(|(_, _, frequency)| hours.is_multiple_of(frequency.hours))
         };
         let lengths = (1..all).filter(|hours| repeats && suits(hours)).collect();
-        let mut target = setting.even_share()?;
+        let mut target = setting.even_share.clone();
         // The trains that would run past a horizon's end belong to the pattern too.
         for (trains, way) in target.iter_mut().zip(setting.problem.ways.iter()).filter(|_| !study.wraps()) {
             let inside = 1.0 - f64::from(way.journey) / f64::from(setting.problem.end());
             *trains = (f64::from(*trains) / inside.max(0.5)).ceil() as u32;
         }
-        Ok(Self { lengths, all, target })
+        Self { lengths, all, target }
     }
 
     /// The next ring, which is one prime factor longer. While the search keeps up with the target, it is the one on which
@@ -155,4 +155,11 @@ pub fn fill_evenly(team: &mut Team, counting: &Counting, target: &[u32], control
         }
     }
     failed
+}
+
+#[test]
+fn a_search_that_falls_behind_takes_the_shortest_next_ring() {
+    // A third of a train an hour comes out whole on three hours, and not on two.
+    let rings = Rings { lengths: vec![1, 2, 3, 4, 6, 8, 12], all: 24, target: vec![8] };
+    assert_eq!([rings.after(1, true), rings.after(1, false), rings.after(8, true)], [Some(3), Some(2), None]);
 }

@@ -58,6 +58,8 @@ pub struct Setting<'a> {
     /// Why a bundle has no path, where it has none.
     blocked: Vec<Option<Refusal>>,
     bound: u32,
+    /// The extra trains on each route if sharing evenly met only the counting limits.
+    even_share: Vec<u32>,
 }
 
 /// What a way of solving came to.
@@ -101,7 +103,8 @@ impl<'a> Setting<'a> {
         let bound = if counting.overloaded().is_some() { 0 } else { counting.bound(&bundles, &caps)? };
         let stops = study.growing().map(|(_, route)| route.stops.len()).min().unwrap_or(0);
         compile::refuse_too_many(problem.scheduled.len() + bound as usize, bound as usize * stops)?;
-        Ok(Self { study, capacities, problem, counting, bundles, caps, blocked, bound })
+        let even_share = counting.even_share(&bundles, &caps)?;
+        Ok(Self { study, capacities, problem, counting, bundles, caps, blocked, bound, even_share })
     }
 
     /// The exact model that maximises the extra trains.
@@ -128,7 +131,7 @@ impl<'a> Setting<'a> {
                     extra: solved.timetable.total_extra(),
                     bound: Some(bound),
                     bound_method: method.into(),
-                    even_share: Some(self.even_share()?.iter().sum::<u32>().min(bound)),
+                    even_share: Some(self.even_share.iter().sum::<u32>().min(bound)),
                     optimal: solved.timetable.total_extra() == bound,
                     iterations: ledger.iterations - 1,
                     waiting_s: ledger.waiting(&self.problem, &solved.timetable),
@@ -148,16 +151,11 @@ impl<'a> Setting<'a> {
         };
         let (mut results, mut notes) = (Results::default(), study.notes());
         let unproven = study.options.prove && summary.bound.is_some() && !summary.optimal;
-        if unproven && study.options.method == Method::Search && prove::is_futile(&self.problem) {
+        if unproven && study.options.method == Method::Search && self.problem.is_uniform() {
             notes.push(Note::remark("--prove cannot lower the bound on a repeating horizon with no closures"));
         }
         results.push(summary);
         Ok(Outcome { status, reason, results, notes })
-    }
-
-    fn even_share(&self) -> Result<Vec<u32>> {
-        let open = self.bundles.iter().zip(&self.caps).filter(|(_, cap)| **cap > 0.0);
-        self.counting.even_share(&open.map(|(bundle, _)| bundle.clone()).collect::<Vec<_>>())
     }
 
     /// A proof that the scheduled trains alone do not fit.

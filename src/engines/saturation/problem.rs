@@ -209,6 +209,11 @@ impl Problem {
         self.rows.iter().any(|row| row.room.is_some() || row.limit == 0)
     }
 
+    /// Whether every minute is like any other.
+    pub fn is_uniform(&self) -> bool {
+        self.horizon == Horizon::Ring && !self.is_obstructed()
+    }
+
     /// The horizon has a start, and no scheduled trains compete with the extra ones.
     pub fn packs_from_the_start(&self) -> bool {
         self.horizon != Horizon::Ring && self.scheduled.is_empty()

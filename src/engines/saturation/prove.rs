@@ -25,11 +25,6 @@ const SWEEPS: usize = 15;
 /// It gives up after the pool has held as many trains as the bound for so many rounds.
 const SETTLED: u32 = 8;
 
-/// Where every minute is like any other, fractions of trains can spread out evenly, and then only counting limits them.
-pub fn is_futile(problem: &Problem) -> bool {
-    problem.horizon == Horizon::Ring && !problem.is_obstructed()
-}
-
 /// Like trains. An extra route has as many as counting allows it alone.
 struct Group {
     demand: Demand,

@@ -166,13 +166,9 @@ impl SaturationView {
             .filter(|_| !self.study.options.most)
             .unwrap_or(bound)
             .clamp(summary.extra.min(bound), bound);
+        let mut refusals = self.routes.iter().filter_map(|route| route.dropped.as_ref());
         match (bound.saturating_sub(summary.extra), bound - even) {
-            (0, _)
-                if self
-                    .routes
-                    .iter()
-                    .any(|route| route.dropped.as_ref().is_some_and(|own| own.proven == Some(false))) =>
-            {
+            (0, _) if refusals.any(|offer| offer.proven == Some(false)) => {
                 format!("No timetable has more extra trains, so a route could gain only what another loses. {by}")
             }
             (0, _) => format!("No timetable has more extra trains. {by}"),

@@ -198,11 +198,11 @@ fn prove_sees_that_opposing_trains_need_the_same_gap() {
         ("closures", "from,to,start,end\nA,B,0:25,0:45\nA,B,0:55,3:00\nB,C,0:25,0:45\nB,C,0:55,3:00"),
         NO_OBSTACLE,
     ]);
-    let with = |options: Pairs| summary(&saturate(&input, &[&[KEEP], options].concat()));
-    let (counted, priced) = (with(&[]), with(&[("prove", "yes")]));
-    assert_eq!((counted.extra, counted.bound, priced.bound), (1, Some(2), Some(1)));
-    let refusals = dropped(&saturate(&input, &[KEEP, ("prove", "yes")]));
-    assert_eq!(refusals.last().unwrap().proven, Some(true));
+    let (counted, priced) = (summary(&saturate(&input, &[KEEP])), saturate(&input, &[KEEP, ("prove", "yes")]));
+    assert_eq!((counted.extra, counted.bound, summary(&priced).bound), (1, Some(2), Some(1)));
+    let last = dropped(&priced).pop().unwrap();
+    assert_eq!(last.proven, Some(true));
+    assert!(!last.reason.as_ref().unwrap().contains("the search"), "{last:?}");
 }
 
 #[test]
