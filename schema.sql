@@ -6,7 +6,7 @@
 -- no signature.
 
 PRAGMA application_id = 0x52434150; -- "RCAP"
-PRAGMA user_version = 1;
+PRAGMA user_version = 2;
 
 -- Inputs -----------------------------------------------------------------------------------------------
 
@@ -55,7 +55,7 @@ CREATE TABLE edits (
 CREATE TABLE nodes (
     version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
     node TEXT NOT NULL, name TEXT, kind TEXT, tracks INTEGER, dwell_s INTEGER, crossing_s INTEGER, lat REAL,
-    lon REAL, siding_cost REAL, assumed TEXT,
+    lon REAL, siding_cost REAL, assumed TEXT, remark TEXT, observed TEXT,
     PRIMARY KEY (version, row)
 ) STRICT, WITHOUT ROWID;
 
@@ -63,13 +63,14 @@ CREATE TABLE sections (
     version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
     from_node TEXT NOT NULL, to_node TEXT NOT NULL, tracks INTEGER, km REAL, speed REAL, headway_s INTEGER,
     buffer_s INTEGER, capacity INTEGER, blocks INTEGER, double_cost REAL, remark TEXT, assumed TEXT,
+    observed TEXT,
     PRIMARY KEY (version, row)
 ) STRICT, WITHOUT ROWID;
 
 CREATE TABLE routes (
     version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
     route TEXT NOT NULL, type TEXT, per_hour REAL, extra INTEGER, spacing_s INTEGER, weight REAL,
-    return TEXT,
+    return TEXT, every_s INTEGER,
     PRIMARY KEY (version, row)
 ) STRICT, WITHOUT ROWID;
 
@@ -184,7 +185,8 @@ CREATE TABLE runs (
     started        TEXT NOT NULL, -- UTC, RFC 3339
     elapsed_s      REAL NOT NULL DEFAULT 0,
     engine_s       REAL NOT NULL DEFAULT 0, -- without reading, checking and storing
-    seal           INTEGER -- of this row, the options, the notes and the counts in run_tables; set at the end
+    seal           INTEGER, -- of this row, the options, the notes and the counts in run_tables; set at the end
+    format         INTEGER -- whose rules it ran with; null for format 1
 ) STRICT;
 
 -- Every option by its flag's name, defaults included. A switch that is on has the value yes.
@@ -217,6 +219,16 @@ CREATE TABLE run_progress (
     cancel    INTEGER NOT NULL DEFAULT 0
 ) STRICT;
 
+-- The assumed values that would change a run's answer most if they were wrong, in that order.
+CREATE TABLE facts_to_check (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    fact TEXT NOT NULL, -- what may be true instead
+    change REAL NOT NULL, -- of the answer: extra trains, or the fullest section's rate as a share of 1
+    effect TEXT NOT NULL, -- the same in words
+    edits TEXT NOT NULL, -- JSON: for each `railcap set` that makes it true, the words after the file
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
 -- Saturation -------------------------------------------------------------------------------------------
 
 -- One row.
@@ -231,6 +243,7 @@ CREATE TABLE saturation_summary (
     iterations INTEGER NOT NULL, -- after iteration 0
     waiting_s INTEGER NOT NULL, -- beyond minimum dwells, in the final timetable
     squeezed_s INTEGER NOT NULL, -- waiting that the final squeeze took out; a repeated pattern has had its own before
+    unrounded_bound INTEGER, -- what counting allows with no time rounded up to a step; null if none is
     PRIMARY KEY (run, row)
 ) STRICT, WITHOUT ROWID;
 
@@ -337,6 +350,10 @@ CREATE TABLE compression_summary (
     cycle_s REAL, -- the minimum cycle time, with --period
     last_train TEXT NOT NULL, -- its critical path sets the occupation
     bottleneck TEXT NOT NULL, -- the resource on the most critical paths
+    section TEXT, -- the fullest line section; null for a blocking table
+    section_s INTEGER, -- its occupation
+    section_base_s INTEGER, -- a section's rate is its occupation over this
+    sections_over INTEGER, -- how many are over the UIC 406 limit
     PRIMARY KEY (run, row)
 ) STRICT, WITHOUT ROWID;
 

@@ -70,7 +70,7 @@ impl<'a> Replay<'a> {
         let fixed = fixed.filter(|leg| (study.options.from..study.end()).contains(&leg.entry));
         fixed.for_each(|leg| entries[network.counted_as(leg.link)] += 1);
         let periods = study.scheduled().flat_map(|(id, _, frequency)| {
-            (0..study.options.hours.div_ceil(frequency.hours)).map(move |period| (id, period.into()))
+            (0..frequency.periods_in(study.options.hours)).map(move |period| (id, period.into()))
         });
         Self {
             study,
@@ -103,8 +103,8 @@ impl<'a> Replay<'a> {
         if train.extra {
             self.extra[route] += by;
         } else {
-            let hours = self.study.network.routes[route].frequency.map_or(1, |frequency| frequency.hours);
-            let period = (train.start() - self.study.options.from).0.div_euclid(3600 * i64::from(hours));
+            let length = self.study.network.routes[route].frequency.map_or(Seconds::HOUR, |frequency| frequency.period);
+            let period = (train.start() - self.study.options.from).0.div_euclid(length.0);
             *self.scheduled.entry((route, period)).or_default() += by;
             self.unchecked_periods.push((route, period));
         }
@@ -199,8 +199,8 @@ impl<'a> Replay<'a> {
         let options = &self.study.options;
         for (id, period) in distinct(&mut self.unchecked_periods) {
             let route = &self.study.network.routes[id];
-            let in_horizon = |hours: u32| (0..options.hours.div_ceil(hours).into()).contains(&period);
-            let due = route.frequency.filter(|frequency| !options.keep_timetable && in_horizon(frequency.hours));
+            let in_horizon = |length: Seconds| period >= 0 && length * period < self.study.horizon();
+            let due = route.frequency.filter(|frequency| !options.keep_timetable && in_horizon(frequency.period));
             let trains = self.scheduled.get(&(id, period)).copied().unwrap_or(0);
             faults.require(trains == due.map_or(0, |frequency| frequency.trains.into()), || {
                 format!("route {} breaks its frequency: {trains} trains in period {}", route.name, period + 1)

@@ -5,6 +5,7 @@ use super::args::{Globals, ScenarioAction, Set};
 use super::output::Output;
 use crate::error::{Error, Result};
 use crate::formats::export;
+use crate::formats::track::trust::Trust;
 use crate::job::edit::{self, RowEdit};
 use crate::job::{import, present};
 use crate::model::diff::differences;
@@ -65,9 +66,10 @@ pub fn import(file: &Path, source: &Path, options: &ImportOptions, globals: &Glo
     imported.notes.iter().for_each(|note| output.aside("note", note));
     let ((tables, words), warnings) =
         (sizes(&imported.tables), imported.warnings.iter().map(ToString::to_string).collect::<Vec<_>>());
-    let object = json!({"tables": tables, "trains": imported.trains, "warnings": warnings, "notes": imported.notes, "input_hash": imported.input_hash});
+    let object = json!({"tables": tables, "trains": imported.trains, "warnings": warnings, "notes": imported.notes, "input_hash": imported.input_hash, "track": imported.trust});
     let trains = if imported.trains > 0 { format!(" ({})", count(imported.trains, "train")) } else { String::new() };
-    output.result(object, || vec![format!("Imported into scenario {}{trains}: {words}", globals.scenario())]);
+    let headline = format!("Imported into scenario {}{trains}: {words}", globals.scenario());
+    output.result(object, || [headline].into_iter().chain(imported.trust.iter().flat_map(Trust::lines)).collect());
     Ok(())
 }
 
@@ -88,6 +90,7 @@ pub fn route(project: &Project, options: &RouteOptions, globals: &Globals, outpu
     let scenario = project.scenario(globals.scenario())?;
     let added = crate::job::route::add(&project.tables(&scenario)?, options)?;
     edit::save(project, &scenario, &added.tables, &added.description)?;
+    added.note.iter().for_each(|note| output.aside("note", note));
     let object =
         json!({"route": options.name, "nodes": added.nodes, "km": added.km, "running_time_s": added.running_time.0});
     output.result(object, || vec![added.description.clone()]);

@@ -1,35 +1,105 @@
-//! A railway as a feed describes it, on its way to becoming tables.
+//! A railway as a timetable describes it, on its way to becoming tables.
 
-use super::{Loaded, Read};
-use crate::model::ids::Name;
-use crate::model::spec::{NODES, ROUTE_STOPS, ROUTES, SECTIONS, SETTINGS, TIMETABLE};
+use crate::model::geography::Position;
+use crate::model::ids::{Name, NodeId, with_ids};
+use crate::model::network::NodeKind;
+use crate::model::provenance::{Source, marks};
+use crate::model::spec::{NODES, ROUTE_STOPS, ROUTES, SECTIONS, SETTINGS, TIMETABLE, TURNAROUNDS};
 use crate::model::tables::{Field, Table, Value};
 use crate::model::time::Seconds;
 use crate::words::{count, list};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-#[derive(Clone, Default)]
+pub const USUAL_HEADWAY: Seconds = Seconds::minutes(3);
+pub const MAY_BE_SINGLE: &str = "trains never meet here: it may be single track";
+
+/// A value, and where it came from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Fact<T> {
+    pub value: T,
+    pub source: Source,
+}
+
+impl<T> Fact<T> {
+    pub fn assumed(value: T) -> Self {
+        Self { value, source: Source::Assumed }
+    }
+
+    pub fn observed(value: T) -> Self {
+        Self { value, source: Source::Observed }
+    }
+
+    pub fn given(value: T) -> Self {
+        Self { value, source: Source::Given }
+    }
+
+    /// Takes the other value, unless this one has the better source.
+    pub fn improve(&mut self, other: Self) {
+        if other.source >= self.source {
+            *self = other;
+        }
+    }
+}
+
+#[derive(Clone)]
 pub struct Station {
     /// Unique.
     pub id: Name,
     pub name: Name,
-    pub position: Option<(f64, f64)>,
-    pub tracks: Option<u32>,
+    pub position: Option<Position>,
+    pub kind: Fact<NodeKind>,
+    pub tracks: Option<Fact<u32>>,
+    pub remark: String,
 }
 
-#[derive(Clone, Copy, Default)]
+impl Station {
+    pub fn new(id: Name, name: Name, position: Option<Position>) -> Self {
+        Self { id, name, position, kind: Fact::assumed(NodeKind::Station), tracks: None, remark: String::new() }
+    }
+}
+
+#[derive(Clone)]
 pub struct Section {
-    pub km: Option<f64>,
-    pub headway: Option<Seconds>,
+    pub km: Option<Fact<f64>>,
+    pub tracks: Fact<u32>,
+    pub headway: Fact<Seconds>,
+    /// The evidence for each, in words.
+    pub tracks_remark: String,
+    pub headway_remark: String,
+}
+
+impl Section {
+    pub fn assumed(tracks: u32, headway: Seconds) -> Self {
+        let [tracks_remark, headway_remark] = Default::default();
+        Self { km: None, tracks: Fact::assumed(tracks), headway: Fact::assumed(headway), tracks_remark, headway_remark }
+    }
+
+    fn remark(&self) -> String {
+        let parts = [&*self.tracks_remark, &self.headway_remark];
+        parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("; ")
+    }
 }
 
 #[derive(Clone, Copy)]
 pub struct Call {
-    pub station: usize,
+    pub station: NodeId,
     pub arrival: Seconds,
     pub departure: Seconds,
     pub stops: bool,
+    /// For an invented time: how far it may be from the true one.
+    pub doubt: Option<Seconds>,
+}
+
+impl Call {
+    pub fn is_published(&self) -> bool {
+        self.doubt.is_none()
+    }
+
+    /// How far its times may be out. Two published times are good to a minute, so each has half of that.
+    pub fn margin(&self) -> Seconds {
+        self.doubt.unwrap_or(Seconds(30))
+    }
 }
 
 #[derive(Clone, Default)]
@@ -46,20 +116,31 @@ pub struct Run {
     pub name: Name,
     pub service: Service,
     pub calls: Vec<Call>,
+    /// The same calls, passed at an even speed with no regard for other trains. A route takes its times from these.
+    pub even: Vec<Call>,
+}
+
+pub struct Turnaround {
+    pub arriving: Name,
+    pub departing: Name,
+    pub minimum: Seconds,
 }
 
 pub struct Draft {
     pub stations: Vec<Station>,
     /// By `ends`.
-    pub sections: BTreeMap<(usize, usize), Section>,
+    pub sections: BTreeMap<(NodeId, NodeId), Section>,
     pub runs: Vec<Run>,
+    /// None if the source knows no vehicles.
+    pub turnarounds: Option<Vec<Turnaround>>,
+    /// Sections to keep though no train uses them.
+    pub unserved: Vec<(NodeId, NodeId)>,
     pub period: Seconds,
-    pub tracks: u32,
-    /// For sections that have none.
-    pub headway: Seconds,
+    /// The track was inferred, so every value that is not the user's own gets a mark.
+    pub marks_observed: bool,
 }
 
-pub fn ends(a: usize, b: usize) -> (usize, usize) {
+pub fn ends(a: NodeId, b: NodeId) -> (NodeId, NodeId) {
     (a.min(b), a.max(b))
 }
 
@@ -86,46 +167,77 @@ impl Unique {
 }
 
 fn text(text: &str) -> Value {
-    Value::Text(text.into())
+    if text.is_empty() { Value::Null } else { Value::Text(text.into()) }
+}
+
+/// Appends a row of values with their sources.
+fn add_marked(table: &mut Table, key: &[(&str, Value)], mut cells: Vec<(&str, Value, Source)>) {
+    cells.retain(|(_, value, _)| *value != Value::Null);
+    let sources: Vec<(&str, Source)> = cells.iter().map(|(column, _, source)| (*column, *source)).collect();
+    let lists = [("assumed", marks(&sources, Source::Assumed)), ("observed", marks(&sources, Source::Observed))];
+    let values = cells.into_iter().map(|(column, value, _)| (column, value));
+    table.add(&key.iter().cloned().chain(values).chain(lists).collect::<Vec<_>>());
 }
 
 impl Draft {
-    pub fn into_tables(self, source: &str, loaded: &mut Loaded) {
-        let (routes, stops, timetable) = self.services();
-        let mut settings = Table::new(&SETTINGS);
-        settings.add(&[("key", text("timetable_period")), ("value", text(&self.period.as_input()))]);
-        for table in [self.nodes(), self.section_table(loaded), routes, stops, timetable, settings] {
-            loaded.add(Read { table, file: source.into(), lines: Vec::new(), unit: "row" });
-        }
-    }
-
-    fn nodes(&self) -> Table {
-        let used: FxHashSet<usize> = self.runs.iter().flat_map(|run| &run.calls).map(|call| call.station).collect();
+    /// The `nodes` and `sections` that the trains use.
+    pub fn network(&self) -> (Table, Table) {
+        let read = if self.marks_observed { Source::Observed } else { Source::Given };
+        let used_sections = self.used_sections();
+        let used: FxHashSet<NodeId> = used_sections.iter().flat_map(|&(a, b)| [a, b]).collect();
         let mut nodes = Table::new(&NODES);
-        for (_, station) in self.stations.iter().enumerate().filter(|(at, _)| used.contains(at)) {
-            nodes.add(&[
-                ("node", station.id.to_value()),
-                ("name", Some(station.name.clone()).filter(|name| !name.is_empty()).to_value()),
-                ("kind", text("station")),
-                ("tracks", station.tracks.to_value()),
-                ("lat", station.position.map(|at| at.0).to_value()),
-                ("lon", station.position.map(|at| at.1).to_value()),
-            ]);
+        for (_, station) in with_ids(&self.stations).filter(|(id, _)| used.contains(id)) {
+            let kind_source = if self.marks_observed { station.kind.source } else { Source::Given };
+            let cells = vec![
+                ("kind", text(station.kind.value.word()), kind_source),
+                (
+                    "tracks",
+                    station.tracks.map(|own| own.value).to_value(),
+                    station.tracks.map_or(read, |own| own.source),
+                ),
+                ("name", text(&station.name), read),
+                ("lat", station.position.map(|at| at.0).to_value(), read),
+                ("lon", station.position.map(|at| at.1).to_value(), read),
+                ("remark", text(&station.remark), read),
+            ];
+            add_marked(&mut nodes, &[("node", station.id.to_value())], cells);
         }
-        nodes
+        let mut sections = Table::new(&SECTIONS);
+        for (a, b) in used_sections {
+            let section = &self.sections[&(a, b)];
+            let km = section.km.map(|km| (km.value * 1000.0).round().min(2e7) / 1000.0);
+            let cells = vec![
+                ("tracks", section.tracks.value.to_value(), section.tracks.source),
+                ("headway", section.headway.value.to_value(), section.headway.source),
+                ("km", km.to_value(), section.km.map_or(read, |km| km.source)),
+                ("remark", text(&section.remark()), read),
+            ];
+            add_marked(
+                &mut sections,
+                &[("from", self.stations[a].id.to_value()), ("to", self.stations[b].id.to_value())],
+                cells,
+            );
+        }
+        (nodes, sections)
     }
 
-    fn section_table(&self, loaded: &mut Loaded) -> Table {
+    fn used_sections(&self) -> BTreeSet<(NodeId, NodeId)> {
+        let legs = self.runs.iter().flat_map(|run| run.calls.windows(2));
+        let served: FxHashSet<_> = legs.map(|pair| ends(pair[0].station, pair[1].station)).collect();
+        served.into_iter().chain(self.unserved.iter().copied()).collect()
+    }
+
+    /// For when every section was given the same tracks: remarks on those where trains never meet. Returns the notes.
+    pub fn point_out_quiet_sections(&mut self) -> Vec<String> {
         let mut passages = BTreeMap::<_, Vec<(Seconds, Seconds, bool)>>::new();
-        for pair in self.runs.iter().flat_map(|run| run.calls.windows(2)) {
-            let (entry, forward) = (pair[0].departure.modulo(self.period), pair[0].station < pair[1].station);
+        for pair in self.runs.iter().flat_map(|run| run.even.windows(2)) {
+            let entry = pair[0].departure.modulo(self.period);
             let exit = entry + pair[1].arrival - pair[0].departure;
-            passages
-                .entry(ends(pair[0].station, pair[1].station))
-                .or_default()
-                .extend([(entry, exit, forward), (entry + self.period, exit + self.period, forward)]);
+            let forward = pair[0].station < pair[1].station;
+            let own = passages.entry(ends(pair[0].station, pair[1].station)).or_default();
+            own.extend([(entry, exit, forward), (entry + self.period, exit + self.period, forward)]);
         }
-        let (mut table, mut quiet, mut guessed_headway) = (Table::new(&SECTIONS), Vec::new(), false);
+        let (all, mut quiet) = (passages.len(), Vec::new());
         for ((a, b), mut passages) in passages {
             passages.sort_unstable();
             let mut last_exit = [Seconds(-1); 2];
@@ -133,84 +245,113 @@ impl Draft {
                 last_exit[usize::from(forward)] = last_exit[usize::from(forward)].max(exit);
                 entry < last_exit[usize::from(!forward)]
             });
-            let (section, from, to) =
-                (self.sections.get(&(a, b)).copied().unwrap_or_default(), &self.stations[a].id, &self.stations[b].id);
-            quiet.extend((!meet).then(|| format!("{from}–{to}")));
-            guessed_headway |= section.headway.is_none();
-            table.add(&[
-                ("from", from.to_value()),
-                ("to", to.to_value()),
-                ("tracks", self.tracks.to_value()),
-                ("km", section.km.map(|km| (km * 1000.0).round().min(2e7) / 1000.0).to_value()),
-                ("headway", section.headway.unwrap_or(self.headway).to_value()),
-                ("remark", if meet { Value::Null } else { text("trains never meet here: it may be single track") }),
-                ("assumed", text(if section.headway.is_some() { "tracks" } else { "tracks headway" })),
-            ]);
+            if let Some(section) = self.sections.get_mut(&(a, b)).filter(|_| !meet) {
+                section.tracks_remark = MAY_BE_SINGLE.into();
+                quiet.push(format!("{}–{}", self.stations[a].id, self.stations[b].id));
+            }
         }
-        let headway = if guessed_headway { format!(" and a headway of {}", self.headway) } else { String::new() };
-        loaded.notes.push(format!(
+        let tracks = self.sections.values().next().map_or(0, |section| section.tracks.value);
+        let headway = self.sections.values().find(|section| section.headway.source == Source::Assumed);
+        let headway = headway.map(|section| format!(" and a headway of {}", section.headway.value)).unwrap_or_default();
+        let assumed = format!(
             "every section is assumed to have {}{headway}; export the tables to correct that",
-            count(self.tracks, "track")
-        ));
-        if !quiet.is_empty() {
+            count(tracks, "track")
+        );
+        let hint = (!quiet.is_empty()).then(|| {
             let sections = count(quiet.len(), "section");
-            loaded.notes.push(format!(
-                "trains never meet on {sections} of {}, which may be single track (see the remark column): {}",
-                table.len(),
+            format!(
+                "trains never meet on {sections} of {all}, which may be single track (see the remark column): {}",
                 list(quiet)
-            ));
-        }
-        table
+            )
+        });
+        [assumed].into_iter().chain(hint).collect()
     }
 
-    /// One route for each way of running that a service has.
-    fn services(&self) -> (Table, Table, Table) {
-        let (mut routes, mut stops, mut timetable) =
-            (Table::new(&ROUTES), Table::new(&ROUTE_STOPS), Table::new(&TIMETABLE));
-        let (mut known, mut names) = (FxHashMap::<_, Name>::default(), Unique::default());
+    /// The routes, the timetable and what goes with them. Each way of running that a service has is a route.
+    pub fn services(&self) -> Vec<Table> {
+        let mut places = FxHashMap::default();
+        let mut patterns = Vec::<Vec<&Run>>::new();
+        let mut pattern_of = Vec::new();
         for run in &self.runs {
-            let pattern =
-                (&run.service.name, run.calls.iter().map(|call| (call.station, call.stops)).collect::<Vec<_>>());
-            let new_route = || self.add_route(run, names.name(&run.service.name), &mut routes, &mut stops);
-            let route = (run.calls.len() > 1).then(|| known.entry(pattern).or_insert_with(new_route).clone());
+            let stops: Vec<_> = run.calls.iter().map(|call| (call.station, call.stops)).collect();
+            let at = *places.entry((&run.service.name, stops)).or_insert(patterns.len());
+            patterns.resize_with(places.len(), Vec::new);
+            patterns[at].push(run);
+            pattern_of.push(at);
+        }
+        let mut unique = Unique::default();
+        let names: Vec<Name> = patterns.iter().map(|runs| unique.name(&runs[0].service.name)).collect();
+        let (mut routes, mut stops) = (Table::new(&ROUTES), Table::new(&ROUTE_STOPS));
+        for (name, runs) in names.iter().zip(&patterns) {
+            add_route(name, &runs[0].service, &mut routes);
+            self.add_stops(name, runs, &mut stops);
+        }
+        let mut timetable = Table::new(&TIMETABLE);
+        for (run, pattern) in self.runs.iter().zip(pattern_of) {
             for call in &run.calls {
                 timetable.add(&[
                     ("train", run.name.to_value()),
-                    ("route", route.to_value()),
+                    ("route", names[pattern].to_value()),
                     ("node", self.stations[call.station].id.to_value()),
                     ("arrival", call.arrival.to_value()),
                     ("departure", call.departure.to_value()),
                 ]);
             }
         }
-        (routes, stops, timetable)
+        let mut settings = Table::new(&SETTINGS);
+        settings.add(&[("key", text("timetable_period")), ("value", text(&self.period.as_input()))]);
+        [routes, stops, timetable, settings]
+            .into_iter()
+            .chain(self.turnarounds.as_deref().map(turnaround_table))
+            .collect()
     }
 
-    fn add_route(&self, run: &Run, name: Name, routes: &mut Table, stops: &mut Table) -> Name {
-        let every = run.service.every.filter(|every| Seconds::HOUR.0 % every.0 == 0 || every.0 % Seconds::HOUR.0 == 0);
-        routes.add(&[
-            ("route", name.to_value()),
-            ("type", text(run.service.train_type)),
-            (
-                "per_hour",
-                every
-                    .map(|every| (every.as_f64() / 3600.0).recip())
-                    .map(|trains| if trains > 1.0 { trains.round() } else { trains })
-                    .to_value(),
-            ),
-            ("spacing", every.filter(|&every| every < Seconds::HOUR).to_value()),
-            ("return", run.service.back.to_value()),
-        ]);
-        for (at, call) in run.calls.iter().enumerate() {
+    /// Each run and dwell is the median of the route's trains, so that one odd train does not set it.
+    fn add_stops(&self, route: &Name, runs: &[&Run], stops: &mut Table) {
+        let usual = |time: &dyn Fn(&[Call]) -> Seconds| {
+            let mut times: Vec<Seconds> = runs.iter().map(|run| time(&run.even)).collect();
+            let middle = (times.len() - 1) / 2;
+            *times.select_nth_unstable(middle).1
+        };
+        for (at, call) in runs[0].even.iter().enumerate() {
+            let run = (at > 0).then(|| usual(&|calls| calls[at].arrival - calls[at - 1].departure));
+            let dwell = usual(&|calls| calls[at].departure - calls[at].arrival);
             stops.add(&[
-                ("route", name.to_value()),
+                ("route", route.to_value()),
                 ("seq", (at as u32 + 1).to_value()),
                 ("node", self.stations[call.station].id.to_value()),
-                ("run", at.checked_sub(1).map(|before| call.arrival - run.calls[before].departure).to_value()),
-                ("min_dwell", (call.departure - call.arrival).to_value()),
-                ("max_dwell", (!call.stops).then_some(call.departure - call.arrival).to_value()),
+                ("run", run.to_value()),
+                ("min_dwell", dwell.to_value()),
+                ("max_dwell", (!call.stops).then_some(dwell).to_value()),
             ]);
         }
-        name
     }
+}
+
+fn add_route(name: &Name, service: &Service, routes: &mut Table) {
+    let per_hour = service.every.and_then(|every| match (Seconds::HOUR.0 % every.0, every.0 % Seconds::HOUR.0) {
+        (0, _) => Some((Seconds::HOUR.0 / every.0) as f64),
+        (_, 0) => Some(((every.0 / Seconds::HOUR.0) as f64).recip()),
+        _ => None,
+    });
+    routes.add(&[
+        ("route", name.to_value()),
+        ("type", text(service.train_type)),
+        ("per_hour", per_hour.to_value()),
+        ("every", service.every.filter(|_| per_hour.is_none()).to_value()),
+        ("spacing", service.every.filter(|&every| every < Seconds::HOUR && per_hour.is_some()).to_value()),
+        ("return", service.back.to_value()),
+    ]);
+}
+
+fn turnaround_table(turnarounds: &[Turnaround]) -> Table {
+    let mut table = Table::new(&TURNAROUNDS);
+    for turn in turnarounds {
+        table.add(&[
+            ("arriving", turn.arriving.to_value()),
+            ("departing", turn.departing.to_value()),
+            ("minimum", turn.minimum.to_value()),
+        ]);
+    }
+    table
 }

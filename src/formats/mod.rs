@@ -14,13 +14,14 @@ mod source;
 #[cfg(test)]
 mod tests;
 mod text;
+pub mod track;
 mod workbook;
 
 use self::delimited::TextFiles;
 use self::source::{Entry, Source};
 use crate::error::{Error, Problem, Result};
 use crate::model::options::import::ImportOptions;
-use crate::model::tables::Table;
+use crate::model::tables::{Table, Tables};
 use std::path::Path;
 
 /// A table, and where each of its rows came from.
@@ -43,6 +44,8 @@ pub struct Loaded {
     pub warnings: Vec<Problem>,
     /// What was chosen or assumed on the user's behalf.
     pub notes: Vec<String>,
+    /// For a published timetable: its trips. Coupled ones make fewer trains.
+    pub trips: Option<usize>,
 }
 
 impl Loaded {
@@ -61,6 +64,11 @@ impl Loaded {
         }
     }
 
+    /// Adds tables that were worked out, and have no lines in a file.
+    fn add_built(&mut self, source: &str, tables: impl Iterator<Item = Table>) {
+        tables.for_each(|table| self.add(Read { table, file: source.into(), lines: Vec::new(), unit: "row" }));
+    }
+
     /// Points a problem with a table's row at the file and line that the row came from.
     pub fn locate(&self, mut problem: Problem) -> Problem {
         let read = problem
@@ -73,9 +81,9 @@ impl Loaded {
     }
 }
 
-/// Reads a folder, a zip or one file.
-pub fn read(path: &Path, options: &ImportOptions) -> Result<Loaded> {
-    let loaded = read_entries(&Source::open(path)?.entries, options)?;
+/// Reads a folder, a zip or one file. `scenario` is what it will be laid over.
+pub fn read(path: &Path, options: &ImportOptions, scenario: &Tables) -> Result<Loaded> {
+    let loaded = read_entries(&Source::open(path)?.entries, options, scenario)?;
     if loaded.tables.is_empty() && loaded.errors.is_empty() {
         let help = "name each file or sheet after its table, such as nodes.csv, and start it with a header row";
         let nothing =
@@ -85,8 +93,10 @@ pub fn read(path: &Path, options: &ImportOptions) -> Result<Loaded> {
     Ok(loaded)
 }
 
-fn read_entries(entries: &[Entry], options: &ImportOptions) -> Result<Loaded> {
-    if let Some(feed) = gtfs::read(entries, options)? {
+fn read_entries(entries: &[Entry], options: &ImportOptions, scenario: &Tables) -> Result<Loaded> {
+    let mut feed = Loaded::default();
+    if let Some(schedule) = gtfs::read(entries, options, &mut feed)? {
+        track::build(schedule, "the GTFS feed", options, scenario, &mut feed)?;
         return Ok(feed);
     }
     if let [entry] = entries
@@ -101,6 +111,8 @@ fn read_entries(entries: &[Entry], options: &ImportOptions) -> Result<Loaded> {
         options.agency.is_some(),
         options.headway.is_some(),
         options.tracks.is_some(),
+        options.distance_unit.is_some(),
+        options.keep_buses,
     ];
     if given.contains(&true) || !options.route_types.is_empty() {
         loaded.warnings.push(Problem::new("the source is no feed, so the options for feeds do nothing"));

@@ -1,14 +1,18 @@
 //! The JSON of the Netzgrafik-Editor: lines that repeat, as routes and a two-hour timetable.
 
 use super::Loaded;
-use super::draft::{Call, Draft, Run, Section, Service, Station, Unique, ends};
+use super::draft::{Call, Draft, Fact, Run, Section, Service, Station, USUAL_HEADWAY, Unique, ends};
 use super::source::Entry;
-use crate::error::{Error, Result};
+use crate::error::{Error, Problem, Result};
+use crate::model::ids::{Name, NodeId};
 use crate::model::limits;
 use crate::model::options::import::ImportOptions;
+use crate::model::provenance::Source;
 use crate::model::time::Seconds;
+use crate::words::{count, list};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Deserialize;
+use std::collections::BTreeSet;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -78,6 +82,7 @@ struct Line {
     name: Option<String>,
     category_id: i64,
     frequency_id: i64,
+    trainrun_time_category_id: Option<i64>,
     direction: Option<String>,
 }
 
@@ -86,6 +91,43 @@ struct Line {
 struct Metadata {
     trainrun_categories: Vec<Category>,
     trainrun_frequencies: Vec<Frequency>,
+    #[serde(default)]
+    trainrun_time_categories: Vec<TimeCategory>,
+}
+
+/// When a line runs.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct TimeCategory {
+    id: i64,
+    /// With none, it runs all day.
+    #[serde(default)]
+    day_time_interval: Vec<Interval>,
+    weekday: Option<Vec<i64>>,
+}
+
+/// Minutes after midnight.
+#[derive(Deserialize)]
+struct Interval {
+    from: f64,
+    to: f64,
+}
+
+impl TimeCategory {
+    fn allows(&self, departure: Seconds) -> bool {
+        let holds = |own: &Interval| {
+            let (from, to) = (seconds(own.from), seconds(own.to));
+            let length = if to < from { to + Seconds::DAY - from } else { to - from };
+            (departure - from).modulo(Seconds::DAY) < length
+        };
+        self.day_time_interval.is_empty() || self.day_time_interval.iter().any(holds)
+    }
+}
+
+impl Metadata {
+    fn time_category(&self, line: &Line) -> Option<&TimeCategory> {
+        self.trainrun_time_categories.iter().find(|own| Some(own.id) == line.trainrun_time_category_id)
+    }
 }
 
 #[derive(Deserialize)]
@@ -122,6 +164,27 @@ impl Time {
 type Way<'a> = Vec<(&'a Leg, bool)>;
 
 impl Leg {
+    /// The departure and the arrival.
+    fn times(&self, forward: bool) -> (Time, Time) {
+        if forward {
+            (self.source_departure, self.target_arrival)
+        } else {
+            (self.target_departure, self.source_arrival)
+        }
+    }
+
+    fn travel_time(&self, forward: bool) -> Seconds {
+        seconds(self.backward_travel_time.filter(|_| !forward).unwrap_or(self.travel_time).time)
+    }
+
+    /// From the minute of departure to that of arrival. The travel time only tells how many whole hours lie between.
+    fn run(&self, forward: bool) -> Seconds {
+        let (leaves, arrives) = self.times(forward);
+        let within_hour = (seconds(arrives.time) - seconds(leaves.time)).modulo(Seconds::HOUR);
+        let hours = (self.travel_time(forward) - within_hour + Seconds::minutes(30)).0.div_euclid(Seconds::HOUR.0);
+        within_hour + Seconds::HOUR * hours.max(0)
+    }
+
     fn nodes(&self, forward: bool) -> (i64, i64) {
         if forward { (self.source_node_id, self.target_node_id) } else { (self.target_node_id, self.source_node_id) }
     }
@@ -129,11 +192,18 @@ impl Leg {
 
 struct Reader<'a> {
     entry: &'a Entry,
-    stations: FxHashMap<i64, usize>,
+    stations: FxHashMap<i64, NodeId>,
     /// For a node and a leg that ends there: the leg that goes on, and whether trains pass.
     onward: FxHashMap<(i64, i64), (i64, bool)>,
     names: Unique,
     draft: Draft,
+    /// A section before any line has told its headway.
+    plain_section: Section,
+    /// The lines with a travel time that is not the time from departure to arrival.
+    inconsistent: BTreeSet<String>,
+    /// The routes that run only at some hours, and those that run only on some days.
+    some_hours: Vec<Name>,
+    some_days: Vec<Name>,
 }
 
 pub fn read(entry: &Entry, options: &ImportOptions) -> Result<Loaded> {
@@ -156,12 +226,8 @@ pub fn read(entry: &Entry, options: &ImportOptions) -> Result<Loaded> {
             ids.name(short.or(full).unwrap_or(&node.id.to_string())),
             Unique::default().name(full.or(short).unwrap_or_default()),
         );
-        Station {
-            id,
-            name,
-            position: None,
-            tracks: node.perronkanten.filter(|&tracks| tracks > 0).map(|tracks| tracks.min(1000)),
-        }
+        let tracks = node.perronkanten.filter(|&tracks| tracks > 0).map(|tracks| Fact::given(tracks.min(1000)));
+        Station { tracks, ..Station::new(id, name, None) }
     };
     let stations = graph.nodes.iter().map(station).collect();
     for node in &graph.nodes {
@@ -180,15 +246,27 @@ pub fn read(entry: &Entry, options: &ImportOptions) -> Result<Loaded> {
         .filter_map(|line| graph.metadata.trainrun_frequencies.iter().find(|own| own.id == line.frequency_id));
     let period = intervals
         .fold(7200, |period, own| num_integer::lcm(period, seconds(own.frequency).0.max(60)).min(Seconds::DAY.0));
-    let (tracks, headway) = (options.tracks.unwrap_or(2), options.headway.unwrap_or(Seconds::minutes(3)));
-    let draft =
-        Draft { stations, sections: Default::default(), runs: Vec::new(), period: Seconds(period), tracks, headway };
+    let by_the_hour =
+        |line: &Line| graph.metadata.time_category(line).is_some_and(|own| !own.day_time_interval.is_empty());
+    let draft = Draft {
+        stations,
+        sections: Default::default(),
+        runs: Vec::new(),
+        turnarounds: None,
+        unserved: Vec::new(),
+        period: if graph.trainruns.iter().any(by_the_hour) { Seconds::DAY } else { Seconds(period) },
+        marks_observed: false,
+    };
     let mut reader = Reader {
         entry,
-        stations: graph.nodes.iter().map(|node| node.id).zip(0..).collect(),
+        stations: graph.nodes.iter().map(|node| node.id).zip((0..).map(NodeId)).collect(),
         onward,
         names: Unique::default(),
         draft,
+        plain_section: Section::assumed(options.tracks.unwrap_or(2), options.headway.unwrap_or(USUAL_HEADWAY)),
+        inconsistent: BTreeSet::new(),
+        some_hours: Vec::new(),
+        some_days: Vec::new(),
     };
     let mut legs = FxHashMap::<i64, std::collections::BTreeMap<i64, &Leg>>::default();
     graph.trainrun_sections.iter().for_each(|leg| _ = legs.entry(leg.trainrun_id).or_default().insert(leg.id, leg));
@@ -200,12 +278,36 @@ pub fn read(entry: &Entry, options: &ImportOptions) -> Result<Loaded> {
     if reader.draft.runs.is_empty() {
         return Err(entry.problem("it has no train runs").into());
     }
-    let mut loaded = Loaded::default();
-    reader.draft.into_tables(&entry.name, &mut loaded);
-    Ok(loaded)
+    Ok(reader.finish())
 }
 
 impl Reader<'_> {
+    fn finish(mut self) -> Loaded {
+        let mut loaded = Loaded { notes: self.draft.point_out_quiet_sections(), ..Loaded::default() };
+        if !self.some_hours.is_empty() {
+            loaded.notes.push(format!(
+                "the timetable is a whole day, because the time category of {} limits the hours in which it leaves. per_hour is that of those hours; --keep-timetable counts the trains of any window",
+                list(&self.some_hours)
+            ));
+        }
+        if !self.some_days.is_empty() {
+            loaded
+                .notes
+                .push(format!("by its time category {} does not run every day; it is imported", list(&self.some_days)));
+        }
+        if !self.inconsistent.is_empty() {
+            let message = format!(
+                "in {} a travel time differs from arrival less departure, and the minutes were taken, as the editor does: {}",
+                count(self.inconsistent.len(), "train run"),
+                list(&self.inconsistent)
+            );
+            loaded.warnings.push(Problem::new(message).origin(&self.entry.name));
+        }
+        let (nodes, sections) = self.draft.network();
+        loaded.add_built(&self.entry.name, [nodes, sections].into_iter().chain(self.draft.services()));
+        loaded
+    }
+
     /// A line's legs chained by the transitions at its nodes. A line in pieces gives several ways.
     fn ways<'a>(&self, legs: &std::collections::BTreeMap<i64, &'a Leg>) -> Vec<Way<'a>> {
         let follow = |first: (&'a Leg, bool), seen: &mut FxHashSet<i64>| -> Way<'a> {
@@ -249,6 +351,10 @@ impl Reader<'_> {
         let runs = runs.ok_or_else(|| {
             broken("has a section with an unknown node, the same node at both ends, or a negative time")
         })?;
+        let by_minutes = |&(leg, forward): &(&Leg, bool)| leg.run(forward) == leg.travel_time(forward);
+        if !directions.iter().flatten().all(by_minutes) {
+            self.inconsistent.insert(format!("{}{own_name}", category.short_name));
+        }
         let name = |calls: &Vec<Call>| {
             self.names.name(&format!(
                 "{}{own_name} to {}",
@@ -265,10 +371,11 @@ impl Reader<'_> {
         };
         for (direction, calls) in runs.iter().enumerate() {
             for pair in calls.windows(2) {
-                let section: &mut Section =
-                    self.draft.sections.entry(ends(pair[0].station, pair[1].station)).or_default();
-                section.headway =
-                    section.headway.max(category.section_headway.map(|minutes| seconds(minutes.max(0.0))));
+                let section = self.draft.sections.entry(ends(pair[0].station, pair[1].station));
+                let headway = &mut section.or_insert_with(|| self.plain_section.clone()).headway;
+                if let Some(own) = category.section_headway.map(|minutes| seconds(minutes.max(0.0))) {
+                    *headway = Fact::given(if headway.source == Source::Given { own.max(headway.value) } else { own });
+                }
             }
             let service = Service {
                 name: names[direction].clone(),
@@ -276,22 +383,32 @@ impl Reader<'_> {
                 every: Some(every),
                 back: names.get(1 - direction).cloned(),
             };
-            let first = (calls[0].departure + seconds(frequency.offset)).modulo(every);
+            // A consecutive time has the frequency's offset in it already.
+            let (first_leg, forward) = directions[direction][0];
+            let has_offset = first_leg.times(forward).0.consecutive_time.is_some();
+            let first =
+                (calls[0].departure + if has_offset { Seconds::ZERO } else { seconds(frequency.offset) }).modulo(every);
+            let hours = metadata.time_category(line);
+            self.some_hours.extend(hours.filter(|own| !own.day_time_interval.is_empty()).map(|_| service.name.clone()));
+            let weekdays = hours.and_then(|own| own.weekday.as_ref());
+            self.some_days.extend(weekdays.filter(|days| days.len() < 7).map(|_| service.name.clone()));
             if self.draft.runs.len() * calls.len() > limits::CALLS {
                 return Err(self
                     .entry
                     .problem(format!("its timetable would have over {} calls", limits::CALLS))
                     .into());
             }
-            for start in (first.0..self.draft.period.0).step_by(every.0 as usize).map(Seconds) {
+            let starts = (first.0..self.draft.period.0).step_by(every.0 as usize).map(Seconds);
+            for start in starts.filter(|&start| hours.is_none_or(|own| own.allows(start))) {
                 let shift = start - calls[0].departure;
-                let calls = calls
+                let calls: Vec<Call> = calls
                     .iter()
                     .map(|call| Call { arrival: call.arrival + shift, departure: call.departure + shift, ..*call })
                     .collect();
                 self.draft.runs.push(Run {
                     name: format!("{} {}", service.name, start.clock()).into(),
                     service: service.clone(),
+                    even: calls.clone(),
                     calls,
                 });
             }
@@ -303,12 +420,8 @@ impl Reader<'_> {
         let (mut calls, mut arrived) = (Vec::<Call>::new(), Seconds::ZERO);
         for &(leg, forward) in way {
             let (from, to) = leg.nodes(forward);
-            let (leaves, arrives) = if forward {
-                (leg.source_departure, leg.target_arrival)
-            } else {
-                (leg.target_departure, leg.source_arrival)
-            };
-            let run = seconds(leg.backward_travel_time.filter(|_| !forward).unwrap_or(leg.travel_time).time);
+            let (leaves, arrives) = leg.times(forward);
+            let run = leg.run(forward);
             if calls.is_empty() {
                 arrived = leaves.along_line();
                 calls.push(Call {
@@ -316,6 +429,7 @@ impl Reader<'_> {
                     arrival: arrived,
                     departure: arrived,
                     stops: true,
+                    doubt: None,
                 });
             }
             let (last, dwell) = (calls.last_mut()?, leaves.along_line() - arrived);
@@ -327,10 +441,11 @@ impl Reader<'_> {
             let (time, stops) =
                 (last.departure + run, !self.onward.get(&(to, leg.id)).is_some_and(|&(_, passes)| passes));
             calls.push(Call {
-                station: *self.stations.get(&to).filter(|_| from != to && run >= Seconds::ZERO)?,
+                station: *self.stations.get(&to).filter(|_| from != to && leg.travel_time(forward) >= Seconds::ZERO)?,
                 arrival: time,
                 departure: time,
                 stops,
+                doubt: None,
             });
             arrived = arrives.along_line();
         }

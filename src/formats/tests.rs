@@ -12,6 +12,7 @@ fn load(files: &[(&str, &[u8])]) -> Result<Loaded> {
     read_entries(
         &files.iter().map(|&(name, bytes)| Entry::in_memory(name.into(), bytes.into())).collect::<Vec<_>>(),
         &Default::default(),
+        &Tables::default(),
     )
 }
 

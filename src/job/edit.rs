@@ -3,6 +3,7 @@
 use crate::error::{Error, Problem, Result};
 use crate::formats::cells;
 use crate::model::input::Input;
+use crate::model::provenance::mark_as_given;
 use crate::model::run::RunId;
 use crate::model::spec::{self, TableSpec};
 use crate::model::tables::{Row, Tables, Value};
@@ -88,23 +89,7 @@ pub fn edited(tables: &Tables, spec: &'static TableSpec, edit: &RowEdit) -> Resu
                 let shown = |value: &Value| if *value == Value::Null { "blank".into() } else { value.written(kind) };
                 changes.push(format!("{column} {} → {}", shown(table.row(*row).value(column)), shown(&value)));
                 table.set(*row, column, value);
-                // A value that somebody has typed is no longer a guess.
-                if let Some(assumed) =
-                    spec.position("assumed").filter(|_| column != "assumed").and(table.row(*row).cells.last().cloned())
-                {
-                    let assumed = assumed.written(spec::Kind::Text);
-                    let others: Vec<&str> = assumed
-                        .split([' ', ',', ';', '|'])
-                        .filter(|word| *word != column && !word.is_empty())
-                        .collect();
-                    if assumed.contains(column) {
-                        table.set(
-                            *row,
-                            "assumed",
-                            if others.is_empty() { Value::Null } else { Value::Text(others.join(" ").into()) },
-                        );
-                    }
-                }
+                mark_as_given(&mut table, *row, column);
             }
             format!("{} {}: {}", spec.name, key.trim(), changes.join(", "))
         }

@@ -1,6 +1,7 @@
 //! Bringing a source into a scenario: all of it, or nothing.
 
 use crate::error::{Error, Problem, Result};
+use crate::formats::track::trust::Trust;
 use crate::formats::{self, Loaded};
 use crate::model::input::Input;
 use crate::model::options::import::ImportOptions;
@@ -17,6 +18,8 @@ pub struct Imported {
     pub warnings: Vec<Problem>,
     pub notes: Vec<String>,
     pub input_hash: String,
+    /// For a railway made from a published timetable.
+    pub trust: Option<Trust>,
 }
 
 /// Creates the project and the scenario where they do not exist.
@@ -27,7 +30,9 @@ pub fn import(file: &Path, scenario: &str, source: &Path, options: &ImportOption
     project.iter().try_for_each(Project::require_writable)?;
     let seen = project.as_ref().map(|project| project.find_scenario(scenario)).transpose()?.flatten();
     let before = project.as_ref().zip(seen.as_ref()).map(|(project, seen)| project.tables(seen)).transpose()?;
-    let (tables, imported) = merge(before.unwrap_or_default(), formats::read(source, options)?)?;
+    let before = before.unwrap_or_default();
+    let loaded = formats::read(source, options, &before)?;
+    let (tables, imported) = merge(before, loaded)?;
     let name = source.file_name().unwrap_or(source.as_os_str()).to_string_lossy();
     let description = format!("imported {} from {name}", list(imported.tables.iter().map(|(table, _)| table)));
     match (project, seen) {
@@ -77,12 +82,13 @@ pub fn merge(mut tables: Tables, mut loaded: Loaded) -> Result<(Tables, Imported
     let new = warnings.into_iter().filter(|warning| warning.row.is_none_or(|at| holds(at.table)));
     let warnings = loaded.warnings.iter().cloned().chain(new).map(|warning| loaded.locate(warning)).collect();
     let trains = match (holds("timetable") && !input.timetable.trains.is_empty(), holds("blocking")) {
-        (true, _) => input.timetable.trains.len(),
+        (true, _) => loaded.trips.unwrap_or(input.timetable.trains.len()),
         (false, true) => input.blocking.trains.list.len(),
         (false, false) => 0,
     };
     let input_hash = tables.hash();
-    Ok((tables, Imported { tables: held, trains, warnings, notes: loaded.notes, input_hash }))
+    let trust = loaded.trips.map(|_| Trust::of(&input));
+    Ok((tables, Imported { tables: held, trains, warnings, notes: loaded.notes, input_hash, trust }))
 }
 
 /// Says so when the row at fault is one that the scenario already had.

@@ -49,7 +49,7 @@ pub fn tables_with_timetable(run: &Run) -> Result<Option<Tables>> {
         Engine::Saturation => {
             let options: SaturationOptions = run.info.request.parse()?;
             let study = Study::new(&Input::new(&run.tables)?, &options)?;
-            let changes = Change::all(&run.results, &study.network, !options.keep_timetable)?;
+            let changes = Change::all(&run.results, &study.network, !study.options.keep_timetable)?;
             let made = History::new(&changes).after(u32::MAX).map(|(_, train)| train.clone()).collect();
             let period = study.wraps().then(|| study.horizon()).or(study.kept.period);
             let timetable = Timetable { trains: [study.kept.trains, made].concat(), period };

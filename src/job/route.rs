@@ -10,6 +10,7 @@ use crate::model::spec::{ROUTE_STOPS, ROUTES};
 use crate::model::tables::{Field, Tables};
 use crate::model::time::Seconds;
 use crate::words::{count, decimal};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 const USUAL_SPEED: f64 = 80.0;
 
@@ -19,16 +20,18 @@ pub struct Added {
     pub nodes: Vec<String>,
     pub km: f64,
     pub running_time: Seconds,
+    pub note: Option<String>,
 }
 
 pub fn add(tables: &Tables, options: &RouteOptions) -> Result<Added> {
-    let network = Input::new(tables)?.network;
+    let input = Input::new(tables)?;
+    let network = &input.network;
     if network.links.is_empty() {
         return Err(Error::with_help("this scenario has no sections table", "import a network first"));
     }
     let named = [&options.from].into_iter().chain(&options.via).chain([&options.to]);
     let named: Vec<NodeId> = named.map(|name| network.find_node(name)).collect::<Result<_>>()?;
-    let path = paths::through(&network, &named).map_err(|(from, to)| {
+    let path = paths::through(network, &named).map_err(|(from, to)| {
         let message = format!("there is no path from {} to {}", network.nodes[from].label(), network.nodes[to].label());
         Error::with_help(message, "they lie in parts of the network that no section joins")
     })?;
@@ -51,6 +54,7 @@ pub fn add(tables: &Tables, options: &RouteOptions) -> Result<Added> {
         .unwrap_or(USUAL_SPEED);
     let (mut routes, mut stops, mut running_time) =
         (tables.copy_of(&ROUTES), tables.copy_of(&ROUTE_STOPS), Seconds::ZERO);
+    let (fastest, mut slowed) = (FastestRuns::of(&input), 0);
     let way_back = back
         .clone()
         .map(|back| (back, path.iter().rev().map(|link| link.reversed()).collect::<Vec<_>>(), Some(name.clone())));
@@ -62,8 +66,11 @@ pub fn add(tables: &Tables, options: &RouteOptions) -> Result<Added> {
             ("extra", true.to_value()),
             ("return", other.to_value()),
         ]);
-        for (seq, node) in paths::nodes_along(&network, &links).into_iter().enumerate() {
-            let run = seq.checked_sub(1).map(|before| run_over(&network, links[before], speed)).transpose()?;
+        for (seq, node) in paths::nodes_along(network, &links).into_iter().enumerate() {
+            let link = seq.checked_sub(1).map(|before| links[before]);
+            let by_speed = link.map(|link| run_over(network, link, speed)).transpose()?;
+            let run = by_speed.max(link.and_then(|link| fastest.least_run(network, link)));
+            slowed += usize::from(run != by_speed && own == name);
             running_time += run.filter(|_| own == name).unwrap_or_default();
             let may_wait = network.nodes[node].kind == NodeKind::Station;
             stops.add(&[
@@ -80,7 +87,7 @@ pub fn add(tables: &Tables, options: &RouteOptions) -> Result<Added> {
     tables.put(routes);
     tables.put(stops);
     let nodes: Vec<String> =
-        paths::nodes_along(&network, &path).into_iter().map(|node| network.nodes[node].id.to_string()).collect();
+        paths::nodes_along(network, &path).into_iter().map(|node| network.nodes[node].id.to_string()).collect();
     let km = path.iter().filter_map(|&link| network.links[link].km).sum::<f64>() + 0.0;
     let (from, to, also) =
         (&nodes[0], &nodes[nodes.len() - 1], back.map(|back| format!(" and {back}")).unwrap_or_default());
@@ -89,7 +96,46 @@ pub fn add(tables: &Tables, options: &RouteOptions) -> Result<Added> {
         count(path.len(), "section"),
         decimal(km, 1)
     );
-    Ok(Added { tables, description, nodes, km, running_time })
+    let note = (slowed > 0).then(|| {
+        let sections = count(slowed, "section");
+        format!(
+            "on {sections} with no speed it runs no faster than the fastest timetabled train, and so below {speed} km/h"
+        )
+    });
+    Ok(Added { tables, description, nodes, km, running_time, note })
+}
+
+/// By link: the least run of the timetable's trains, and of the routes that they or `per_hour` schedule.
+struct FastestRuns(FxHashMap<LinkId, Seconds>);
+
+impl FastestRuns {
+    fn of(input: &Input) -> Self {
+        let fastest = |runs: &mut dyn Iterator<Item = (LinkId, Seconds)>| {
+            let mut fastest = FxHashMap::<LinkId, Seconds>::default();
+            runs.for_each(|(link, run)| {
+                _ = fastest.entry(link).and_modify(|least| *least = run.min(*least)).or_insert(run)
+            });
+            fastest
+        };
+        let trains = &input.timetable.trains;
+        let timetabled: FxHashSet<_> = trains.iter().filter_map(|train| train.route.as_ref()).collect();
+        let routes =
+            input.network.routes.iter().filter(|route| route.frequency.is_some() || timetabled.contains(&route.name));
+        let mut runs =
+            fastest(&mut routes.flat_map(|route| &route.stops).filter_map(|stop| Some((stop.link?, stop.run))));
+        // One train's time may be rounded or invented, so its route's usual time is a limit too.
+        let legs = trains.iter().flat_map(|train| train.legs(&input.network));
+        for (link, run) in fastest(&mut legs.map(|leg| (leg.link, leg.exit - leg.entry))) {
+            runs.entry(link).and_modify(|usual| *usual = run.max(*usual)).or_insert(run);
+        }
+        Self(runs)
+    }
+
+    /// A section with no speed may be far slower than a train can run, and only its trains can tell.
+    fn least_run(&self, network: &Network, id: LinkId) -> Option<Seconds> {
+        let link = &network.links[id];
+        self.0.get(&id).or(self.0.get(&id.reversed())).copied().filter(|_| link.speed.is_none() && !link.linking)
+    }
 }
 
 /// From km and speed. Where the length is not known, as slow as the slowest route there.

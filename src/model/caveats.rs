@@ -32,7 +32,8 @@ impl Study {
                 "the bound and the proofs hold for the capacities in force at the time, which change with the mix",
             ));
         }
-        let uneven = self.scheduled().filter(|(_, _, frequency)| !self.options.hours.is_multiple_of(frequency.hours));
+        let uneven =
+            self.scheduled().filter(|(_, _, frequency)| !self.options.hours.is_multiple_of(frequency.whole_hours()));
         let uneven: Vec<_> = uneven.map(|(_, route, _)| &route.name).collect();
         if !uneven.is_empty() {
             let text = format!("the horizon ends inside a period of {}, which still gets its train", list(uneven));

@@ -93,7 +93,12 @@ impl Layouts {
                     "route {} repeats every {period}, which does not fit a cycle of {cycle} in steps of {step}",
                     route.name
                 );
-                problems.push(problem(message).column("per_hour").help("change per_hour, --cycle or --step"));
+                let common = Seconds(num_integer::lcm(period.0.max(1), cycle.0));
+                let hint = Some(common).filter(|&common| common != cycle && common <= LONGEST_CYCLE);
+                let hint = hint.map(|common| format!("; it fits --cycle {}", common.as_input())).unwrap_or_default();
+                problems.push(
+                    problem(message).column("per_hour").help(format!("change per_hour, --cycle or --step{hint}")),
+                );
             }
         }
         for interval in &input.intervals {
@@ -121,9 +126,8 @@ impl Layouts {
 
     /// The scheduled routes, each with the time after which it repeats.
     pub fn routes(&self) -> impl Iterator<Item = (RouteId, &Route, Seconds)> + Clone {
-        let period = |route: &Route| {
-            route.frequency.map(|frequency| Seconds(3600 * i64::from(frequency.hours) / i64::from(frequency.trains)))
-        };
+        let period =
+            |route: &Route| route.frequency.map(|frequency| Seconds(frequency.period.0 / i64::from(frequency.trains)));
         with_ids(&self.base.routes).filter_map(move |(id, route)| Some((id, route, period(route)?)))
     }
 

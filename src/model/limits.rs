@@ -13,6 +13,8 @@ pub const HOURS: u32 = 168;
 pub const TRAINS: usize = 500_000;
 /// Calls of all the trains in one timetable that an engine makes.
 pub const CALLS: usize = 5_000_000;
+/// Calls of other days, and of other modes, that a feed's import reads as evidence.
+pub const EVIDENCE_CALLS: usize = 5_000_000;
 /// Resources times steps in the saturation search.
 pub const CELLS: usize = 200_000_000;
 pub const THREADS: u32 = 256;

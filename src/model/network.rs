@@ -1,5 +1,6 @@
 //! The infrastructure and the routes over it.
 
+use super::geography::Position;
 use super::ids::{LinkId, Name, Names, NodeId, RouteId, StretchId, with_ids};
 use super::time::Seconds;
 use crate::error::{Error, Result};
@@ -13,6 +14,24 @@ pub enum NodeKind {
     Boundary,
 }
 
+impl NodeKind {
+    const ALL: [Self; 4] = [Self::Station, Self::Halt, Self::Junction, Self::Boundary];
+
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Station => "station",
+            Self::Halt => "halt",
+            Self::Junction => "junction",
+            Self::Boundary => "boundary",
+        }
+    }
+
+    /// A blank is a station.
+    pub fn named(word: &str) -> Self {
+        Self::ALL.into_iter().find(|kind| kind.word() == word).unwrap_or(Self::Station)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Node {
     pub id: Name,
@@ -21,8 +40,7 @@ pub struct Node {
     pub tracks: Option<u32>,
     pub dwell: Seconds,
     pub crossing: Seconds,
-    /// Latitude and longitude.
-    pub position: Option<(f64, f64)>,
+    pub position: Option<Position>,
     pub siding_cost: Option<f64>,
     pub assumed: Option<Name>,
     /// The links that leave this node.
@@ -53,6 +71,7 @@ pub struct Link {
     pub blocks: Option<u32>,
     pub double_cost: Option<f64>,
     pub assumed: Option<Name>,
+    pub observed: Option<Name>,
     /// It touches a boundary, so it has no limits.
     pub linking: bool,
     pub stretch: Option<StretchId>,
@@ -90,21 +109,30 @@ impl Event {
     }
 }
 
-/// `trains` trains in every `hours` hours. One of the two is 1.
+/// So many trains start in each period: a whole number in an hour, or one in any other period.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Frequency {
     pub trains: u32,
-    pub hours: u32,
+    pub period: Seconds,
 }
 
 impl Frequency {
     pub fn per_hour(self) -> f64 {
-        f64::from(self.trains) / f64::from(self.hours)
+        f64::from(self.trains) / (self.period.as_f64() / 3600.0)
     }
 
-    /// The trains in a horizon. A started period counts in full.
+    /// The periods in a horizon. One that has started counts in full.
+    pub fn periods_in(self, hours: u32) -> u32 {
+        (u64::from(hours) * 3600).div_ceil(self.period.0 as u64) as u32
+    }
+
     pub fn trains_in(self, hours: u32) -> u32 {
-        self.trains * hours.div_ceil(self.hours)
+        self.trains * self.periods_in(hours)
+    }
+
+    /// The fewest whole hours that hold whole periods.
+    pub fn whole_hours(self) -> u32 {
+        (self.period.0 / num_integer::gcd(self.period.0, Seconds::HOUR.0)) as u32
     }
 }
 

@@ -23,10 +23,18 @@ pub struct Study {
     pub raised: Option<LinkId>,
     /// Extra routes that get no trains, because nothing in the zone limits them.
     pub grazing: Vec<RouteId>,
+    /// The timetable is kept because no route has a frequency.
+    pub keeps_unasked: bool,
 }
 
 impl Study {
     pub fn new(input: &Input, options: &SaturationOptions) -> Result<Self> {
+        // Without either, the railway would be saturated empty.
+        let only_timetable =
+            !input.timetable.trains.is_empty() && input.network.routes.iter().all(|route| route.frequency.is_none());
+        let keeps_unasked = only_timetable && !options.keep_timetable;
+        let options =
+            &SaturationOptions { keep_timetable: options.keep_timetable || only_timetable, ..options.clone() };
         let mut network = match &options.zone {
             Some(zone) => input.network.cut_to(input.zone(zone)?)?,
             None => input.network.clone(),
@@ -50,6 +58,7 @@ impl Study {
             kept,
             raised: None,
             grazing,
+            keeps_unasked,
         };
         study.validate(input)?;
         let margin = study.longest_separation();
@@ -96,10 +105,6 @@ impl Study {
             return Err(Error::with_help(format!("this scenario has no {} table", list(missing)), help));
         }
         let any_scheduled = input.network.routes.iter().any(|route| route.frequency.is_some());
-        if !options.keep_timetable && !any_scheduled && !input.timetable.trains.is_empty() {
-            let message = "no route has a per_hour, so the railway would be saturated empty, without its timetable";
-            return Err(Error::with_help(message, "add --keep-timetable --from HH:MM"));
-        }
         if options.keep_mix && !any_scheduled {
             return Err(Error::with_help(
                 "--keep-mix needs routes with a per_hour",
@@ -143,7 +148,7 @@ impl Study {
             return Some(Problem::new(format!("route {name} takes {journey}; the limit is {} hours", limits::HOURS)));
         }
         let frequency = route.frequency.filter(|_| self.published() && !self.options.keep_timetable)?;
-        let last_period = Seconds::HOUR * i64::from((hours - 1) % frequency.hours + 1);
+        let last_period = self.horizon() - frequency.period * i64::from(frequency.periods_in(hours) - 1);
         (journey > last_period).then(|| {
             Problem::new(format!("route {name} takes {journey}, so it cannot run wholly inside the last {last_period}"))
                 .help("use --rules standard, under which a train may outlast the horizon")

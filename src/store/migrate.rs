@@ -5,7 +5,7 @@ use rusqlite::{Connection, TransactionBehavior};
 use std::path::Path;
 
 /// Step n takes format n + 1 to format n + 2. Steps are only ever appended, and `schema.sql` shows their sum.
-pub const STEPS: &[&str] = &[];
+pub const STEPS: &[&str] = &[include_str!("migrations/format-2.sql")];
 
 fn format_of(connection: &Connection) -> Result<usize> {
     Ok(connection.pragma_query_value(None, "user_version", |row| row.get::<_, u32>(0))? as usize)

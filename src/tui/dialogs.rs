@@ -249,8 +249,10 @@ impl App {
             app.edited((before, imported.input_hash, format!("imported {}", list(tables))));
             app.screen = 0;
             let remarks: Vec<String> = imported
-                .notes
-                .into_iter()
+                .trust
+                .iter()
+                .flat_map(|trust| trust.lines())
+                .chain(imported.notes)
                 .chain(imported.warnings.iter().take(200).map(|warning| format!("warning: {warning}")))
                 .collect();
             app.dialog = (!remarks.is_empty()).then(|| Dialog::notice("Imported", remarks));

@@ -67,10 +67,12 @@ pub fn shortened(study: &Study, problem: &Problem, hours: u32) -> Problem {
 
 fn scheduled(study: &Study, problem: &Problem) -> Vec<Demand> {
     let demands = study.scheduled().flat_map(|(route, _, frequency)| {
-        let period = problem.hour * frequency.hours as Steps;
-        let starts =
-            (0..frequency.trains_in(problem.hours)).map(move |train| (train / frequency.trains) as Steps * period);
-        starts.map(move |start| problem.demand(route, false, start..start + period))
+        // The first step that lies in a period.
+        let start = move |period: u32| {
+            ((frequency.period * period.into()).0 as u64).div_ceil(study.options.step.0.0 as u64) as Steps
+        };
+        let periods = (0..frequency.trains_in(problem.hours)).map(move |train| train / frequency.trains);
+        periods.map(move |period| problem.demand(route, false, start(period)..start(period + 1)))
     });
     demands.collect()
 }

@@ -60,7 +60,7 @@ impl Rings {
         let (study, all) = (setting.study, setting.study.options.hours);
         let repeats = !study.options.keep_timetable && !study.options.keep_mix && !study.options.update_mix;
         let suits = |&hours: &u32| {
-            all % hours == 0 && study.scheduled().all(|(_, _, frequency)| hours.is_multiple_of(frequency.hours))
+            all % hours == 0 && study.scheduled().all(|(_, _, frequency)| hours.is_multiple_of(frequency.whole_hours()))
         };
         let lengths = (1..all).filter(|hours| repeats && suits(hours)).collect();
         let mut target = setting.even_share.clone();

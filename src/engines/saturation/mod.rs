@@ -194,7 +194,8 @@ impl<'a> Setting<'a> {
 fn bundles(study: &Study) -> Vec<Bundle> {
     let mixed = study.growing().filter(|(_, route)| study.in_mix(route));
     let mixed: Vec<_> = mixed.filter_map(|(id, route)| Some((id, route.frequency?))).collect();
-    let period = mixed.iter().fold(1, |period, (_, frequency)| num_integer::lcm(period, frequency.hours).min(5040));
+    let period =
+        mixed.iter().fold(1, |period, (_, frequency)| num_integer::lcm(period, frequency.whole_hours()).min(5040));
     let common = mixed.iter().fold(0, |common, (_, frequency)| num_integer::gcd(common, frequency.trains_in(period)));
     let mix: Bundle =
         mixed.iter().flat_map(|&(id, frequency)| vec![id; (frequency.trains_in(period) / common) as usize]).collect();

@@ -7,6 +7,7 @@ use crate::formats::source::Entry;
 use crate::model::options::import::ImportOptions;
 use crate::model::time::Seconds;
 use crate::words::excerpt;
+use std::ops::RangeInclusive;
 
 const FILES: [&str; 9] =
     ["agency", "stops", "routes", "trips", "stop_times", "calendar", "calendar_dates", "frequencies", "shapes"];
@@ -44,6 +45,18 @@ impl<const N: usize> Row<'_, N> {
     pub fn number(&self, column: usize) -> Result<Option<f64>> {
         self.read(column, "a number", number)
     }
+
+    pub fn whole(&self, column: usize, what: &str, range: RangeInclusive<u32>) -> Result<Option<u32>> {
+        self.read(column, what, |text| whole(text, range.clone()))
+    }
+}
+
+/// A whole number, which a spreadsheet or a data frame may have written as `1.0`.
+pub fn whole(text: &str, range: RangeInclusive<u32>) -> Option<u32> {
+    number(text)
+        .filter(|number| number.fract() == 0.0 && *number >= 0.0)
+        .map(|number| number as u32)
+        .filter(|own| range.contains(own))
 }
 
 pub fn number(text: &str) -> Option<f64> {
@@ -88,7 +101,25 @@ impl<'a> Feed<'a> {
     }
 
     pub fn has(&self, name: &str) -> bool {
-        self.file(name).is_some_and(|file| file.entry.size > 0)
+        self.file(name).is_some()
+    }
+
+    /// As `rows`, for a file that may be missing or hold nothing but line ends.
+    pub fn rows_if_any<const N: usize>(
+        &self,
+        name: &str,
+        columns: [&'static str; N],
+        needed: usize,
+        visit: impl FnMut(&Row<N>) -> Result<()>,
+    ) -> Result<()> {
+        let mut is_blank = true;
+        if let Some(file) = self.file(name) {
+            file.records(b',', |_, record| {
+                is_blank = record.iter().all(|cell| cell.chars().all(|letter| letter.is_whitespace() || letter == ';'));
+                Ok(is_blank)
+            })?;
+        }
+        if is_blank { Ok(()) } else { self.rows(name, columns, needed, visit) }
     }
 
     /// Visits each row of a file. The file and its first `needed` columns must be there.

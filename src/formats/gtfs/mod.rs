@@ -1,137 +1,139 @@
-//! A GTFS feed as nodes, sections, routes and one day's timetable.
+//! A GTFS feed as a schedule: its stations, and its rail trips of every day.
 
 mod calendar;
+mod distances;
 mod feed;
-mod geometry;
+mod flaws;
+mod mending;
+mod other_modes;
+mod routes;
 mod stations;
-mod track;
+mod stop_times;
 mod trips;
 
 use self::feed::Feed;
+use self::flaws::Flaws;
 use self::stations::Stations;
-use self::track::Track;
-use self::trips::Trip;
+use self::trips::Trips;
 use super::Loaded;
-use super::draft::{Call, Draft, Run, Section, Station, Unique, ends};
 use super::source::Entry;
-use crate::error::{Error, Problem, Result};
+use super::track::schedule::{Schedule, Stop, Trip};
+use crate::error::{Problem, Result};
+use crate::model::ids::Name;
+use crate::model::limits;
 use crate::model::options::import::ImportOptions;
 use crate::model::time::Seconds;
-use crate::words::{list, suggestion};
+use crate::words::{count, list};
 use rustc_hash::FxHashSet;
 
 /// None if the entries are no GTFS feed.
-pub fn read(entries: &[Entry], options: &ImportOptions) -> Result<Option<Loaded>> {
-    let mut loaded = Loaded::default();
+pub fn read(entries: &[Entry], options: &ImportOptions, loaded: &mut Loaded) -> Result<Option<Schedule>> {
     let Some(feed) = Feed::find(entries, options, &mut loaded.notes)? else { return Ok(None) };
-    let (mut trips, mut stations) = (trips::of_the_day(&feed, options, &mut loaded.notes)?, Stations::read(&feed)?);
-    trips::read_stops(&feed, &mut trips, &mut stations)?;
-    let stations = stations.list;
-    let damaged: Vec<&str> = stations.iter().map(|station| &*station.id).filter(|id| id.contains('\u{fffd}')).collect();
-    loaded.warnings.extend((!damaged.is_empty()).then(|| {
-        let message = format!("some characters could not be decoded, in {}", list(damaged));
-        Problem::new(message).origin("stops.txt").help("give the feed's --encoding, or mend the names")
-    }));
-    geometry::measure(&feed, &mut trips, &stations)?;
-    trips::mend(&mut trips, &stations, &mut loaded);
-    let track = Track::infer(&trips, &stations);
-    let inside = options.area.as_ref().map(|text| area(text, &stations, &track)).transpose()?;
-    let runs = runs(&trips, &track, inside.as_deref());
-    if runs.is_empty() {
-        return Err(Error::new(if inside.is_some() {
-            "no train runs between two stations of that area"
-        } else {
-            "no rail trip of that day has two stops with times"
-        }));
+    let mut flaws = Flaws::default();
+    let mut trips = trips::read(&feed, options, &mut flaws, &mut loaded.notes)?;
+    let mut stations = Stations::read(&feed)?;
+    let size = stop_times::read(&feed, &mut trips, &mut stations, &mut flaws)?;
+    if size.evidence_cut_short {
+        let message = format!("only the first {} calls of other days and modes were read", limits::EVIDENCE_CALLS);
+        loaded.warnings.push(Problem::new(message).origin("stop_times.txt").help("cut the feed down with --agency"));
     }
-    let sections = track.sections.iter().map(|(&ends, hop)| (ends, Section { km: hop.km(), headway: None })).collect();
-    let (tracks, headway) = (options.tracks.unwrap_or(2), options.headway.unwrap_or(Seconds::minutes(3)));
-    Draft { stations, sections, runs, period: Seconds::DAY, tracks, headway }.into_tables("the GTFS feed", &mut loaded);
-    Ok(Some(loaded))
+    loaded.warnings.extend(stations.damaged_names());
+    distances::measure(&feed, &mut trips.list, &mut stations, options, &mut loaded.notes)?;
+    loaded.notes.extend(other_modes::left_out(&trips.list, &mut stations));
+    loaded.notes.extend(other_nights(&trips));
+    let mut by_road = other_modes::by_road(&trips.list, &mut stations);
+    let keeps_buses = options.keep_buses || options.tracks.is_some();
+    loaded.warnings.extend(buses_on_rail_routes(&trips, &by_road, keeps_buses));
+    if keeps_buses {
+        by_road.fill(false);
+    }
+    let trips = rail_trips(trips, &by_road, options, &mut stations, &mut flaws);
+    loaded.warnings.splice(..0, flaws.warnings());
+    Ok(Some(Schedule { stations: stations.list, trips }))
 }
 
-/// The times at the points between consecutive lengths, at an even speed.
-fn passing_times(departure: Seconds, arrival: Seconds, lengths: &[f64]) -> impl Iterator<Item = Seconds> {
-    let (total, mut covered) = (lengths.iter().map(|length| length.max(1e-6)).sum::<f64>(), 0.0);
-    lengths[..lengths.len() - 1].iter().map(move |length| {
-        covered += length.max(1e-6);
-        departure + Seconds(((arrival - departure).as_f64() * covered / total).round() as i64)
+fn rail_trips(
+    trips: Trips,
+    by_road: &[bool],
+    options: &ImportOptions,
+    stations: &mut Stations,
+    flaws: &mut Flaws,
+) -> Vec<Trip> {
+    let infers = options.tracks.is_none() || options.headway.is_none();
+    let mut mended = Vec::new();
+    for (mut trip, &by_road) in trips.list.into_iter().zip(by_road) {
+        let imported = trip.is_imported();
+        let is_wanted = imported || (infers && !trip.days.is_empty() && !by_road);
+        if trip.service.is_none() || !is_wanted {
+            continue;
+        }
+        let rows = std::mem::take(&mut trip.stops);
+        let stops = mending::stops(&rows, stations, |flaw| _ = imported.then(|| flaws.add(flaw, &trip.id)));
+        mended.extend(stops.map(|stops| (trip, stops, by_road)));
+    }
+    let imported = || mended.iter().map(|(trip, ..)| trip).filter(|trip| trip.is_imported());
+    let short_names: FxHashSet<&Name> =
+        imported().map(|trip| &trip.short_name).filter(|name| !name.is_empty()).collect();
+    let by_short_name = short_names.len() == imported().count();
+    let mut all = Vec::new();
+    for (trip, stops, by_road) in mended {
+        let once = Trip {
+            name: if by_short_name { trip.short_name } else { trip.id },
+            service: trip.service.unwrap_or_default(),
+            days: trip.days,
+            stops,
+            vehicle: Some(trip.block).filter(|block| !block.is_empty() && trip.starts.is_empty()),
+            by_road,
+        };
+        match &trip.starts[..] {
+            [] => all.push(once),
+            starts => all.extend(starts.iter().map(|&start| starting_at(&once, start))),
+        }
+    }
+    all
+}
+
+fn starting_at(trip: &Trip, start: Seconds) -> Trip {
+    let moved =
+        |time: Seconds| (time + start - trip.stops[0].departure).clamp(Seconds::ZERO, Seconds::LONGEST - Seconds::DAY);
+    let stop = |stop: &Stop| Stop { arrival: moved(stop.arrival), departure: moved(stop.departure), ..*stop };
+    Trip {
+        name: format!("{} {}", trip.name, start.clock()).into(),
+        stops: trip.stops.iter().map(stop).collect(),
+        ..trip.clone()
+    }
+}
+
+/// The imported timetable repeats, so its small hours hold its own night trains and not those of the day before.
+fn other_nights(trips: &Trips) -> Option<String> {
+    let end = |trip: &trips::Trip| {
+        let mut times = trip.stops.iter().filter_map(|row| row.times);
+        let (first, last) = (times.next()?.1, times.next_back()?.0);
+        let length = if last < first { last + Seconds::DAY - first } else { last - first };
+        Some(trip.starts.iter().max().map_or(first, |&start| start) + length)
+    };
+    let times = |trip: &trips::Trip| trip.stops.iter().map(|row| row.times).collect::<Vec<_>>();
+    let at_night = || trips.list.iter().filter(|trip| trip.service.is_some() && end(trip) > Some(Seconds::DAY));
+    let own: FxHashSet<_> = at_night().filter(|trip| trip.is_imported()).map(times).collect();
+    let missed: Vec<&Name> =
+        at_night().filter(|trip| trip.on_day_before && !own.contains(&times(trip))).map(|trip| &trip.id).collect();
+    (!missed.is_empty()).then(|| {
+        format!(
+            "{} is a service day, whose own night repeats. Left out are {} of the day before that run past midnight into it: {}",
+            trips.day,
+            count(missed.len(), "trip"),
+            list(missed)
+        )
     })
 }
 
-fn calls(trip: &Trip, track: &Track) -> Vec<Call> {
-    let mut calls: Vec<Call> = Vec::new();
-    for (stop, (arrival, departure)) in trip.stops.iter().filter_map(|stop| Some((stop, stop.times?))) {
-        if let Some(&before) = calls.last() {
-            let way = track.way(before.station, stop.station);
-            let lengths: Vec<f64> =
-                way.windows(2).map(|pair| track.sections[&ends(pair[0], pair[1])].length()).collect();
-            let passes = way[1..].iter().zip(passing_times(before.departure, arrival, &lengths));
-            calls.extend(passes.map(|(&station, time)| Call { station, arrival: time, departure: time, stops: false }));
-        }
-        calls.push(Call { station: stop.station, arrival, departure, stops: true });
-    }
-    calls
-}
-
-/// A train that leaves the area and comes back becomes two.
-fn runs(trips: &[Trip], track: &Track, inside: Option<&[bool]>) -> Vec<Run> {
-    let short_names: FxHashSet<&str> =
-        trips.iter().map(|trip| trip.short_name.as_str()).filter(|name| !name.is_empty()).collect();
-    let (mut runs, mut names, is_inside) =
-        (Vec::new(), Unique::default(), |call: &Call| inside.is_none_or(|inside| inside[call.station]));
-    for trip in trips {
-        let (all, name) =
-            (calls(trip, track), if short_names.len() == trips.len() { &trip.short_name } else { &trip.id });
-        let once = trip.starts.is_empty().then(|| (name.clone(), Seconds::ZERO));
-        for (name, shift) in
-            trip.starts.iter().map(|&start| (format!("{name} {}", start.clock()), start - all[0].departure)).chain(once)
-        {
-            for part in
-                all.chunk_by(|a, b| is_inside(a) && is_inside(b)).filter(|part| part.len() > 1 || inside.is_none())
-            {
-                let moved = |time: Seconds| (time + shift).clamp(Seconds::ZERO, Seconds::LONGEST);
-                let calls = part
-                    .iter()
-                    .map(|call| Call { arrival: moved(call.arrival), departure: moved(call.departure), ..*call })
-                    .collect();
-                runs.push(Run { name: names.name(&name), service: trip.service.clone(), calls });
-            }
-        }
-    }
-    runs
-}
-
-/// Which stations lie in a box, or on the shortest ways between some named ones.
-fn area(text: &str, stations: &[Station], track: &Track) -> Result<Vec<bool>> {
-    let parts: Vec<&str> = text.split(if text.contains('|') { '|' } else { ',' }).map(str::trim).collect();
-    if let Some(&[lat_a, lon_a, lat_b, lon_b]) =
-        parts.iter().map(|part| feed::number(part)).collect::<Option<Vec<f64>>>().as_deref()
-    {
-        let within = |value: f64, a: f64, b: f64| (a.min(b)..=a.max(b)).contains(&value);
-        return Ok(stations
-            .iter()
-            .map(|station| {
-                station.position.is_some_and(|(lat, lon)| within(lat, lat_a, lat_b) && within(lon, lon_a, lon_b))
-            })
-            .collect());
-    }
-    let find = |typed: &&str| {
-        let unknown = || {
-            Error::with_help(
-                format!("--area: no station is called \"{typed}\""),
-                suggestion(typed, stations.iter().map(|station| &*station.id)),
-            )
-        };
-        stations.iter().position(|station| station.id.to_lowercase() == typed.to_lowercase()).ok_or_else(unknown)
+fn buses_on_rail_routes(trips: &Trips, by_road: &[bool], kept: bool) -> Option<Problem> {
+    let buses = trips.list.iter().zip(by_road).filter(|&(trip, &by_road)| by_road && trip.is_imported());
+    let ids: Vec<&Name> = buses.map(|(trip, _)| &trip.id).collect();
+    let (fate, help) = match kept {
+        true => ("but are taken as trains", "without --tracks and --keep-buses they are left out"),
+        false => ("and are left out of the timetable", "their lines stay; --keep-buses takes them as trains"),
     };
-    let (named, mut inside) = (parts.iter().map(find).collect::<Result<Vec<usize>>>()?, vec![false; stations.len()]);
-    for (at, &from) in named.iter().enumerate() {
-        named[at..]
-            .iter()
-            .filter_map(|&to| track.shortest(from, to, f64::INFINITY))
-            .flatten()
-            .for_each(|station| inside[station] = true);
-    }
-    Ok(inside)
+    let message = format!("{} on rail routes call at the bus stops {fate}: {}", count(ids.len(), "trip"), list(&ids));
+    (!ids.is_empty()).then(|| Problem::new(message).origin("trips.txt").help(help))
 }

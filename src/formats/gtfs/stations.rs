@@ -1,9 +1,10 @@
 //! Platforms and per-direction stops become one station: by parent, else by name and distance.
 
 use super::feed::Feed;
-use super::geometry::crow_km;
-use crate::error::Result;
+use crate::error::{Problem, Result};
 use crate::formats::draft::{Station, Unique};
+use crate::model::geography::{Position, crow_km};
+use crate::model::ids::{NodeId, id_type};
 use rustc_hash::FxHashMap;
 
 /// Stops of one name that are further apart than this are different stations.
@@ -15,17 +16,25 @@ const PLATFORMS: [&str; 14] = [
     "vía",
 ];
 
+id_type!(StopId);
+
 struct Stop {
+    id: String,
     name: String,
-    position: Option<(f64, f64)>,
+    position: Option<Position>,
     parent: String,
+    /// Once it has been asked for.
+    station: Option<NodeId>,
 }
 
+#[derive(Default)]
 pub struct Stations {
-    stops: FxHashMap<String, Stop>,
-    of_stop: FxHashMap<String, usize>,
+    stops: Vec<Stop>,
+    by_id: FxHashMap<String, StopId>,
+    /// A parent that the feed does not list still says which stops belong together.
+    of_unlisted_parent: FxHashMap<String, NodeId>,
     /// By plain name: each station, and whether the feed itself calls it one.
-    by_name: FxHashMap<String, Vec<(usize, bool)>>,
+    by_name: FxHashMap<String, Vec<(NodeId, bool)>>,
     ids: Unique,
     pub list: Vec<Station>,
 }
@@ -49,60 +58,75 @@ fn station_name(name: &str) -> &str {
 
 impl Stations {
     pub fn read(feed: &Feed) -> Result<Self> {
-        let mut stops = FxHashMap::default();
+        let mut stations = Self::default();
         feed.rows("stops", ["stop_id", "stop_name", "stop_lat", "stop_lon", "parent_station"], 1, |row| {
-            let on_earth =
-                |&(lat, lon): &(f64, f64)| lat.abs() <= 90.0 && lon.abs() <= 180.0 && (lat, lon) != (0.0, 0.0);
-            let position = row.number(2)?.zip(row.number(3)?).filter(on_earth);
-            let name = crate::words::excerpt_of(row.cells[1], 200);
-            stops.insert(row.cells[0].into(), Stop { name, position, parent: row.cells[4].into() });
+            let on_earth = |&(lat, lon): &Position| lat.abs() <= 90.0 && lon.abs() <= 180.0 && (lat, lon) != (0.0, 0.0);
+            stations.by_id.insert(row.cells[0].into(), stations.stops.len().into());
+            stations.stops.push(Stop {
+                id: row.cells[0].into(),
+                name: crate::words::excerpt_of(row.cells[1], 200),
+                position: row.number(2)?.zip(row.number(3)?).filter(on_earth),
+                parent: row.cells[4].into(),
+                station: None,
+            });
             Ok(())
         })?;
-        Ok(Self {
-            stops,
-            of_stop: FxHashMap::default(),
-            by_name: FxHashMap::default(),
-            ids: Unique::default(),
-            list: Vec::new(),
-        })
+        Ok(stations)
     }
 
     /// None for a stop that the feed does not list.
-    pub fn of(&mut self, stop_id: &str) -> Option<usize> {
-        if let Some(&station) = self.of_stop.get(stop_id) {
-            return Some(station);
+    pub fn stop(&self, id: &str) -> Option<StopId> {
+        self.by_id.get(id).copied()
+    }
+
+    pub fn stop_count(&self) -> usize {
+        self.stops.len()
+    }
+
+    /// A stop's station, which is added to the list if it is new.
+    pub fn of(&mut self, stop: StopId) -> NodeId {
+        if let Some(station) = self.stops[stop].station {
+            return station;
         }
-        let own = self.stops.get_key_value(stop_id)?;
-        let (top_id, top) =
-            std::iter::successors(Some(own), |(_, stop)| self.stops.get_key_value(&stop.parent)).take(4).last()?;
-        // A parent that the feed does not list still says which stops belong together.
-        let (is_parent, key) = (
-            !own.1.parent.is_empty(),
-            if top.parent.is_empty() { top_id.clone() } else { format!("\0{}", top.parent) },
-        );
-        let station = self.of_stop.get(&key).copied().unwrap_or_else(|| {
-            let (name, position) =
-                (if top.name.is_empty() { top_id } else { station_name(&top.name) }, top.position.or(own.1.position));
-            let namesakes = self.by_name.entry(crate::formats::header::plain(name)).or_default();
-            let near = |other: usize| {
-                position.zip(self.list[other].position).is_none_or(|(a, b)| crow_km(a, b) <= SAME_STATION_KM)
-            };
-            let same = namesakes
-                .iter()
-                .find(|&&(other, also_parent)| !(is_parent && also_parent) && near(other))
-                .map(|&(other, _)| other);
-            same.unwrap_or_else(|| {
-                namesakes.push((self.list.len(), is_parent));
-                self.list.push(Station {
-                    id: self.ids.name(name),
-                    name: Unique::default().name(name),
-                    position,
-                    tracks: None,
-                });
-                self.list.len() - 1
-            })
-        });
-        self.of_stop.extend([(key, station), (stop_id.into(), station)]);
-        Some(station)
+        let parent = |&own: &StopId| self.stop(&self.stops[own].parent).filter(|_| !self.stops[own].parent.is_empty());
+        let top = std::iter::successors(Some(stop), parent).take(4).last().unwrap_or(stop);
+        let unlisted = self.stops[top].parent.clone();
+        let known =
+            if unlisted.is_empty() { self.stops[top].station } else { self.of_unlisted_parent.get(&unlisted).copied() };
+        let station = known.unwrap_or_else(|| self.by_name_or_new(stop, top));
+        if !unlisted.is_empty() {
+            self.of_unlisted_parent.insert(unlisted, station);
+        }
+        self.stops[top].station = Some(station);
+        self.stops[stop].station = Some(station);
+        station
+    }
+
+    fn by_name_or_new(&mut self, stop: StopId, top: StopId) -> NodeId {
+        let (own, top) = (&self.stops[stop], &self.stops[top]);
+        let has_parent = !own.parent.is_empty();
+        let name = if top.name.is_empty() { &top.id } else { station_name(&top.name) };
+        let position = top.position.or(own.position);
+        let near = |other: NodeId| {
+            position.zip(self.list[other].position).is_none_or(|(a, b)| crow_km(a, b) <= SAME_STATION_KM)
+        };
+        let namesakes = self.by_name.entry(crate::formats::header::plain(name)).or_default();
+        if let Some(&(same, _)) =
+            namesakes.iter().find(|&&(other, also_parent)| !(has_parent && also_parent) && near(other))
+        {
+            return same;
+        }
+        let id = NodeId::from(self.list.len());
+        namesakes.push((id, has_parent));
+        self.list.push(Station::new(self.ids.name(name), Unique::default().name(name), position));
+        id
+    }
+
+    pub fn damaged_names(&self) -> Option<Problem> {
+        let damaged: Vec<&str> =
+            self.list.iter().map(|station| &*station.id).filter(|id| id.contains('\u{fffd}')).collect();
+        let message = format!("some characters could not be decoded, in {}", crate::words::list(&damaged));
+        let problem = Problem::new(message).origin("stops.txt").help("give the feed's --encoding, or mend the names");
+        (!damaged.is_empty()).then_some(problem)
     }
 }

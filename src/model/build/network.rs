@@ -39,12 +39,7 @@ impl Builder<'_> {
             network.nodes.push(Node {
                 id,
                 name: row.get("name"),
-                kind: match &*row.name("kind") {
-                    "halt" => NodeKind::Halt,
-                    "junction" => NodeKind::Junction,
-                    "boundary" => NodeKind::Boundary,
-                    _ => NodeKind::Station,
-                },
+                kind: NodeKind::named(&row.name("kind")),
                 tracks: row.get("tracks"),
                 dwell: row.or_default("dwell"),
                 crossing: row.or_default("crossing"),
@@ -79,6 +74,7 @@ impl Builder<'_> {
             blocks: row.get("blocks"),
             double_cost: row.get("double_cost").or(first.and_then(|link| link.double_cost)),
             assumed: row.get("assumed"),
+            observed: row.get("observed"),
             linking: false,
             stretch: None,
         };
@@ -104,14 +100,11 @@ impl Builder<'_> {
             if network.route_ids.add::<usize>(&name) < network.routes.len() {
                 continue;
             }
-            let per_hour = row.get::<f64>("per_hour").filter(|&trains| trains > 0.0);
+            let frequency = frequency(row).map_err(|problem| self.errors.push(problem)).unwrap_or_default();
             network.routes.push(Route {
                 name,
                 train_type: row.get("type"),
-                frequency: per_hour.map(|trains| Frequency {
-                    trains: trains.round().clamp(1.0, 3600.0) as u32,
-                    hours: trains.recip().round().clamp(1.0, f64::from(limits::HOURS)) as u32,
-                }),
+                frequency,
                 extra: row.or_default("extra"),
                 spacing: row.or_default("spacing"),
                 weight: row.get("weight").unwrap_or(1.0),
@@ -200,6 +193,21 @@ impl Builder<'_> {
             let separation = row.get("separation").unwrap_or(Seconds::minutes(2));
             self.input.network.conflicts.push(Conflict { node, moves: [a, b], separation });
         }
+    }
+}
+
+fn frequency(row: Row) -> Result<Option<Frequency>, Problem> {
+    let longest = Seconds::HOUR * limits::HOURS.into();
+    match (row.get::<f64>("per_hour").filter(|&trains| trains > 0.0), row.get::<Seconds>("every")) {
+        (Some(_), Some(_)) => Err(row.problem("every", "the route has a per_hour too").help("keep one of the two")),
+        (None, Some(every)) if every < Seconds::MINUTE || every > longest => Err(row
+            .problem("every", format!("a train every {every} cannot be timetabled"))
+            .help(format!("give 1 min to {longest}"))),
+        (None, every) => Ok(every.map(|period| Frequency { trains: 1, period })),
+        (Some(trains), None) => Ok(Some(Frequency {
+            trains: trains.round().clamp(1.0, 3600.0) as u32,
+            period: Seconds::HOUR * trains.recip().round().clamp(1.0, f64::from(limits::HOURS)) as i64,
+        })),
     }
 }
 

@@ -3,8 +3,40 @@
 use super::{duration, number};
 use crate::model::time::Seconds;
 use chrono::NaiveDate;
-use clap::Args;
+use clap::{Args, ValueEnum};
 use encoding_rs::Encoding;
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum DistanceUnit {
+    Feet,
+    #[value(alias = "m", alias = "meters")]
+    Metres,
+    Km,
+    Miles,
+}
+
+impl DistanceUnit {
+    /// The shortest first.
+    pub const ALL: [Self; 4] = [Self::Feet, Self::Metres, Self::Km, Self::Miles];
+
+    pub fn km(self) -> f64 {
+        match self {
+            Self::Feet => 0.000_304_8,
+            Self::Metres => 0.001,
+            Self::Km => 1.0,
+            Self::Miles => 1.609_344,
+        }
+    }
+
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Feet => "feet",
+            Self::Metres => "metres",
+            Self::Km => "km",
+            Self::Miles => "miles",
+        }
+    }
+}
 
 #[derive(Args, Clone, Debug, Default)]
 pub struct ImportOptions {
@@ -20,10 +52,16 @@ pub struct ImportOptions {
     /// GTFS: the route types that count as rail [default: 2,100-199]
     #[arg(long, value_name = "TYPES", value_delimiter = ',', value_parser = type_range)]
     pub route_types: Vec<(u32, u32)>,
-    /// GTFS: the headway to assume on every section [default: 3min]
+    /// GTFS: take trips on rail routes as trains even if they call at bus stops. --tracks does so too
+    #[arg(long)]
+    pub keep_buses: bool,
+    /// GTFS: the unit of shape_dist_traveled [default: the one that fits the stops' positions]
+    #[arg(long, value_enum, value_name = "UNIT")]
+    pub distance_unit: Option<DistanceUnit>,
+    /// GTFS: the headway of every section [default: 3min, or less where trains follow closer]
     #[arg(long, value_name = "DURATION", value_parser = duration)]
     pub headway: Option<Seconds>,
-    /// GTFS and Netzgrafik: the tracks to assume on every section [default: 2]
+    /// The tracks of every section, with every node a station [default: inferred for GTFS, 2 for Netzgrafik]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100))]
     pub tracks: Option<u32>,
     /// Encoding of text files, if the guess is wrong (utf-8, windows-1250, …)

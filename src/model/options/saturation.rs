@@ -32,7 +32,7 @@ pub struct SaturationOptions {
     /// standard: a repeating horizon and no overtaking on the open line; published: the paper's model
     #[arg(long, value_enum, default_value_t = Rules::Standard)]
     pub rules: Rules,
-    /// Keep the timetable table fixed, in place of per_hour
+    /// Keep the timetable table fixed, in place of per_hour. That is the default where no route has a per_hour
     #[arg(long)]
     pub keep_timetable: bool,
     /// Clock time at which the horizon starts

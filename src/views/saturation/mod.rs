@@ -75,7 +75,7 @@ impl SaturationView {
     pub fn new(input: &Input, options: &SaturationOptions, results: &Results) -> Result<Option<Self>> {
         let study = Study::new(input, options)?;
         let network = &study.network;
-        let changes = Change::all(results, network, !options.keep_timetable)?;
+        let changes = Change::all(results, network, !study.options.keep_timetable)?;
         let mut offers = vec![Vec::new(); network.routes.len()];
         let mut loads = vec![Vec::new(); network.links.len()];
         for change in &changes {

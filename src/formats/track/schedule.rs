@@ -1,0 +1,48 @@
+//! A published timetable in no particular format. A reader makes one, and the track is inferred from it.
+
+use super::days::Days;
+use crate::formats::draft::{Service, Station};
+use crate::model::ids::{Name, NodeId};
+use crate::model::time::Seconds;
+
+pub struct Schedule {
+    pub stations: Vec<Station>,
+    /// Those of every day. Only the imported day's become the timetable; the others are evidence.
+    pub trips: Vec<Trip>,
+}
+
+#[derive(Clone)]
+pub struct Trip {
+    pub name: Name,
+    pub service: Service,
+    pub days: Days,
+    /// In running order, and no two in a row at one station. The first and the last have published times.
+    pub stops: Vec<Stop>,
+    /// Trips of one vehicle follow each other.
+    pub vehicle: Option<Name>,
+    /// It is a bus in place of a train. It shows where a line is, but is no part of the timetable.
+    pub by_road: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Stop {
+    pub station: NodeId,
+    pub arrival: Seconds,
+    pub departure: Seconds,
+    /// False where the source left the times blank.
+    pub published: bool,
+    /// False at a timing point that the train only passes.
+    pub stands: bool,
+    /// Along the trip, where the source measures it.
+    pub km: Option<f64>,
+}
+
+/// The times at the points between consecutive lengths, at an even speed.
+pub fn even_times(departure: Seconds, arrival: Seconds, lengths: &[f64]) -> impl Iterator<Item = Seconds> {
+    let total: f64 = lengths.iter().map(|length| length.max(1e-6)).sum();
+    let mut covered = 0.0;
+    lengths[..lengths.len() - 1].iter().map(move |length| {
+        covered += length.max(1e-6);
+        departure + Seconds(((arrival - departure).as_f64() * covered / total).round() as i64)
+    })
+}

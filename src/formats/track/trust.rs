@@ -1,0 +1,168 @@
+//! How far a railway that was made from a timetable can be trusted. This looks only at the finished tables.
+
+use crate::model::ids::{LinkId, NodeId, StretchId, TrainId, with_ids};
+use crate::model::input::Input;
+use crate::model::network::Link;
+use crate::model::provenance::lists;
+use crate::model::time::Seconds;
+use crate::model::timetable::Leg;
+use crate::words::{count, percent};
+use std::collections::BTreeMap;
+
+#[derive(Clone, Debug, Default, serde::Serialize)]
+pub struct Trust {
+    pub single_km: f64,
+    pub double_km: f64,
+    /// With four tracks or more.
+    pub four_track_km: f64,
+    /// Of all three, by where the count of tracks came from.
+    pub observed_km: f64,
+    pub assumed_km: f64,
+    /// The timetable's trains, in which coupled trips count once.
+    pub trains: usize,
+    pub misfits: usize,
+    pub misfit_share: f64,
+    #[serde(skip)]
+    pub first_misfit: Option<String>,
+}
+
+impl Trust {
+    pub fn of(input: &Input) -> Self {
+        let km = |wanted: &dyn Fn(&Link) -> bool| {
+            let sections = input.network.sections().filter(|(_, link)| wanted(link));
+            (sections.filter_map(|(_, link)| link.km).sum::<f64>() * 10.0).round() / 10.0 + 0.0
+        };
+        let misfits = misfits(input);
+        let trains = input.timetable.trains.len();
+        Self {
+            single_km: km(&|link| link.tracks == 1),
+            double_km: km(&|link| matches!(link.tracks, 2 | 3)),
+            four_track_km: km(&|link| link.tracks > 3),
+            observed_km: km(&|link| lists(link.observed.as_deref(), "tracks")),
+            assumed_km: km(&|link| lists(link.assumed.as_deref(), "tracks")),
+            trains,
+            misfits: misfits.len(),
+            misfit_share: misfits.len() as f64 / trains.max(1) as f64,
+            first_misfit: (misfits.iter().next())
+                .map(|(&train, place)| format!("{} on {place}", input.timetable.trains[train].name)),
+        }
+    }
+
+    pub fn lines(&self) -> Vec<String> {
+        let all = self.single_km + self.double_km + self.four_track_km;
+        let four = Some(self.four_track_km).filter(|&km| km > 0.0).map(|km| format!(", {km:.0} km with four tracks"));
+        let track = [
+            format!(
+                "Track: {:.0} km single, {:.0} km double{}",
+                self.single_km,
+                self.double_km,
+                four.unwrap_or_default()
+            ),
+            format!(
+                "The timetable shows the tracks of {:.0} km ({}); those of {:.0} km are assumed",
+                self.observed_km,
+                percent(self.observed_km / all),
+                self.assumed_km
+            ),
+        ];
+        let example = self.first_misfit.as_ref().map(|first| format!(", such as {first}")).unwrap_or_default();
+        let misfits = format!(
+            "Misfits, which this track cannot carry as timetabled: {} of {} ({}){example}",
+            self.misfits,
+            count(self.trains, "train"),
+            percent(self.misfit_share)
+        );
+        track.into_iter().filter(|_| all > 0.0).chain([misfits]).collect()
+    }
+}
+
+/// A train in a stretch, or in one direction of a section with more tracks.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Run {
+    entry: Seconds,
+    exit: Seconds,
+    train: TrainId,
+    /// In a stretch: whether it runs the way that the stretch is listed.
+    forward: bool,
+}
+
+/// The trains that meet an opposing one inside a stretch, or that enter or leave a section of more tracks
+/// out of order or within its headway. Each comes with the first such place.
+fn misfits(input: &Input) -> BTreeMap<TrainId, String> {
+    let network = &input.network;
+    let mut in_stretch = BTreeMap::<StretchId, Vec<Run>>::new();
+    let mut on_link = BTreeMap::<LinkId, Vec<Run>>::new();
+    let mut forward = vec![false; network.links.len()];
+    network.stretches.iter().flat_map(|stretch| &stretch.links).for_each(|&link| forward[link] = true);
+    for (train, own) in with_ids::<TrainId, _>(&input.timetable.trains) {
+        let legs: Vec<Leg> = own.legs(network).collect();
+        let inside = |node: NodeId| network.nodes[node].inside.is_some();
+        let goes_on = |a: &Leg, b: &Leg| inside(network.links[a.link].to) && b.link != a.link.reversed();
+        for legs in legs.chunk_by(goes_on) {
+            let link = legs[0].link;
+            let runs = match network.links[link].stretch {
+                Some(stretch) => in_stretch.entry(stretch).or_default(),
+                None => on_link.entry(link).or_default(),
+            };
+            let (entry, length) = (legs[0].entry, legs[legs.len() - 1].exit - legs[0].entry);
+            // Two periods are enough for the last trains of one to meet the first of the next.
+            let entries = match input.timetable.period {
+                Some(period) => vec![entry.modulo(period), entry.modulo(period) + period],
+                None => vec![entry],
+            };
+            runs.extend(entries.into_iter().map(|entry| Run {
+                entry,
+                exit: entry + length,
+                train,
+                forward: forward[link],
+            }));
+        }
+    }
+    let mut misfits = BTreeMap::new();
+    for (stretch, runs) in in_stretch {
+        opposed(runs).for_each(|train| _ = misfits.entry(train).or_insert_with(|| network.stretch_name(stretch)));
+    }
+    for (link, runs) in on_link {
+        let trains = too_close(runs, &network.links[link]);
+        trains.into_iter().for_each(|train| _ = misfits.entry(train).or_insert_with(|| network.link_name(link)));
+    }
+    misfits
+}
+
+fn opposed(mut runs: Vec<Run>) -> impl Iterator<Item = TrainId> {
+    runs.sort_unstable();
+    let mut last_exit = [Seconds(i64::MIN); 2];
+    let mut meets: Vec<bool> = Vec::new();
+    for run in &runs {
+        meets.push(run.entry < last_exit[usize::from(!run.forward)]);
+        last_exit[usize::from(run.forward)] = last_exit[usize::from(run.forward)].max(run.exit);
+    }
+    let mut next_entry = [Seconds(i64::MAX); 2];
+    for (run, meets) in runs.iter().zip(&mut meets).rev() {
+        *meets |= next_entry[usize::from(!run.forward)] < run.exit;
+        next_entry[usize::from(run.forward)] = run.entry;
+    }
+    runs.into_iter().zip(meets).filter(|(_, meets)| *meets).map(|(run, _)| run.train)
+}
+
+fn too_close(mut runs: Vec<Run>, link: &Link) -> Vec<TrainId> {
+    let (headway, tracks) = (link.headway.unwrap_or_default(), link.tracks_each_way() as usize);
+    let mut trains = Vec::new();
+    for time in [(|run| run.exit) as fn(&Run) -> Seconds, |run| run.entry] {
+        runs.sort_by_key(time);
+        let crowds = runs.windows(tracks + 1).filter(|own| time(&own[tracks]) - time(&own[0]) < headway);
+        trains.extend(crowds.flatten().map(|run| run.train));
+    }
+    if tracks == 1 {
+        let (mut last_exit, mut next_exit) = (Seconds(i64::MIN), Seconds(i64::MAX));
+        for run in &runs {
+            trains.extend((run.exit < last_exit).then_some(run.train));
+            last_exit = last_exit.max(run.exit);
+        }
+        for run in runs.iter().rev() {
+            trains.extend((run.exit > next_exit).then_some(run.train));
+            next_exit = next_exit.min(run.exit);
+        }
+    }
+    trains
+}

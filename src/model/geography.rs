@@ -1,0 +1,13 @@
+//! Places on the earth.
+
+/// Latitude and longitude.
+pub type Position = (f64, f64);
+
+pub const KM_PER_DEGREE: f64 = 111.195;
+
+/// The distance as the crow flies.
+pub fn crow_km(a: Position, b: Position) -> f64 {
+    let half_sine = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
+    let haversine = half_sine(b.0 - a.0) + a.0.to_radians().cos() * b.0.to_radians().cos() * half_sine(b.1 - a.1);
+    2.0 * haversine.sqrt().min(1.0).asin().to_degrees() * KM_PER_DEGREE
+}
