@@ -243,7 +243,7 @@ CREATE TABLE saturation_summary (
     iterations INTEGER NOT NULL, -- after iteration 0
     waiting_s INTEGER NOT NULL, -- beyond minimum dwells, in the final timetable
     squeezed_s INTEGER NOT NULL, -- waiting that the final squeeze took out; a repeated pattern has had its own before
-    unrounded_bound INTEGER, -- what counting allows with no time rounded up to a step; null if none is
+    unrounded_bound INTEGER, -- of an optimal run: what counting allows with no time rounded to a step; null if it sets no limit
     PRIMARY KEY (run, row)
 ) STRICT, WITHOUT ROWID;
 

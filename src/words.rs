@@ -84,6 +84,13 @@ pub fn shortened(text: &str, longest: usize) -> String {
     }
 }
 
+/// One word of a shell's command line, whatever is in it.
+pub fn shell_word(text: &str) -> String {
+    let is_plain =
+        !text.is_empty() && !text.starts_with('=') && text.chars().all(|c| c.is_alphanumeric() || "_-./=:".contains(c));
+    if is_plain { text.into() } else { shlex::try_quote(&text.replace('\0', "")).unwrap_or_default().into_owned() }
+}
+
 /// One spelling for names that look alike: composed accents, and plain spaces.
 pub fn normalised(text: &str) -> std::borrow::Cow<'_, str> {
     use unicode_normalization::UnicodeNormalization;

@@ -36,6 +36,7 @@ pub fn check(input: &Input, options: &CompressionOptions, results: &Results) -> 
     checker.orders(None);
     checker.resting(&results.all()?);
     checker.contour(&summary, &results.all()?, options.min_resources);
+    super::section_rates::check(input, options, results, &mut checker.faults)?;
     if let Some(period) = options.period {
         let cycle = summary.cycle_s.unwrap_or(f64::NAN);
         checker.orders(Some((period, cycle)));

@@ -8,6 +8,7 @@ pub mod mfd;
 pub mod occupancy;
 pub mod running;
 pub mod saturation;
+mod section_rates;
 pub mod sidings;
 
 use crate::error::Result;

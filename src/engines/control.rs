@@ -34,8 +34,13 @@ impl Control {
     /// A handle for a phase that goes from one fraction of this handle's work to another.
     /// It gets that share of the time that is left.
     pub fn phase(&self, from: f64, to: f64) -> Self {
+        self.with_share_of_time((to - from) / (1.0 - from).max(1e-9)).part(from, to)
+    }
+
+    /// The same, but with all the time that is left.
+    pub fn part(&self, from: f64, to: f64) -> Self {
         let at = |fraction: f64| self.part.0 + fraction * (self.part.1 - self.part.0);
-        Self { part: (at(from), at(to)), ..self.with_share_of_time((to - from) / (1.0 - from).max(1e-9)) }
+        Self { part: (at(from), at(to)), ..self.clone() }
     }
 
     pub fn with_share_of_time(&self, share: f64) -> Self {
@@ -51,6 +56,11 @@ impl Control {
     /// A handle for one of several jobs side by side. Its progress goes nowhere.
     pub fn quiet(&self) -> Self {
         Self { threads: 1, progress: Arc::default(), ..self.clone() }
+    }
+
+    /// A handle with all the threads, whose progress goes nowhere.
+    pub fn unheard(&self) -> Self {
+        Self { progress: Arc::default(), ..self.clone() }
     }
 
     pub fn time_left(&self) -> Option<Duration> {

@@ -1,8 +1,9 @@
 //! Line capacity by the STRELE formula and by UIC 406. `docs/studies.md` gives both.
 
 use super::Outcome;
+use super::section_use::{self, LineSection, Use};
 use crate::error::{Error, Result};
-use crate::model::caveats::assumptions;
+use crate::model::assumptions::Scope;
 use crate::model::ids::LinkId;
 use crate::model::input::Input;
 use crate::model::network::Link;
@@ -11,7 +12,9 @@ use crate::model::options::saturation::{CapacitySource, QualityOptions};
 use crate::model::results::Results;
 use crate::model::results::line_capacity::SectionCapacity;
 use crate::model::run::{Note, Status};
+use crate::model::timetable::{Leg, Train};
 use crate::model::traffic::{Means, Traffic};
+use std::collections::BTreeMap;
 
 const MOST_AN_HOUR: u32 = 3600;
 
@@ -49,8 +52,18 @@ pub fn per_hour(source: CapacitySource, link: &Link, means: &Means, options: &Qu
     }
 }
 
+/// Where a timetable is counted, its trains have an order, and a section's occupation is the one that compression gives.
+fn timetabled(input: &Input, options: &LineCapacityOptions) -> Option<BTreeMap<LineSection, Use>> {
+    let window = options.window(input).filter(|_| !options.edition.format_1)?;
+    let trains: Vec<Train> = input.timetable.between(window.start, window.end).collect();
+    let headway = |leg: Leg| input.network.links[leg.link].headway.unwrap_or(options.headway);
+    let place = |entry| window.contains(&entry).then_some(entry);
+    Some(section_use::all(&input.network, trains.iter(), place, |_, _, leg| section_use::by_headway(leg, headway(leg))))
+}
+
 pub fn solve(input: &Input, options: &LineCapacityOptions) -> Result<Outcome> {
     let (network, (traffic, hours)): (_, (Traffic, f64)) = (&input.network, options.traffic(input));
+    let in_order = timetabled(input, options);
     let row = |(id, link): (LinkId, &Link)| {
         let (means, trains_per_hour) = (traffic.means(id), traffic.trains_on(id) / hours);
         let per_track = trains_per_hour / f64::from(link.tracks_each_way());
@@ -60,7 +73,12 @@ pub fn solve(input: &Input, options: &LineCapacityOptions) -> Result<Outcome> {
             both_ways: link.is_single(),
             trains_per_hour,
             headway_s: means.map(|means| means.headway * 60.0),
-            occupation: means.map(|means| per_track * means.headway / 60.0),
+            occupation: means.map(|means| match &in_order {
+                Some(uses) => {
+                    uses.get(&LineSection::of(network, id)).map_or(0.0, |own| own.occupation.as_f64() / 3600.0 / hours)
+                }
+                None => per_track * means.headway / 60.0,
+            }),
             quality: means.and_then(|means| {
                 if per_track > 0.0 {
                     quality(&means, per_track, 60.0, options.quality.strele_constant)
@@ -77,7 +95,8 @@ pub fn solve(input: &Input, options: &LineCapacityOptions) -> Result<Outcome> {
         let help = "line capacity needs nodes, sections, and either routes with a per_hour or a timetable";
         return Err(Error::with_help("no section has any trains to take a mix from", help));
     }
-    let (mut results, mut notes) = (Results::default(), assumptions(network, Some(options.headway)));
+    let in_use = network.counted_links().map(|(id, _)| id).filter(|&id| traffic.means(id).is_some());
+    let (mut results, mut notes) = (Results::default(), Scope::new(network, in_use).notes(Some(options.headway)));
     results.extend(sections);
     notes.extend(traffic.note());
     notes.extend((hours > 4.0).then(|| {

@@ -9,6 +9,7 @@ pub mod lp;
 pub mod mfd;
 mod passages;
 pub mod saturation;
+pub mod section_use;
 pub mod sidings;
 
 use crate::model::results::Results;

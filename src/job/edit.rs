@@ -81,7 +81,7 @@ pub fn edited(tables: &Tables, spec: &'static TableSpec, edit: &RowEdit) -> Resu
         let filled = spec.column_names().enumerate().filter(|&(at, _)| row.cells[at] != Value::Null);
         filled.map(|(at, name)| format!("{name}={}", row.written(at))).collect::<Vec<_>>().join(" ")
     };
-    let description = match edit {
+    let mut description = match edit {
         RowEdit::Set(row, assignments) => {
             let (key, mut changes) = (table.row(*row).key().join(" "), Vec::new());
             for (column, value) in values(spec, assignments)? {
@@ -105,9 +105,16 @@ pub fn edited(tables: &Tables, spec: &'static TableSpec, edit: &RowEdit) -> Resu
             description
         }
     };
-    let mut tables = tables.clone();
-    tables.put(table);
-    Ok((tables, description))
+    let mut edited = tables.clone();
+    edited.put(table);
+    if let RowEdit::Set(row, _) = *edit
+        && spec.name == spec::NODES.name
+    {
+        for consequence in super::loops::follow(tables.get(spec).row(row), &mut edited) {
+            description += &format!("; {consequence}");
+        }
+    }
+    Ok((edited, description))
 }
 
 /// Validates tables and stores them, unless the scenario is no longer as it was seen. Returns the warnings.

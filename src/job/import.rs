@@ -5,7 +5,7 @@ use crate::formats::track::trust::Trust;
 use crate::formats::{self, Loaded};
 use crate::model::input::Input;
 use crate::model::options::import::ImportOptions;
-use crate::model::spec::{self, Need};
+use crate::model::spec::{self, Need, ROUTE_STOPS, TIMETABLE};
 use crate::model::tables::{Table, Tables};
 use crate::store::{Access, Project};
 use crate::words::list;
@@ -48,12 +48,16 @@ pub fn import(file: &Path, scenario: &str, source: &Path, options: &ImportOption
 
 /// Lays the loaded tables over a scenario's, and validates the whole.
 pub fn merge(mut tables: Tables, mut loaded: Loaded) -> Result<(Tables, Imported)> {
-    let mut held = Vec::new();
+    let (mut held, before) = (Vec::new(), tables.clone());
     loaded.tables.sort_by_key(|read| spec::ALL.iter().position(|spec| spec.name == read.table.spec.name));
     for read in &mut loaded.tables {
         let spec = read.table.spec;
         held.push((spec.name, read.table.len()));
         tables.put(std::mem::replace(&mut read.table, Table::new(spec)));
+    }
+    if !held.iter().any(|(name, _)| [ROUTE_STOPS.name, TIMETABLE.name].contains(name)) {
+        loaded.notes.extend(super::overlay::stale_marks(&before, &tables));
+        loaded.warnings.extend(super::overlay::keep_what_routes_need(&before, &mut tables));
     }
     let mut errors = std::mem::take(&mut loaded.errors);
     let validated = (!loaded.incomplete).then(|| Input::validate(&tables)).transpose().unwrap_or_else(|error| {

@@ -3,7 +3,10 @@
 pub mod demo;
 pub mod detach;
 pub mod edit;
+mod facts;
 pub mod import;
+mod loops;
+mod overlay;
 pub mod present;
 pub mod route;
 mod saturation;

@@ -6,20 +6,29 @@ use crate::engines::Outcome;
 use crate::engines::control::Control;
 use crate::engines::saturation::Setting;
 use crate::error::{Error, Result};
+use crate::model::doubts::Doubt;
 use crate::model::ids::Name;
 use crate::model::input::Input;
 use crate::model::options::saturation::{Method, SaturationOptions};
-use crate::model::results::saturation::{Change, NetworkEffect, Offer, Remedy, Summary};
+use crate::model::results::saturation::{Breach, Change, NetworkEffect, Offer, Remedy, Summary};
 use crate::model::run::{Note, Status};
 use crate::model::study::Study;
+use crate::model::tables::Tables;
 use crate::words::count;
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::Sender;
 use std::sync::{Mutex, PoisonError};
 
-pub fn solve(input: &Input, options: &SaturationOptions, control: &Control, events: &Sender<Event>) -> Result<Outcome> {
+pub fn solve(
+    tables: &Tables,
+    input: &Input,
+    options: &SaturationOptions,
+    control: &Control,
+    events: &Sender<Event>,
+) -> Result<Outcome> {
     let study = Study::new(input, options)?;
     let setting = Setting::new(&study)?;
     if options.method == Method::Milp {
@@ -28,6 +37,10 @@ pub fn solve(input: &Input, options: &SaturationOptions, control: &Control, even
     events.send(Event::Ready).ok();
     let compares = options.zone.is_some() && !options.no_network_effect;
     let own_share = 1.0 / (1.0 + f64::from(compares) + 2.0 * f64::from(options.what_if));
+    let doubts = doubts_to_try(&study);
+    // The facts get only the time that the answer leaves.
+    let (whole, answer_share) = (control, 1.0 / (1.0 + doubts.len() as f64 / 2.0));
+    let control = &whole.part(0.0, answer_share);
     let (mut dropped, mut loads) = (Vec::new(), Loads::default());
     let mut outcome = checked(&study, setting, &control.phase(0.0, own_share), |change| {
         dropped.extend(change.offers.iter().filter(|offer| !offer.accepted).cloned());
@@ -42,16 +55,90 @@ pub fn solve(input: &Input, options: &SaturationOptions, control: &Control, even
         if options.what_if {
             what_if(&study, &dropped, &mut outcome, &control.phase(if compares { halfway } else { own_share }, 1.0))?;
         }
+        if !doubts.is_empty() && !control.was_cut_short() {
+            facts_to_check(tables, options, &doubts, &mut outcome, &whole.part(answer_share, 1.0))?;
+        }
         (outcome.status, outcome.reason) = control.ending(&outcome.reason);
     }
     let breaches = fixed_breaches(&study);
-    if let Some(first) = breaches.first() {
-        let text =
-            format!("the fixed trains break a rule among themselves {}, first {first}", count(breaches.len(), "time"));
-        outcome.notes.push(Note::warning(text));
-    }
+    outcome.notes.extend(breaches_note(&study, &breaches));
     outcome.results.extend(breaches);
     Ok(outcome)
+}
+
+fn breaches_note(study: &Study, breaches: &[Breach]) -> Option<Note> {
+    let network = &study.network;
+    let mut places = FxHashSet::default();
+    for stop in study.growing().flat_map(|(_, route)| &route.stops) {
+        places.insert(format!("station {}", network.nodes[stop.node].id));
+        places.insert(format!("conflict at {}", network.nodes[stop.node].id));
+        if let Some(link) = stop.link {
+            places.extend(["section", "single track"].map(|kind| format!("{kind} {}", network.link_name(link))));
+            places.extend(
+                network.links[link].stretch.map(|stretch| format!("single track {}", network.stretch_name(stretch))),
+            );
+        }
+    }
+    let own: Vec<&Breach> = breaches.iter().filter(|breach| places.contains(&breach.resource)).collect();
+    let all = format!("the fixed trains break a rule among themselves {}", count(breaches.len(), "time"));
+    match own.first() {
+        _ if breaches.is_empty() => None,
+        Some(first) if own.len() == breaches.len() => Some(Note::warning(format!("{all}, first {first}"))),
+        Some(first) => Some(Note::warning(format!("{all}, {} of them on these routes, first {first}", own.len()))),
+        None => Some(Note::remark(format!("{all}, but never on these routes"))),
+    }
+}
+
+/// Each takes a whole saturation, so a large study tries fewer.
+fn doubts_to_try(study: &Study) -> Vec<Doubt> {
+    /// Stops of the extra routes times steps of the horizon, over all tries.
+    const WORK: i64 = 4_000_000;
+    let wanted = if study.options.edition.format_1 { 0 } else { study.options.facts as usize };
+    if wanted == 0 {
+        return Vec::new();
+    }
+    let stops: usize = study.growing().map(|(_, route)| route.stops.len()).sum();
+    let affordable = WORK * study.options.step.0.0 / (stops as i64 * study.horizon().0).max(1);
+    let mut doubts = study.doubts();
+    doubts.truncate((affordable as usize * wanted / 5).clamp(wanted.div_ceil(2), 2 * wanted));
+    doubts
+}
+
+fn facts_to_check(
+    tables: &Tables,
+    options: &SaturationOptions,
+    doubts: &[Doubt],
+    outcome: &mut Outcome,
+    control: &Control,
+) -> Result<()> {
+    let own = outcome.results.first::<Summary>()?.unwrap_or_default().extra;
+    let (options, trial) = (SaturationOptions { prove: false, ..options.clone() }, control.on_trial());
+    let answer = |input: &Input, doubt: &Doubt, control: &Control| {
+        let study = Study::new(input, &options)?;
+        let solved = checked(&study, Setting::new(&study)?.without_proofs(), control, drop)?;
+        let summary: Summary = solved.results.first()?.unwrap_or_default();
+        if control.was_cut_short() {
+            return Ok(None);
+        }
+        if summary.bound.is_none() {
+            return Ok(Some((-f64::from(own), "not even the scheduled trains were placed".into())));
+        }
+        // More room never loses a train, nor less room gains one. Where it seems so, the search was lucky.
+        let gained = i64::from(summary.extra) - i64::from(own);
+        let gained = if doubt.adds_room { gained.max(0) } else { gained.min(0) };
+        let effect = match gained {
+            0 => "no change by itself".into(),
+            1.. => count(gained, "more train"),
+            _ => format!("{} fewer", count(-gained, "train")),
+        };
+        Ok(Some((gained as f64, effect)))
+    };
+    outcome.results.extend(super::facts::ranked(tables, doubts, options.facts as usize, &trial, answer));
+    // A cancel stops the run. A time limit that only cuts this short leaves its answer whole.
+    if trial.was_cut_short() && !(control.is_cancelled() && control.should_stop()) {
+        outcome.notes.push(Note::remark("the time limit came before every fact to check had been tried"));
+    }
+    Ok(())
 }
 
 /// The latest count of trains on each section, by its two ends.
@@ -95,7 +182,7 @@ fn what_if(study: &Study, dropped: &[Offer], outcome: &mut Outcome, control: &Co
         let at = started.fetch_add(1, Ordering::Relaxed);
         control.report(at as f64 / remedies.len() as f64, format!("what if: {}", relaxed.remedy));
         let turn = control.quiet().with_share_of_time(control.threads as f64 / (remedies.len() - at) as f64);
-        let solved = checked(&relaxed.study, Setting::new(&relaxed.study)?, &turn, drop)?;
+        let solved = checked(&relaxed.study, Setting::new(&relaxed.study)?.without_proofs(), &turn, drop)?;
         let summary = solved.results.first::<Summary>()?.filter(|summary| summary.bound.is_some());
         let extra = summary.ok_or_else(|| Error::new(solved.reason))?.extra;
         let (gained, complete) = (i64::from(extra) - i64::from(own), solved.status == Status::Finished);

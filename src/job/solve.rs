@@ -34,12 +34,23 @@ fn dispatch(tables: &Tables, request: &Request, control: &Control, events: &Send
     let input = Input::new(tables)?;
     let (started, ready) = (Instant::now(), || _ = events.send(Event::Ready));
     let outcome = match request.engine {
-        Engine::Compression => engines::compression::compress(&input, &request.parse()?)?,
+        Engine::Compression => {
+            let options = request.parse()?;
+            let mut outcome = engines::compression::compress(&input, &options)?;
+            outcome.results.extend(super::facts::of_compression(
+                tables,
+                &input,
+                &options,
+                &outcome.results,
+                &control.on_trial(),
+            )?);
+            outcome
+        }
         Engine::LineCapacity => engines::line_capacity::solve(&input, &request.parse()?)?,
         Engine::Flow => engines::flow::solve(&input, &request.parse()?, control, ready)?,
         Engine::Mfd => engines::mfd::solve(&input, &request.parse()?, control, ready)?,
         Engine::Sidings => engines::sidings::solve(&input, &request.parse()?, control, ready)?,
-        Engine::Saturation => super::saturation::solve(&input, &request.parse()?, control, events)?,
+        Engine::Saturation => super::saturation::solve(tables, &input, &request.parse()?, control, events)?,
     };
     let engine_s = started.elapsed().as_secs_f64();
     // Saturation has been checked iteration by iteration.

@@ -5,6 +5,8 @@ use crate::check;
 use crate::error::Result;
 use crate::model::input::Input;
 use crate::model::options::Common;
+use crate::model::results::facts::FactToCheck;
+use crate::model::results::{Layout, Record};
 use crate::model::run::{Run, RunId, Status};
 use crate::store::Project;
 use crate::words::count;
@@ -73,7 +75,10 @@ fn solve_again(run: &Run) -> Result<Vec<String>> {
         format!(" (it ran on version {})", info.version)
     };
     let mut faults = Vec::new();
-    for layout in crate::model::results::layouts() {
+    // A time limit may have ended the search for facts to check, and left the run itself whole.
+    let is_settled =
+        |layout: &&Layout| layout.table != FactToCheck::LAYOUT.table || info.request.get("time-limit").is_none();
+    for layout in crate::model::results::layouts().filter(is_settled) {
         let rows = |results: &crate::model::results::Results| {
             results
                 .tables()

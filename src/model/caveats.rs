@@ -1,17 +1,37 @@
 //! What a result takes for granted, and what its reader should be warned of.
 
+use super::assumptions::Scope;
 use super::ids::{LinkId, NodeId};
-use super::network::{Network, NodeKind, Route, Stop};
+use super::network::{Route, Stop};
 use super::options::saturation::CapacitySource;
 use super::run::Note;
 use super::study::Study;
 use super::time::Seconds;
-use crate::words::{count, list};
-use std::collections::{BTreeMap, BTreeSet};
+use crate::words::list;
+use std::collections::BTreeSet;
 
 impl Study {
+    /// The routes that the run places trains on.
+    pub fn scope(&self) -> Scope<'_> {
+        let routes = self.growing().map(|(_, route)| route).chain(self.scheduled().map(|(_, route, _)| route));
+        Scope::new(&self.network, routes.flat_map(Route::links))
+    }
+
     pub fn notes(&self) -> Vec<Note> {
-        let mut notes = assumptions(&self.network, Some(self.options.headway));
+        let mut notes = self.scope().notes(Some(self.options.headway));
+        if self.keeps_unasked {
+            notes.push(Note::remark(format!(
+                "no route has a per_hour, so the timetable is kept; extra trains leave from {} to {} (--from, --hours)",
+                self.options.from.clock(),
+                self.end().clock()
+            )));
+        }
+        if !self.closer_spaced.is_empty() {
+            notes.push(Note::warning(format!(
+                "the spacing of {} is rounded down to a step, because rounded up it would not fit in an hour; a shorter --step keeps it exactly",
+                list(self.closer_spaced.iter().map(|&route| &self.network.routes[route].name))
+            )));
+        }
         if self.options.keep_timetable && !self.published() && self.options.max_wait.is_none() {
             notes.push(Note::assumed(
                 "an extra train waits at most an hour in all, or its own running time if that is longer (--max-wait)",
@@ -94,42 +114,4 @@ impl Study {
             ))
         })
     }
-}
-
-/// What a result on this network takes for granted. `headway` is the default, if the engine uses one.
-pub fn assumptions(network: &Network, headway: Option<Seconds>) -> Vec<Note> {
-    let mut notes = Vec::new();
-    let sections = network.sections().filter(|(_, link)| !link.linking);
-    let blank = |id: LinkId| network.links[id].headway.is_none() || network.links[id.reversed()].headway.is_none();
-    let without: Vec<String> = sections
-        .clone()
-        .filter(|&(id, link)| !link.is_single() && blank(id))
-        .map(|(id, _)| network.link_name(id))
-        .collect();
-    if let Some(headway) = headway.filter(|_| !without.is_empty()) {
-        notes.push(Note::assumed(format!(
-            "a headway of {headway} on {}: {}",
-            count(without.len(), "section"),
-            list(&without)
-        )));
-    }
-    let loops: Vec<_> =
-        network.nodes.iter().filter(|node| network.is_assumed_loop(node)).map(|node| &node.id).collect();
-    if !loops.is_empty() {
-        notes.push(Note::assumed(format!("a passing loop at {}, where tracks is blank", list(loops))));
-    }
-    let nodes = network.nodes.iter().filter(|node| node.kind != NodeKind::Boundary);
-    let marked = nodes.map(|node| (&node.assumed, "node")).chain(sections.map(|(_, link)| (&link.assumed, "section")));
-    let mut guesses = BTreeMap::<_, usize>::new();
-    for (columns, noun) in marked {
-        for column in
-            columns.iter().flat_map(|columns| columns.split([' ', ',', ';', '|'])).filter(|word| !word.is_empty())
-        {
-            *guesses.entry((noun, column)).or_default() += 1;
-        }
-    }
-    let guess =
-        |((noun, column), rows)| Note::assumed(format!("{column} of {}, as marked in the input", count(rows, noun)));
-    notes.extend(guesses.into_iter().map(guess));
-    notes
 }

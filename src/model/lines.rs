@@ -1,6 +1,6 @@
 //! The closed lines of a fundamental diagram: from the `line_blocks` table, or built from routes.
 
-use super::caveats::assumptions;
+use super::assumptions::Scope;
 use super::ids::{LinkId, Name, RouteId, with_ids};
 use super::input::{Input, Line, LineBlock, Lines};
 use super::network::{Network, NodeKind, Route};
@@ -57,9 +57,16 @@ impl Lines {
                 "import a line_blocks table, or routes that have a per_hour and a return",
             ));
         }
+        let on_lines = with_ids::<RouteId, _>(&network.routes)
+            .filter(|&(id, route)| used[id] || route.back.is_some_and(|back| used[back]));
+        let run_over = on_lines.flat_map(|(_, route)| route.links());
         Ok((
             lines,
-            left_out.into_iter().map(Note::warning).chain(assumptions(network, Some(options.headway))).collect(),
+            left_out
+                .into_iter()
+                .map(Note::warning)
+                .chain(Scope::new(network, run_over).notes(Some(options.headway)))
+                .collect(),
         ))
     }
 

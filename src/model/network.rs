@@ -2,6 +2,7 @@
 
 use super::geography::Position;
 use super::ids::{LinkId, Name, Names, NodeId, RouteId, StretchId, with_ids};
+use super::provenance::lists;
 use super::time::Seconds;
 use crate::error::{Error, Result};
 use crate::words::{list, suggestion};
@@ -43,6 +44,7 @@ pub struct Node {
     pub position: Option<Position>,
     pub siding_cost: Option<f64>,
     pub assumed: Option<Name>,
+    pub remark: Option<Name>,
     /// The links that leave this node.
     pub links: Vec<LinkId>,
     /// The stretch that this node lies inside.
@@ -50,6 +52,10 @@ pub struct Node {
 }
 
 impl Node {
+    pub fn is_assumed(&self, column: &str) -> bool {
+        lists(self.assumed.as_deref(), column)
+    }
+
     pub fn label(&self) -> &Name {
         self.name.as_ref().unwrap_or(&self.id)
     }
@@ -72,12 +78,17 @@ pub struct Link {
     pub double_cost: Option<f64>,
     pub assumed: Option<Name>,
     pub observed: Option<Name>,
+    pub remark: Option<Name>,
     /// It touches a boundary, so it has no limits.
     pub linking: bool,
     pub stretch: Option<StretchId>,
 }
 
 impl Link {
+    pub fn is_assumed(&self, column: &str) -> bool {
+        lists(self.assumed.as_deref(), column)
+    }
+
     pub fn is_single(&self) -> bool {
         self.tracks == 1 && !self.linking
     }

@@ -91,6 +91,8 @@ pub struct Progress {
 #[derive(Clone, Debug, PartialEq)]
 pub struct RunInfo {
     pub id: RunId,
+    /// The project file, as it was named when opened.
+    pub file: String,
     pub request: Request,
     pub scenario: String,
     pub input_hash: String,

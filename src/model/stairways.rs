@@ -120,7 +120,7 @@ pub fn repetition_name(train: &str, periods: i64) -> Name {
     if periods == 0 { train.into() } else { format!("{train} [{periods:+}]").into() }
 }
 
-fn chosen_trains(input: &Input, options: &CompressionOptions, trains: &Names) -> Result<Option<Vec<bool>>> {
+pub fn chosen_trains(input: &Input, options: &CompressionOptions, trains: &Names) -> Result<Option<Vec<bool>>> {
     if options.trains.is_empty() {
         return Ok(None);
     }

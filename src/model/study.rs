@@ -5,7 +5,7 @@ use super::input::{Closure, Input};
 use super::limits;
 use super::network::{Link, Network, Route};
 use super::options::saturation::{CapacitySource, Method, Rules, SaturationOptions};
-use super::time::Seconds;
+use super::time::{Seconds, Step};
 use super::timetable::{Timetable, Train};
 use crate::error::{Error, Problem, Result};
 use crate::words::list;
@@ -25,6 +25,22 @@ pub struct Study {
     pub grazing: Vec<RouteId>,
     /// The timetable is kept because no route has a frequency.
     pub keeps_unasked: bool,
+    /// Scheduled routes whose spacing was rounded down.
+    pub closer_spaced: Vec<RouteId>,
+}
+
+/// Eight trains an hour are 7.5 minutes apart, and never 8. Returns the routes whose spacing has to be rounded down.
+fn fit_spacings(network: &mut Network, step: Step) -> Vec<RouteId> {
+    let mut changed = Vec::new();
+    for (id, route) in network.routes.iter_mut().enumerate() {
+        let Some(frequency) = route.frequency else { continue };
+        let fits = |spacing: Seconds| spacing * frequency.trains.into() <= frequency.period;
+        if fits(route.spacing) && !fits(step.round(route.spacing)) {
+            route.spacing = step.round(route.spacing) - step.0;
+            changed.push(id.into());
+        }
+    }
+    changed
 }
 
 impl Study {
@@ -50,6 +66,8 @@ impl Study {
         if options.keep_timetable && !options.keep_mix {
             network.routes.iter_mut().for_each(|route| route.frequency = None);
         }
+        let closer_spaced =
+            if options.edition.format_1 { Vec::new() } else { fit_spacings(&mut network, options.step) };
         let mut study = Self {
             network,
             options: options.clone(),
@@ -59,6 +77,7 @@ impl Study {
             raised: None,
             grazing,
             keeps_unasked,
+            closer_spaced,
         };
         study.validate(input)?;
         let margin = study.longest_separation();

@@ -10,7 +10,7 @@ use crate::model::tables::Tables;
 impl Project {
     pub(super) fn run_seal(&self, run: RunId) -> Result<i64> {
         let sql = "SELECT concat_ws('|', r.id, engine, scenario, scenario_id, scenario_input, hash, status, reason, checked, seed,
-                          threads, version, user, host, started, CAST(elapsed_s * 1000 AS INTEGER), CAST(engine_s * 1000 AS INTEGER),
+                          threads, version, user, host, started, CAST(elapsed_s * 1000 AS INTEGER), CAST(engine_s * 1000 AS INTEGER), format,
                    (SELECT group_concat(name || '=' || value, '|' ORDER BY row) FROM run_options WHERE run = r.id),
                    (SELECT group_concat(kind || '=' || text, '|' ORDER BY row) FROM run_notes WHERE run = r.id),
                    (SELECT group_concat(name || '=' || rows, '|' ORDER BY name) FROM run_tables WHERE run = r.id))

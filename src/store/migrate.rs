@@ -7,6 +7,8 @@ use std::path::Path;
 /// Step n takes format n + 1 to format n + 2. Steps are only ever appended, and `schema.sql` shows their sum.
 pub const STEPS: &[&str] = &[include_str!("migrations/format-2.sql")];
 
+pub const FORMAT: u32 = STEPS.len() as u32 + 1;
+
 fn format_of(connection: &Connection) -> Result<usize> {
     Ok(connection.pragma_query_value(None, "user_version", |row| row.get::<_, u32>(0))? as usize)
 }
@@ -48,6 +50,7 @@ mod tests {
     use super::*;
     use crate::store::Project;
 
+    const NOW: usize = FORMAT as usize;
     const STEP: &str = "ALTER TABLE scenarios ADD COLUMN colour TEXT";
 
     fn project() -> (tempfile::TempDir, std::path::PathBuf, Connection) {
@@ -65,27 +68,27 @@ mod tests {
     #[test]
     fn a_migration_backs_up_first() {
         let (_folder, path, mut connection) = project();
-        upgrade(&mut connection, &path, false, &[STEP]).unwrap();
-        assert_eq!(format_of(&connection).unwrap(), 2);
+        upgrade(&mut connection, &path, false, &[STEPS, &[STEP]].concat()).unwrap();
+        assert_eq!(format_of(&connection).unwrap(), NOW + 1);
         assert!(connection.prepare("SELECT colour FROM scenarios").is_ok());
-        let backup = Connection::open(format!("{}.format-1.1.bak", path.display())).unwrap();
-        assert_eq!(format_of(&backup).unwrap(), 1);
+        let backup = Connection::open(format!("{}.format-{NOW}.1.bak", path.display())).unwrap();
+        assert_eq!(format_of(&backup).unwrap(), NOW);
         assert!(backup.prepare("SELECT colour FROM scenarios").is_err());
     }
 
     #[test]
     fn a_failed_migration_changes_nothing() {
         let (_folder, path, mut connection) = project();
-        assert!(upgrade(&mut connection, &path, false, &[STEP, "NOT SQL"]).is_err());
-        assert_eq!(format_of(&connection).unwrap(), 1);
+        assert!(upgrade(&mut connection, &path, false, &[STEPS, &[STEP, "NOT SQL"]].concat()).is_err());
+        assert_eq!(format_of(&connection).unwrap(), NOW);
         assert!(connection.prepare("SELECT colour FROM scenarios").is_err());
     }
 
     #[test]
     fn a_read_only_file_is_migrated_in_memory() {
         let (_folder, path, mut connection) = project();
-        upgrade(&mut connection, &path, true, &[STEP]).unwrap();
-        assert_eq!(format_of(&connection).unwrap(), 2);
-        assert_eq!(format_of(&Connection::open(&path).unwrap()).unwrap(), 1);
+        upgrade(&mut connection, &path, true, &[STEPS, &[STEP]].concat()).unwrap();
+        assert_eq!(format_of(&connection).unwrap(), NOW + 1);
+        assert_eq!(format_of(&Connection::open(&path).unwrap()).unwrap(), NOW);
     }
 }

@@ -32,9 +32,9 @@ impl Project {
             let (scenario, input) = (run.scenario, self.put_input(run.tables)?);
             let (engine, version) = (run.request.engine.word(), env!("CARGO_PKG_VERSION"));
             self.connection.execute(
-                "INSERT INTO runs (engine, scenario, scenario_id, scenario_input, input, status, seed, threads, version, user, host, started)
-                 VALUES (?, ?, ?, ?, ?, 'running', ?, ?, ?, ?, ?, ?)",
-                params![engine, scenario.name, scenario.id, scenario.input, input, run.seed, run.threads, version, user(), host(), now()],
+                "INSERT INTO runs (engine, scenario, scenario_id, scenario_input, input, status, seed, threads, version, user, host, started, format)
+                 VALUES (?, ?, ?, ?, ?, 'running', ?, ?, ?, ?, ?, ?, ?)",
+                params![engine, scenario.name, scenario.id, scenario.input, input, run.seed, run.threads, version, user(), host(), now(), super::migrate::FORMAT],
             )?;
             let id = RunId(self.connection.last_insert_rowid() as u32);
             for ((name, value), row) in run.request.options.iter().zip(1..) {
@@ -87,7 +87,7 @@ impl Project {
     fn runs_between(&self, first: u32, last: u32) -> Result<Vec<RunInfo>> {
         let sql = "SELECT r.id, engine, coalesce(s.name, scenario || iif(scenario IN (SELECT name FROM scenarios), ' (deleted)', '')),
                           i.hash, s.input IS NOT scenario_input, status, reason, checked,
-                          seed, threads, version, user, host, started, elapsed_s, engine_s
+                          seed, threads, version, user, host, started, elapsed_s, engine_s, format IS NULL
                    FROM runs r JOIN inputs i ON i.id = r.input LEFT JOIN scenarios s ON s.id = scenario_id
                    WHERE r.id BETWEEN ? AND ? ORDER BY r.id";
         fn known<T: Copy>(
@@ -107,7 +107,12 @@ impl Project {
             let mut runs = self.select(sql, [first, last], |row| {
                 Ok(RunInfo {
                     id: RunId(row.get(0)?),
-                    request: Request { engine: known(row, 1, &Engine::ALL, Engine::word)?, options: Vec::new() },
+                    file: self.path.to_string_lossy().into(),
+                    request: Request {
+                        engine: known(row, 1, &Engine::ALL, Engine::word)?,
+                        options: Vec::new(),
+                        format_1: row.get(16)?,
+                    },
                     scenario: row.get(2)?,
                     input_hash: row.get(3)?,
                     out_of_date: row.get(4)?,

@@ -45,7 +45,7 @@ impl Field {
                 (_, value) => Self::text(name, &value.unwrap_or_default(), &help),
             }
         };
-        command.get_arguments().map(field).collect()
+        command.get_arguments().filter(|arg| !arg.is_hide_set()).map(field).collect()
     }
 
     pub fn value(&self) -> String {

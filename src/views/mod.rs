@@ -2,6 +2,7 @@
 
 pub mod compare;
 mod compression;
+mod facts;
 mod flow;
 pub mod history;
 mod line_capacity;

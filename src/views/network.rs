@@ -6,7 +6,7 @@ use super::plot::Tone;
 use super::train_graph::TrainGraph;
 use super::{Document, Focus};
 use crate::error::Result;
-use crate::model::caveats::assumptions;
+use crate::model::assumptions::Scope;
 use crate::model::ids::Name;
 use crate::model::input::Input;
 use crate::model::spec::{self, Kind, TableSpec};
@@ -137,7 +137,11 @@ impl Document for NetworkView {
                 });
                 plot.legend =
                     vec![(Tone::Plain, "double track"), (Tone::Medium, "single track"), (Tone::Faint, "linking line")];
-                let guesses: Vec<String> = assumptions(network, None).into_iter().map(|note| note.text).collect();
+                let guesses: Vec<String> = Scope::whole(network)
+                    .notes(None)
+                    .into_iter()
+                    .map(|note| note.text.split(": ").next().unwrap_or_default().into())
+                    .collect();
                 Page {
                     caption: (!guesses.is_empty()).then(|| format!("Assumed: {}", guesses.join("; "))),
                     ..Page::of(plot)

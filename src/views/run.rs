@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::model::input::Input;
 use crate::model::options::Engine;
 use crate::model::results::Results;
+use crate::model::results::facts::FactToCheck;
 use crate::model::run::{Note, Run, RunInfo, Status};
 use serde_json::{Value, json};
 
@@ -19,7 +20,8 @@ pub struct Answer {
 /// The result tables that `answer` reads.
 pub fn is_summary(table: &str) -> bool {
     table.ends_with("_summary")
-        || ["line_capacity_sections", "mfd_curve", "sidings_variants", "saturation_remedies"].contains(&table)
+        || ["line_capacity_sections", "mfd_curve", "sidings_variants", "saturation_remedies", "facts_to_check"]
+            .contains(&table)
 }
 
 pub fn answer(engine: Engine, results: &Results) -> Result<Answer> {
@@ -46,6 +48,7 @@ pub fn object(info: &RunInfo, results: &Results, notes: &[Note]) -> Result<Value
     let record = json!({
         "reason": info.reason,
         "notes": notes.iter().map(|note| json!({"kind": note.kind.word(), "text": note.text})).collect::<Vec<_>>(),
+        "facts_to_check": super::facts::objects(&results.all()?, info),
         "note": info.note,
         "options": info.request.options.iter().map(|(name, value)| (name.clone(), json!(value))).collect::<serde_json::Map<_, _>>(),
         "seed": info.seed,
@@ -72,6 +75,7 @@ pub struct RunView {
     pub notes: Vec<Note>,
     pub scenario_note: String,
     pub tables: crate::model::tables::Tables,
+    facts: Vec<FactToCheck>,
     /// None if the run has no result to show.
     results: Option<Box<dyn Document>>,
 }
@@ -79,7 +83,7 @@ pub struct RunView {
 impl RunView {
     pub fn new(run: Run) -> Result<Self> {
         let (request, results) = (&run.info.request, &run.results);
-        let input = || Input::new(&run.tables);
+        let (input, facts) = (|| Input::new(&run.tables), results.all()?);
         let results: Option<Box<dyn Document>> = match request.engine {
             _ if results.is_empty() => None,
             Engine::Sidings => Some(Box::new(super::sidings::SidingsView::new(&input()?, &request.parse()?, results)?)),
@@ -95,7 +99,14 @@ impl RunView {
                 saturation::SaturationView::new(&input()?, &request.parse()?, results)?.map(|view| Box::new(view) as _)
             }
         };
-        Ok(Self { info: run.info, notes: run.notes, scenario_note: run.scenario_note, tables: run.tables, results })
+        Ok(Self {
+            info: run.info,
+            notes: run.notes,
+            scenario_note: run.scenario_note,
+            tables: run.tables,
+            facts,
+            results,
+        })
     }
 
     /// The answer alone, or why there is none.
@@ -132,12 +143,18 @@ impl RunView {
     }
 
     pub fn result_tabs(&self) -> Vec<String> {
-        self.results.as_ref().map(|results| results.tabs()).unwrap_or_default()
+        let mut tabs = self.results.as_ref().map(|results| results.tabs()).unwrap_or_default();
+        tabs.extend((!self.facts.is_empty()).then(|| "To check".into()));
+        tabs
     }
 
     /// The tabs that a command prints when its run ends.
     pub fn leading_tabs(&self) -> Vec<usize> {
-        self.results.as_ref().map(|results| results.leading_tabs()).unwrap_or_default()
+        let mut tabs = self.results.as_ref().map(|results| results.leading_tabs()).unwrap_or_default();
+        if !self.facts.is_empty() {
+            tabs.insert(tabs.len().min(1), self.result_tabs().len() - 1);
+        }
+        tabs
     }
 
     fn results_on(&self, tab: usize) -> Option<&dyn Document> {
@@ -166,6 +183,9 @@ impl Document for RunView {
     fn page(&self, focus: &Focus) -> Page {
         if let Some(results) = self.results_on(focus.tab) {
             return results.page(focus);
+        }
+        if focus.tab < self.result_tabs().len() {
+            return super::facts::page(&self.facts, &self.info);
         }
         if focus.tab > self.result_tabs().len() {
             return Page::of(self.record()).beside(self.options());

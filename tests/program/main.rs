@@ -3,8 +3,12 @@
 mod audit;
 mod commands;
 mod feeds;
+mod made_up_feed;
 mod manual;
+mod netzgrafik;
 mod processes;
 mod real_data;
 mod sandbox;
+mod section_rates;
 mod terminal;
+mod track;

@@ -60,3 +60,58 @@ fn real_feeds_have_their_known_trains_and_compress() {
     let run = sandbox.json("saturate p --keep-timetable --from 07:00 --effort 0.05");
     assert!(run["checked"] == true && run["extra"].as_i64() > Some(10));
 }
+
+#[test]
+fn few_of_a_real_feeds_trains_are_misfits_and_track_is_not_invented_for_them() {
+    let Some(sandbox) = sandbox() else { return };
+    let cases = [
+        ("romania --date 2026-03-11", 1706, 0.0..0.01),
+        ("metro-north.zip --date 2026-08-18", 701, 0.2..0.6),
+        ("db-long-distance.zip --date 2025-12-04", 1064, 0.0..0.05),
+        ("renfe.zip --date 2022-09-13", 847, 0.0..0.05),
+        ("caltrain --date 2017-08-02", 92, 0.0..0.2),
+        ("wkd.zip --date 2023-05-10", 170, 0.0..0.01),
+    ];
+    for ((source, trains, four_tracks), project) in cases.into_iter().zip(0..) {
+        let imported = sandbox.json(&format!("import p{project} data/gtfs/{source}"));
+        let figure = |key: &str| imported["track"][key].as_f64().unwrap();
+        let share = figure("four_track_km") / (figure("single_km") + figure("double_km") + figure("four_track_km"));
+        assert!(
+            imported["trains"] == trains && figure("misfit_share") <= 0.02 && four_tracks.contains(&share),
+            "{source}: {}",
+            imported["track"]
+        );
+    }
+}
+
+#[test]
+fn the_track_of_brittany_is_inferred_from_the_timetable() {
+    let Some(sandbox) = sandbox() else { return };
+    let imported = sandbox.json("import p data/gtfs/ter.zip --date 2019-09-18");
+    assert!(imported["trains"] == 7505 && imported["track"]["misfit_share"].as_f64() <= Some(0.02));
+    let found = sandbox.input("sections", "from_node || ',' || to_node || ',' || min(tracks, 2)");
+    for (tracks, least) in [("1", 0.95), ("2", 0.9)] {
+        let (mut right, mut all) = (0.0, 0.0);
+        for line in sandbox.read("data/osm/brittany/tracks.csv").lines() {
+            let (section, km) = line.rsplit_once(',').unwrap();
+            if section.ends_with(tracks) {
+                all += km.parse::<f64>().unwrap();
+                right += if found.iter().any(|own| own == section) { km.parse().unwrap() } else { 0.0 };
+            }
+        }
+        assert!(right / all >= least, "{right} of {all} km with {tracks} tracks");
+    }
+}
+
+#[test]
+fn a_romanian_mountain_line_takes_a_few_dozen_trains() {
+    let Some(sandbox) = sandbox() else { return };
+    sandbox.json("import p data/gtfs/romania --date 2026-03-11");
+    sandbox.json("route p V --from Suceava --to \"Ilva Mică Hm.\" --return");
+    let run = sandbox.json("saturate p --hours 24 --facts 2");
+    assert!((24..72).contains(&run["extra"].as_i64().unwrap()) && run["facts_to_check"][0]["change"] != 0.0, "{run}");
+    assert!(sandbox.text("show p 1").lines().next().unwrap().contains("limited by single track"));
+    // The tables of the hard case still go over the feed.
+    sandbox.json("import hard data/gtfs/romania --date 2026-03-11 --tracks 2 --headway 3");
+    sandbox.json("import hard data/romania-track");
+}

@@ -45,6 +45,11 @@ impl Sandbox {
         sandbox
     }
 
+    /// With a feed under `fixtures/feeds`, on the double track and the headway that its figures assume.
+    pub fn on_double_track(feed: &str) -> Self {
+        Self::with(&format!("feeds/{feed} --tracks 2 --headway 3"))
+    }
+
     /// With a project whose one route takes two trains at once, and then searches in vain for a third that counting allows.
     pub fn endless() -> Self {
         let sandbox = Self::new();
@@ -80,6 +85,17 @@ impl Sandbox {
         self.command(line).output().unwrap()
     }
 
+    /// Runs a line in the shell, with `railcap` on its path.
+    pub fn shell(&self, line: &str) -> Output {
+        let path = format!("{}:{}", Path::new(PROGRAM).with_file_name("").display(), std::env::var("PATH").unwrap());
+        Command::new("sh").args(["-c", line]).current_dir(self.path("")).env("PATH", path).output().unwrap()
+    }
+
+    /// What a command prints.
+    pub fn text(&self, line: &str) -> String {
+        String::from_utf8(self.run(line).stdout).unwrap()
+    }
+
     #[track_caller]
     pub fn json_with_status(&self, line: &str, status: i32) -> Value {
         let output = self.run(&format!("{line} --json"));
@@ -107,6 +123,28 @@ impl Sandbox {
 
     pub fn database(&self) -> rusqlite::Connection {
         rusqlite::Connection::open(self.path("p")).unwrap()
+    }
+
+    /// The rows of a query that starts after its SELECT, each with spaces between its values.
+    pub fn rows(&self, query: &str) -> Vec<String> {
+        let database = self.database();
+        let mut statement = database.prepare(&format!("SELECT {query}")).unwrap();
+        let width = statement.column_count();
+        let text = |value| match value {
+            rusqlite::types::Value::Text(text) => text,
+            rusqlite::types::Value::Integer(number) => number.to_string(),
+            rusqlite::types::Value::Real(number) => number.to_string(),
+            _ => "null".into(),
+        };
+        let row =
+            |row: &rusqlite::Row| Ok((0..width).map(|at| text(row.get(at).unwrap())).collect::<Vec<_>>().join(" "));
+        statement.query_map([], row).unwrap().map(Result::unwrap).collect()
+    }
+
+    /// Some columns of one of the base scenario's tables.
+    pub fn input(&self, table: &str, columns: &str) -> Vec<String> {
+        let versions = "SELECT version FROM input_tables JOIN scenarios USING (input) WHERE name = 'base'";
+        self.rows(&format!("{columns} FROM {table} WHERE version IN ({versions}) ORDER BY row"))
     }
 
     pub fn count(&self, rows: &str) -> i64 {

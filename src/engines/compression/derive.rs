@@ -1,6 +1,7 @@
 //! Blocking times from a macroscopic timetable.
 
 use crate::engines::passages::over_stretches;
+use crate::engines::section_use::{Stairway, by_headway};
 use crate::model::ids::{LinkId, Name, NodeId, ResourceId, TrainId};
 use crate::model::input::{Block, Blocking, Input, Zone};
 use crate::model::network::{Network, NodeKind};
@@ -103,7 +104,7 @@ pub fn derive(input: &Input, options: &CompressionOptions) -> Derived {
 }
 
 /// With a whole window, a repeating timetable's other periods reach into it too.
-fn trains_of(input: &Input, options: &CompressionOptions) -> Vec<Train> {
+pub fn trains_of(input: &Input, options: &CompressionOptions) -> Vec<Train> {
     let ((Some(from), Some(to)), Some(period), None) = (options.window(), input.timetable.period, options.period)
     else {
         return input.timetable.trains.clone();
@@ -143,7 +144,7 @@ fn double_track(
     mut passages: Vec<Passage>,
 ) {
     let (link, name) = (&network.links[id], network.arc_name(id));
-    let (ends, headway) = ([link.from, link.to], link.headway.unwrap_or(options.headway));
+    let ends = [link.from, link.to];
     passages.sort_by_key(|(.., leg)| (leg.entry, leg.exit));
     let mut last_on = vec![None::<Leg>; link.tracks_each_way() as usize];
     for (train, at, leg) in passages {
@@ -152,37 +153,42 @@ fn double_track(
         let track = (0..last_on.len()).min_by_key(|&track| closeness(last_on[track])).unwrap_or(0);
         last_on[track] = Some(leg);
         let section = if last_on.len() > 1 { format!("{name} track {}", track + 1) } else { name.clone() };
-        let Some(blocks) = link.blocks else {
-            for (end, time) in [("entry", leg.entry), ("exit", leg.exit)] {
-                let resource = derived.resource(format!("{section} {end}"), ends, Some(&section));
-                derived.block(train, resource, time, time + headway);
-            }
-            continue;
-        };
-        let per_block =
-            |leg: Leg| (leg.exit - leg.entry).as_f64() / f64::from(network.links[leg.link].blocks.unwrap_or(blocks));
-        let route = train.route.as_ref().and_then(|name| network.route_ids.find::<usize>(name));
-        let length = route
-            .and_then(|route| network.type_named(network.routes[route].train_type.as_ref())?.length)
-            .unwrap_or(options.train_length);
-        let clearing = link
-            .km
-            .filter(|&km| km > 0.0)
-            .map_or(0.0, |km| (length / 1000.0 / km).min(100.0) * (leg.exit - leg.entry).as_f64());
-        let before = at
-            .checked_sub(1)
-            .filter(|_| train.calls[at].dwell() == Seconds::ZERO)
-            .and_then(|before| train.legs(network).nth(before));
-        let first_approach = before
-            .map_or(0.0, |before| per_block(if network.links[before.link].blocks.is_some() { before } else { leg }));
-        for block in 0..blocks {
-            let (enters, approach) =
-                (per_block(leg) * f64::from(block), if block == 0 { first_approach } else { per_block(leg) });
-            let start =
-                leg.entry + Seconds((enters - approach).round() as i64) - options.route_setting - options.sighting;
-            let end = leg.entry + Seconds((enters + per_block(leg) + clearing).round() as i64) + options.release;
-            let resource = derived.resource(format!("{section} block {}", block + 1), ends, Some(&section));
+        for (nth, (start, end)) in stairway(network, options, train, at, leg).into_iter().enumerate() {
+            let part = match link.blocks {
+                Some(_) => format!("{section} block {}", nth + 1),
+                None => format!("{section} {}", ["entry", "exit"][nth]),
+            };
+            let resource = derived.resource(part, ends, Some(&section));
             derived.block(train, resource, start, end);
         }
     }
+}
+
+/// What a train blocks on double track, on its leg number `at`.
+pub fn stairway(network: &Network, options: &CompressionOptions, train: &Train, at: usize, leg: Leg) -> Stairway {
+    let link = &network.links[leg.link];
+    let Some(blocks) = link.blocks else { return by_headway(leg, link.headway.unwrap_or(options.headway)) };
+    let per_block =
+        |leg: Leg| (leg.exit - leg.entry).as_f64() / f64::from(network.links[leg.link].blocks.unwrap_or(blocks));
+    let route = train.route.as_ref().and_then(|name| network.route_ids.find::<usize>(name));
+    let length = route
+        .and_then(|route| network.type_named(network.routes[route].train_type.as_ref())?.length)
+        .unwrap_or(options.train_length);
+    let clearing = link
+        .km
+        .filter(|&km| km > 0.0)
+        .map_or(0.0, |km| (length / 1000.0 / km).min(100.0) * (leg.exit - leg.entry).as_f64());
+    let before = at
+        .checked_sub(1)
+        .filter(|_| train.calls[at].dwell() == Seconds::ZERO)
+        .and_then(|before| train.legs(network).nth(before));
+    let first_approach =
+        before.map_or(0.0, |before| per_block(if network.links[before.link].blocks.is_some() { before } else { leg }));
+    let blocked = |block: u32| {
+        let enters = per_block(leg) * f64::from(block);
+        let approach = if block == 0 { first_approach } else { per_block(leg) };
+        let start = leg.entry + Seconds((enters - approach).round() as i64) - options.route_setting - options.sighting;
+        (start, leg.entry + Seconds((enters + per_block(leg) + clearing).round() as i64) + options.release)
+    };
+    (0..blocks).map(blocked).collect()
 }

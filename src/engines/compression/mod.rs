@@ -4,7 +4,8 @@ mod critical;
 mod cyclic;
 mod derive;
 mod order;
-mod sections;
+pub mod sections;
+mod sections_format_1;
 mod shift;
 mod stacking;
 #[cfg(test)]
@@ -14,23 +15,25 @@ use self::critical::Ranking;
 use self::order::{Constraint, Groups};
 use super::Outcome;
 use crate::error::{Error, Problem, Result};
-use crate::model::caveats::assumptions;
+use crate::model::assumptions::Scope;
 use crate::model::ids::{ResourceId, TrainId, with_ids};
 use crate::model::input::{Block, Input, Zone};
 use crate::model::options::compression::CompressionOptions;
 use crate::model::results::Results;
 use crate::model::results::compression::{
-    Contact, DerivedBlock, Overlap, Pair, Part, ResourceUse, Shift, Summary, ZoneUse,
+    Contact, DerivedBlock, Overlap, Pair, Part, ResourceUse, SectionUse, Shift, Summary, ZoneUse,
 };
 use crate::model::run::{Note, Status};
 use crate::model::stairways::{Stairways, uses_timetable};
 use crate::model::time::Seconds;
-use crate::words::{count, list};
+use crate::words::{count, list, percent};
 use std::cmp::Reverse;
 
 /// How many of the most critical resources get the question "what if it were no constraint?".
 const WHAT_WOULD_HELP: usize = 10;
 const LISTED_OVERLAPS: usize = 100_000;
+const LONGEST_PEAK: Seconds = Seconds::minutes(240);
+const DAILY_LIMIT: f64 = 0.6;
 
 pub fn compress(input: &Input, options: &CompressionOptions) -> Result<Outcome> {
     if input.blocking.blocks.is_empty() && input.timetable.trains.is_empty() {
@@ -62,7 +65,10 @@ pub fn compress(input: &Input, options: &CompressionOptions) -> Result<Outcome> 
             |overlap: &Overlap| Problem::new(overlap.to_string()).help("move one of them, or leave --strict out");
         Error::unless_empty(compressed.overlaps.iter().take(1000).map(problem).collect())?;
     }
-    let mut notes = derived.iter().flat_map(|_| assumptions(&input.network, Some(options.headway))).collect::<Vec<_>>();
+    let network = &input.network;
+    let uses = if derived.is_some() { sections::alone(input, options)? } else { Vec::new() };
+    let mut notes =
+        Scope::new(network, uses.iter().flat_map(|(section, _)| section.links(network))).notes(Some(options.headway));
     notes.extend(compressed.overlaps.first().map(|first| {
         Note::warning(format!(
             "the input has {}, which may stay but not grow. The first: {first}",
@@ -89,12 +95,41 @@ pub fn compress(input: &Input, options: &CompressionOptions) -> Result<Outcome> 
     notes.push(Note::remark(
         "one rate for a whole network can mislead: see each resource's own use, and each line section alone",
     ));
-    let mut results = compressed.records(options, cycle);
-    if let Some(derived) = &derived {
+    let (mut summary, mut results) = compressed.records(options, cycle);
+    if let Some(derived) = derived.as_ref().filter(|_| options.edition.format_1) {
+        results.extend(sections_format_1::alone(derived, &stairways.blocking));
+    } else if let Some((fullest, own)) = uses.first() {
+        let base = sections::period(input, options).unwrap_or(summary.base_s);
+        summary.section = Some(fullest.name(network));
+        summary.section_s = Some(own.occupation);
+        summary.section_base_s = Some(base);
+        let over = |limit: f64| uses.iter().filter(|(_, own)| summary.is_over(own.occupation, limit)).count() as u32;
+        if base > LONGEST_PEAK && options.uic_limit > DAILY_LIMIT {
+            let (limit, sections) = (percent(options.uic_limit), count(over(DAILY_LIMIT), "section"));
+            notes.push(Note::remark(format!(
+                "the limit of {limit} is for a peak, which --from and --to choose. Over a whole day UIC 406 allows {}, with {sections} above that",
+                percent(DAILY_LIMIT)
+            )));
+        }
+        let each = Seconds(own.occupation.0 / i64::from(own.trains));
+        if options.window() != (None, None) && each * 4 > base {
+            notes.push(Note::warning(format!(
+                "a train holds {} for about {each} and counts whole, so a window of {base} is too short to judge it",
+                fullest.name(network)
+            )));
+        }
+        summary.sections_over = Some(over(options.uic_limit));
+        results.extend(uses.iter().map(|(section, own)| SectionUse {
+            section: section.name(network),
+            trains: own.trains,
+            occupation_s: own.occupation,
+        }));
+    }
+    results.push(summary);
+    if derived.is_some() {
         let (kept, names) = (&stairways.blocking, |block: &Block| {
             (stairways.blocking.trains.list[block.train].clone(), stairways.resource_name(block.resource).clone())
         });
-        results.extend(sections::alone(derived, kept));
         results.extend(kept.blocks.iter().map(|block| DerivedBlock {
             train: names(block).0,
             resource: names(block).1,
@@ -242,7 +277,7 @@ impl<'a> Compressed<'a> {
         critical.iter().take_while(|&&resource| self.ranking.resource_paths[resource] > 0).map(without).collect()
     }
 
-    fn records(self, options: &CompressionOptions, cycle: Option<cyclic::Cycle>) -> Results {
+    fn records(self, options: &CompressionOptions, cycle: Option<cyclic::Cycle>) -> (Summary, Results) {
         let (stairways, blocks, mut results) = (self.stairways, &self.stairways.blocking.blocks, Results::default());
         let name = |train: TrainId| stairways.blocking.trains.list[train].clone();
         let components =
@@ -301,7 +336,7 @@ impl<'a> Compressed<'a> {
             (None, (None, None)) => ("span", last.unwrap_or_default() - first.unwrap_or_default()),
             (None, (from, to)) => ("window", to.or(last).unwrap_or_default() - from.or(first).unwrap_or_default()),
         };
-        results.push(Summary {
+        let summary = Summary {
             occupation_s: self.occupation(),
             rate_of: rate_of.into(),
             base_s,
@@ -313,10 +348,11 @@ impl<'a> Compressed<'a> {
             cycle_s: cycle.as_ref().map(|cycle| cycle.time),
             last_train: self.contour.iter().max_by_key(|own| own.0).map(|own| name(own.1)).unwrap_or_default(),
             bottleneck: stairways.resource_name(self.ranked[0]).clone(),
-        });
+            ..Summary::default()
+        };
         results.extend(cycle.into_iter().flat_map(|cycle| cycle.circuit));
         results.extend(self.overlaps);
-        results
+        (summary, results)
     }
 }
 

@@ -1,49 +1,40 @@
-//! Each line section compressed alone, as UIC 406 does it.
+//! Each line section compressed alone.
 
-use super::derive::Derived;
-use super::order::{self, Groups};
-use super::shift;
-use crate::model::ids::{Name, ResourceId, TrainId};
-use crate::model::input::{Block, Blocking};
-use crate::model::results::compression::SectionUse;
+use super::derive;
+use crate::engines::section_use::{self, LineSection, Use};
+use crate::error::Result;
+use crate::model::ids::{Names, NodeId};
+use crate::model::input::Input;
+use crate::model::options::compression::CompressionOptions;
+use crate::model::stairways::chosen_trains;
 use crate::model::time::Seconds;
-use rustc_hash::FxHashMap;
-use std::collections::BTreeMap;
 
-/// `kept` is the part of the derived blocks that the run looks at.
-pub fn alone(derived: &Derived, kept: &Blocking) -> Vec<SectionUse> {
-    let section_of = |name: &Name| derived.sections[derived.blocking.resources.find::<ResourceId>(name)?].as_ref();
-    let section_of: Vec<Option<&Name>> = kept.resources.list.iter().map(section_of).collect();
-    let mut sections = BTreeMap::<&Name, Vec<Block>>::new();
-    kept.blocks
-        .iter()
-        .filter_map(|block| Some((section_of[block.resource]?, block)))
-        .for_each(|(name, block)| sections.entry(name).or_default().push(*block));
-    let mut uses: Vec<SectionUse> = sections.into_iter().map(|(name, blocks)| compress(name, blocks)).collect();
-    uses.sort_by_key(|section| -section.occupation_s);
-    uses
+/// The time after which the trains that count come again. A window has none.
+pub fn period(input: &Input, options: &CompressionOptions) -> Option<Seconds> {
+    options.period.or(input.timetable.period.filter(|_| options.window() == (None, None)))
 }
 
-/// From the first train to the same train stacked again after the last.
-fn compress(name: &str, mut blocks: Vec<Block>) -> SectionUse {
-    // Each passage is a train of its own here, so that one that comes back later does not hold the time between.
-    let (mut resources, mut passages, mut before) = (FxHashMap::default(), 0usize, None::<(TrainId, Vec<ResourceId>)>);
-    for block in &mut blocks {
-        match before.as_mut().filter(|(train, seen)| *train == block.train && !seen.contains(&block.resource)) {
-            Some((_, seen)) => seen.push(block.resource),
-            None => (passages, before) = (passages + 1, Some((block.train, vec![block.resource]))),
-        }
-        let next = ResourceId::from(resources.len());
-        (block.train, block.resource) = ((passages - 1).into(), *resources.entry(block.resource).or_insert(next));
+/// The sections of the zone with the chosen trains that enter them in the window, the fullest first.
+pub fn alone(input: &Input, options: &CompressionOptions) -> Result<Vec<(LineSection, Use)>> {
+    let (network, mut trains) = (&input.network, derive::trains_of(input, options));
+    let mut names = Names::default();
+    let ids: Vec<usize> = trains.iter().map(|train| names.add(&train.name)).collect();
+    if let Some(chosen) = chosen_trains(input, options, &names)? {
+        let mut ids = ids.into_iter();
+        trains.retain(|_| ids.next().is_some_and(|id| chosen[id]));
     }
-    let by_resource = order::by_resource(&blocks, resources.len(), &(0..passages as u32).collect::<Vec<_>>());
-    let outgoing = Groups::new(passages, &order::constraints(&by_resource, |_, _| {}), |own| own.earlier.into());
-    let shifts = shift::least(passages, &blocks, &outgoing, None).expect("without turnarounds no loop gains");
-    // A window may cut the first train short, so each resource goes by its own first.
-    let span = |own: &[Block]| shift::occupation(own, &shifts, None) - (own[0].start + shifts[own[0].train]);
-    SectionUse {
-        section: name.into(),
-        trains: passages as u32,
-        occupation_s: by_resource.iter().map(span).max().unwrap_or(Seconds::ZERO),
+    let (from, to) = options.window();
+    let place = |entry: Seconds| {
+        let inside = from.is_none_or(|from| entry >= from) && to.is_none_or(|to| entry < to);
+        inside.then(|| period(input, options).map_or(entry, |period| entry.modulo(period)))
+    };
+    let stairway = |train: &_, at, leg| derive::stairway(network, options, train, at, leg);
+    let mut uses: Vec<_> = section_use::all(network, trains.iter(), place, stairway).into_iter().collect();
+    if let Some(zone) = &options.zone {
+        let members: rustc_hash::FxHashSet<NodeId> =
+            input.zone(zone)?.members.iter().filter_map(|member| network.node_ids.find(member)).collect();
+        uses.retain(|(section, _)| section.ends(network).iter().all(|end| members.contains(end)));
     }
+    uses.sort_by_cached_key(|(section, own)| (-own.occupation, section.name(network)));
+    Ok(uses)
 }

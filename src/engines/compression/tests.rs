@@ -191,3 +191,13 @@ fn overlaps_between_periods_are_listed_and_strict_refuses_them() {
     assert_eq!((with("60").cycle_s, with("60").overlaps, with("45").overlaps), (Some(2400.0), 0, 1));
     assert!(try_solve(&input, Engine::Compression, &[("period", "45"), ("strict", "yes")]).is_err());
 }
+
+#[test]
+fn the_checker_rejects_a_wrong_section_rate() {
+    let timetable = "train,node,arrival,departure\nS,A,8:00,8:00\nS,B,8:10,8:10\nF,A,8:20,8:20\nF,B,8:26,8:26";
+    let input = tables(&[("nodes", "node\nA\nB"), ("sections", "from,to,headway\nA,B,3"), ("timetable", timetable)]);
+    let results = solve(&input, Engine::Compression, &[]).results;
+    assert_eq!(summary(&results).section_s, Some(Seconds::minutes(3 + 4 + 3)));
+    let shorten = |rows: &mut Vec<SectionUse>| rows[0].occupation_s = Seconds::minutes(6);
+    assert!(recheck(&input, Engine::Compression, &[], &results, shorten).contains("the occupation of A→B"));
+}

@@ -13,7 +13,7 @@ use super::Outcome;
 use super::control::Control;
 use super::lp::{Solution, Verdict};
 use crate::error::{Error, Result};
-use crate::model::caveats::assumptions;
+use crate::model::assumptions::Scope;
 use crate::model::flow_case::{FlowCase, Stream};
 use crate::model::ids::{LinkId, with_ids};
 use crate::model::input::Input;
@@ -58,7 +58,11 @@ pub fn solve(input: &Input, options: &FlowOptions, control: &Control, ready: imp
     let bounds = || Ok::<_, Error>((lower::solve(model.clone(), control)?, platoon::solve(model.clone(), control)?));
     let (estimate, bounds) = rayon::join(|| estimate::solve(&model, options, &control.phase(0.0, own_share)), bounds);
     let (estimate, (lower, (platoon, starts))) = (estimate?, bounds?);
-    let mut notes = [case.notes.clone(), assumptions(&case.network, None)].concat();
+    let mut notes = [
+        case.notes.clone(),
+        Scope::new(&case.network, case.paths.iter().flat_map(|path| path.links.clone())).notes(None),
+    ]
+    .concat();
     let mut results = path_records(&case);
     for (name, found) in [("lower", &lower), ("estimate", &estimate.found), ("upper", &upper), ("platoon", &platoon)] {
         let Some(solution) = &found.solution else {

@@ -25,6 +25,7 @@ mod squeeze;
 mod team;
 #[cfg(test)]
 mod tests;
+mod unrounded;
 
 use self::counting::{Bundle, Counting};
 use self::explain::Refusal;
@@ -32,6 +33,7 @@ use self::grid::Grid;
 use self::ledger::Ledger;
 use self::problem::Problem;
 use self::snapshot::Snapshot;
+use self::unrounded::Unrounded;
 use super::Outcome;
 use super::control::Control;
 use super::lp::Program;
@@ -60,6 +62,8 @@ pub struct Setting<'a> {
     bound: u32,
     /// The extra trains on each route if sharing evenly met only the counting limits.
     even_share: Vec<u32>,
+    /// Whether it matters which refusals are proven.
+    reviews_proofs: bool,
 }
 
 /// What a way of solving came to.
@@ -104,7 +108,23 @@ impl<'a> Setting<'a> {
         let stops = study.growing().map(|(_, route)| route.stops.len()).min().unwrap_or(0);
         compile::refuse_too_many(problem.scheduled.len() + bound as usize, bound as usize * stops)?;
         let even_share = counting.even_share(&bundles, &caps)?;
-        Ok(Self { study, capacities, problem, counting, bundles, caps, blocked, bound, even_share })
+        Ok(Self {
+            study,
+            capacities,
+            problem,
+            counting,
+            bundles,
+            caps,
+            blocked,
+            bound,
+            even_share,
+            reviews_proofs: !study.options.edition.format_1,
+        })
+    }
+
+    /// For a run of which only the count is wanted.
+    pub fn without_proofs(self) -> Self {
+        Self { reviews_proofs: false, ..self }
     }
 
     /// The exact model that maximises the extra trains.
@@ -117,10 +137,16 @@ impl<'a> Setting<'a> {
         let (study, mut ledger) = (self.study, Ledger::new(self.study, &self.problem));
         let scheduled = (self.problem.scheduled.len() + study.fixed_in_horizon().count()) as u32;
         let mut summary = Summary { scheduled, ..Summary::default() };
+        let rounded_down = self.reviews_proofs.then(|| study.unrounded()).flatten();
+        let mut unrounded = rounded_down.as_ref().map(Unrounded::new);
+        let mut reviewed = |mut change: Change| {
+            unrounded.iter_mut().for_each(|unrounded| unrounded.review(&mut change));
+            emit(change)
+        };
         let solved = match (self.scheduled_refusal(), study.options.method) {
             (Some(refusal), _) => Err(refusal),
-            (None, Method::Search) => iterate::saturate(&mut self, &mut ledger, control, emit)?,
-            (None, Method::Milp) => exact::saturate(&self, &mut ledger, control, emit)?,
+            (None, Method::Search) => iterate::saturate(&mut self, &mut ledger, control, &mut reviewed)?,
+            (None, Method::Milp) => exact::saturate(&self, &mut ledger, control, &mut reviewed)?,
         };
         let (status, reason) = match solved {
             Ok(solved) => {
@@ -136,10 +162,16 @@ impl<'a> Setting<'a> {
                     iterations: ledger.iterations - 1,
                     waiting_s: ledger.waiting(&self.problem, &solved.timetable),
                     squeezed_s: solved.squeezed,
+                    unrounded_bound: None,
                 };
+                if summary.optimal && self.reviews_proofs {
+                    summary.unrounded_bound =
+                        unrounded.map_or(Some(bound), |own| own.bound().map(|own| own.max(bound)));
+                }
                 control.ending("no route took another train")
             }
-            Err(refusal) => {
+            Err(mut refusal) => {
+                unrounded.iter().for_each(|unrounded| unrounded.review_scheduled(&mut refusal));
                 let verdict = if refusal.proven {
                     "the scheduled trains do not fit, proven"
                 } else {

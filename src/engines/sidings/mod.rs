@@ -13,7 +13,7 @@ use self::periodic::{Periodic, Rule, WEIGHT_PARTS};
 use super::Outcome;
 use super::control::Control;
 use crate::error::{Error, Result};
-use crate::model::caveats::assumptions;
+use crate::model::assumptions::Scope;
 use crate::model::input::Input;
 use crate::model::layouts::Layouts;
 use crate::model::network::Network;
@@ -21,6 +21,7 @@ use crate::model::options::saturation::Method;
 use crate::model::options::sidings::SidingsOptions;
 use crate::model::results::Results;
 use crate::model::results::sidings::{Journey, Ranked, RouteCall, Summary};
+use crate::model::rounding::Floor;
 use crate::model::run::{Note, Status};
 use crate::words::{count, list};
 use rayon::prelude::*;
@@ -42,12 +43,11 @@ struct Study<'a> {
 
 pub fn solve(input: &Input, options: &SidingsOptions, control: &Control, ready: impl Fn()) -> Result<Outcome> {
     let study = Study { input, options, layouts: Layouts::new(input, options)?, solver: parts::Solver::default() };
-    let mut notes = assumptions(
-        &study.layouts.network(&(0..study.layouts.changes.len()).collect::<Vec<_>>()),
-        Some(options.headway),
-    );
-    let loops: Vec<Note> = assumptions(&input.network, None).into_iter().filter(|note| !notes.contains(note)).collect();
-    notes.extend(loops);
+    let links = || study.layouts.routes().flat_map(|(_, route, _)| route.links());
+    let mut notes = Scope::new(&input.network, links()).notes(None);
+    // Any section may get a second track, and with it the default headway.
+    let doubled = study.layouts.network(&(0..study.layouts.changes.len()).collect::<Vec<_>>());
+    notes.splice(..0, Scope::new(&doubled, links()).default_headway(options.headway));
     let variants = study.variants(&mut notes)?;
     ready();
     let mut solved = study.solve_all(&variants, control)?;
@@ -169,6 +169,26 @@ impl Study<'_> {
         Ok(solved)
     }
 
+    /// Whether a variant that has no timetable is not proven to have none once no time is rounded up.
+    fn may_fit_unrounded(&self, network: &Network, budget: u64, control: &Control) -> bool {
+        let mut floor = Floor::new(self.options.step);
+        let (mut network, mut intervals) = (network.clone(), self.input.intervals.clone());
+        floor.network(&mut network, self.options.headway);
+        for interval in &mut intervals {
+            floor.minimum(&mut interval.min);
+            floor.maximum(&mut interval.max);
+        }
+        if !floor.moved || self.options.edition.format_1 {
+            return false;
+        }
+        let problem = Periodic::new(&self.layouts, &network, &intervals, self.options);
+        if problem.held.values().any(|&held| held > problem.cycle) {
+            return false;
+        }
+        let found = branch::solve(&problem, |_| true, true, budget, control);
+        found.best.is_some() || found.open_bound.is_some()
+    }
+
     /// With `explain`, an impossible variant also gets a small set of rules that contradict each other.
     fn variant(&self, changes: &[usize], explain: bool, budget: u64, control: &Control) -> Result<(Ranked, Results)> {
         let (network, variant, step) = (self.layouts.network(changes), self.layouts.name(changes), self.options.step.0);
@@ -179,9 +199,14 @@ impl Study<'_> {
             (_, Method::Search) => self.solver.solve(&problem, budget, control),
             (_, Method::Milp) => milp::solve(&problem, control)?,
         };
+        let refused = found.best.is_none() && found.open_bound.is_none();
+        let by_rounding = refused && self.may_fit_unrounded(&network, budget, control);
         let reason = match (&found.best, found.open_bound, overloaded) {
             (Some(_), ..) => None,
             (_, Some(_), _) => Some("no timetable was found, but none is proven impossible".into()),
+            _ if by_rounding => {
+                Some(format!("no timetable fits with times rounded to {step}, so try a shorter --step"))
+            }
             (_, _, Some((&stretch, &held))) => Some(format!(
                 "no timetable exists: single track {} is needed for {} of every {}",
                 network.stretch_name(stretch),
@@ -219,7 +244,7 @@ impl Study<'_> {
         }
         let (minutes, best) =
             (|cost: i64| cost as f64 / WEIGHT_PARTS * step.as_minutes(), found.best.map(|best| best.0));
-        let (bound, proven) = (found.open_bound.or(best).map(minutes), found.open_bound.is_none());
+        let (bound, proven) = (found.open_bound.or(best).map(minutes), found.open_bound.is_none() && !by_rounding);
         Ok((
             Ranked {
                 variant,

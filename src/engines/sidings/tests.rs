@@ -200,3 +200,22 @@ fn an_impossible_timetable_names_the_stretch_or_the_rules() {
     let error = try_solve(&shuttle(1, ""), Engine::Sidings, &[("cycle", "30")]).err().unwrap().to_string();
     assert!(error.contains("routes, row 1, column per_hour"), "{error}");
 }
+
+#[test]
+fn a_variant_that_only_rounding_rules_out_is_not_proven_impossible() {
+    let base = |run: &str, step| {
+        let input = tables(&[
+            ("nodes", "node\nA\nB"),
+            ("sections", "from,to,tracks\nA,B,1"),
+            ("routes", "route,per_hour\nR,2\nS,2"),
+            ("route_stops", &format!("route,seq,node,run\nR,1,A,\nR,2,B,14.5\nS,1,B,\nS,2,A,{run}")),
+        ]);
+        let results = solve(&input, Engine::Sidings, &[("variant", "base"), ("step", step)]).results;
+        let own: Ranked = results.first().unwrap().unwrap();
+        (own.weighted_minutes, own.proven)
+    };
+    assert_eq!(
+        [base("15.5", "1min"), base("15.5", "30s"), base("17", "1min")],
+        [(None, false), (Some(0.0), true), (None, true)]
+    );
+}

@@ -161,6 +161,12 @@ impl Layout {
         self.sections_at[a].iter().copied().find(|&id| self.sections[id].other_end(a) == b)
     }
 
+    /// Where two adjoining sections meet.
+    pub fn node_between(&self, a: SectionId, b: SectionId) -> NodeId {
+        let (first, second) = self.sections[a].ends;
+        if self.sections_at[first].contains(&b) { first } else { second }
+    }
+
     pub fn sections_along<'a>(&'a self, way: &'a [NodeId]) -> impl Iterator<Item = SectionId> + 'a {
         way.windows(2).filter_map(|pair| self.between(pair[0], pair[1]))
     }
@@ -176,7 +182,7 @@ impl Layout {
                     line.push(id);
                     let (a, b) = self.sections[id].ends;
                     let plain_ends = [a, b].into_iter().map(|end| &self.sections_at[end]).filter(|own| own.len() == 2);
-                    open.extend(plain_ends.flatten().filter(|&&other| alike(id, other)));
+                    open.extend(plain_ends.flatten().filter(|&&other| other != id && alike(id, other)));
                 }
             }
             lines.extend((!line.is_empty()).then_some(line));
@@ -201,8 +207,8 @@ impl Layout {
             }
             // A long way round is believed only if the hop is too slow for the direct one.
             (None, Some(detour)) => {
-                (detour <= 1.3 && pace >= 0.35)
-                    || (pace >= 0.7 && pace * detour >= 1.15 && (pace <= 2.0 || detour <= 1.6))
+                let too_slow = pace * detour >= if detour <= 1.6 { 1.05 } else { 1.15 };
+                (detour <= 1.3 && pace >= 0.35) || (pace >= 0.7 && too_slow && (pace <= 2.0 || detour <= 1.6))
             }
             (None, None) => pace >= 0.55,
         };

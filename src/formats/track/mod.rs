@@ -9,6 +9,7 @@ mod fit;
 mod following;
 mod given;
 mod layout;
+mod long_stretches;
 mod passages;
 mod places;
 mod railway;

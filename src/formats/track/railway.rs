@@ -8,7 +8,7 @@ use super::passages::{self, Passages};
 use super::places::{self, Places};
 use super::sections::{self, times_a_day};
 use super::trains::Train;
-use super::{double_track, fit, unlisted};
+use super::{double_track, fit, long_stretches, unlisted};
 use crate::formats::draft::{Fact, Section, Station, USUAL_HEADWAY};
 use crate::model::ids::{NodeId, with_ids};
 use crate::model::options::import::ImportOptions;
@@ -216,14 +216,17 @@ impl Railway {
     fn finish_nodes(&mut self, all_days: &[Train], stays: &[Passages], fitted: &[Train]) {
         let published = Places { layout: &self.layout, sections: &self.sections, trains: all_days };
         let invented = Places { trains: fitted, ..published };
-        for (node, fitted_stays) in with_ids::<NodeId, _>(&passages::at_nodes(&self.layout, fitted)) {
-            let station = &mut self.stations[node];
-            if invented.is_passed_at(fitted_stays) {
-                places::make_station(station, Source::Assumed, "trains cross or overtake here or nearby");
-            }
+        let fitted_stays = passages::at_nodes(&self.layout, fitted);
+        for (station, _) in
+            self.stations.iter_mut().zip(&fitted_stays).filter(|(_, stays)| invented.is_passed_at(stays))
+        {
+            places::make_station(station, Source::Assumed, "trains cross or overtake here or nearby");
+        }
+        long_stretches::assume_loops(&self.layout, &self.sections, &mut self.stations, fitted);
+        for (node, fitted_stays) in with_ids::<NodeId, _>(&fitted_stays) {
             let of_all_days = stays.get(usize::from(node)).map_or(1, |stays| published.most_at_once(node, stays, true));
             let at_once = (of_all_days, invented.most_at_once(node, fitted_stays, false));
-            published.set_tracks(node, station, at_once);
+            published.set_tracks(node, &mut self.stations[node], at_once);
         }
     }
 }

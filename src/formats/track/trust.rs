@@ -39,7 +39,7 @@ impl Trust {
             double_km: km(&|link| matches!(link.tracks, 2 | 3)),
             four_track_km: km(&|link| link.tracks > 3),
             observed_km: km(&|link| lists(link.observed.as_deref(), "tracks")),
-            assumed_km: km(&|link| lists(link.assumed.as_deref(), "tracks")),
+            assumed_km: km(&|link| link.is_assumed("tracks")),
             trains,
             misfits: misfits.len(),
             misfit_share: misfits.len() as f64 / trains.max(1) as f64,

@@ -46,6 +46,7 @@ impl Builder<'_> {
                 position: row.get("lat").zip(row.get("lon")),
                 siding_cost: row.get("siding_cost"),
                 assumed: row.get("assumed"),
+                remark: row.get("remark"),
                 links: Vec::new(),
                 inside: None,
             });
@@ -75,6 +76,7 @@ impl Builder<'_> {
             double_cost: row.get("double_cost").or(first.and_then(|link| link.double_cost)),
             assumed: row.get("assumed"),
             observed: row.get("observed"),
+            remark: row.get("remark"),
             linking: false,
             stretch: None,
         };

@@ -49,6 +49,8 @@ pub struct CompressionOptions {
     /// On sections with blocks: metres of a train whose type has no length
     #[arg(long, value_name = "METRES", default_value = "200", value_parser = number(0.0, 20_000.0))]
     pub train_length: f64,
+    #[command(flatten)]
+    pub edition: super::Edition,
 }
 
 impl CompressionOptions {

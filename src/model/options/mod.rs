@@ -83,11 +83,20 @@ pub struct Common {
     pub note: Option<String>,
 }
 
+/// Whose rules a run follows, where releases differ. It is set for a run that is read from a project.
+#[derive(Args, Clone, Copy, Debug)]
+pub struct Edition {
+    #[arg(long = "format-1", hide = true)]
+    pub format_1: bool,
+}
+
 /// An engine and its options as text, by flag name. Defaults are included, so a stored run outlives a change to them.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Request {
     pub engine: Engine,
     pub options: Vec<(String, String)>,
+    /// It was made by the release with format 1.
+    pub format_1: bool,
 }
 
 impl Request {
@@ -103,13 +112,13 @@ impl Request {
                 options.push((flag.into(), values.map(|value| value.to_string_lossy()).collect::<Vec<_>>().join(",")));
             }
         }
-        Self { engine, options }
+        Self { engine, options, format_1: false }
     }
 
     /// Validates the given options and fills in the defaults.
     pub fn new(engine: Engine, options: &[(&str, &str)]) -> Result<Self> {
         let options = options.iter().map(|&(flag, value)| (flag.into(), value.into())).collect();
-        Ok(Self::from_matches(engine, &Self { engine, options }.matches()?))
+        Ok(Self::from_matches(engine, &Self { engine, options, format_1: false }.matches()?))
     }
 
     pub fn get(&self, flag: &str) -> Option<&str> {
@@ -139,15 +148,14 @@ impl Request {
                 || arg.is_some_and(|arg| arg.get_default_values().iter().any(|default| default == value.as_str()))
         };
         let options = self.options.iter().filter(|option| !is_default(option)).cloned().collect();
-        Self { engine: self.engine, options }.arguments().join(" ")
+        Self { options, ..*self }.arguments().join(" ")
     }
 
     fn matches(&self) -> Result<ArgMatches> {
-        self.engine
-            .command()
-            .no_binary_name(true)
-            .try_get_matches_from(self.arguments())
-            .map_err(|error| usage_error(&error))
+        let command = self.engine.command().no_binary_name(true);
+        let differs = self.format_1 && command.get_arguments().any(|arg| arg.get_id() == "format_1");
+        let arguments = self.arguments().into_iter().chain(differs.then(|| "--format-1".into()));
+        command.try_get_matches_from(arguments).map_err(|error| usage_error(&error))
     }
 
     pub fn parse<T: FromArgMatches>(&self) -> Result<T> {

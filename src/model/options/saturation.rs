@@ -79,6 +79,11 @@ pub struct SaturationOptions {
     /// With --zone, skip the run on the whole network that shows the network effect
     #[arg(long, requires = "zone")]
     pub no_network_effect: bool,
+    /// Where the routes have assumed values: list this many of the facts most worth checking. 0 skips that
+    #[arg(long, value_name = "N", default_value_t = 5, value_parser = clap::value_parser!(u32).range(0..=100))]
+    pub facts: u32,
+    #[command(flatten)]
+    pub edition: super::Edition,
 }
 
 #[derive(Args, Clone, Debug)]

@@ -35,4 +35,6 @@ pub struct SidingsOptions {
     /// search is branch and bound over the crossings; milp is the reference. Both are exact
     #[arg(long, value_enum, default_value_t = Method::Search)]
     pub method: Method,
+    #[command(flatten)]
+    pub edition: super::Edition,
 }

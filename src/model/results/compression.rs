@@ -17,6 +17,10 @@ records! {
         cycle_s: Option<f64>,
         last_train: Name,
         bottleneck: Name,
+        section: Option<String>,
+        section_s: Option<Seconds>,
+        section_base_s: Option<Seconds>,
+        sections_over: Option<u32>,
     }
     Shift in "compression_trains" { train: Name, shift_s: Seconds, on_top: u32, order_loop: Option<u32>, cycle_shift_s: Option<f64> }
     ResourceUse in "compression_resources" {
@@ -41,5 +45,13 @@ records! {
 impl Summary {
     pub fn rate(&self, occupation: Seconds) -> f64 {
         occupation.as_f64() / self.base_s.as_f64().max(1.0)
+    }
+
+    pub fn section_rate(&self, occupation: Seconds) -> f64 {
+        occupation.as_f64() / self.section_base_s.unwrap_or(self.base_s).as_f64().max(1.0)
+    }
+
+    pub fn is_over(&self, occupation: Seconds, limit: f64) -> bool {
+        self.section_rate(occupation) > limit + 1e-9
     }
 }

@@ -1,6 +1,7 @@
 //! Results as rows of typed tables. `schema.sql` documents each column.
 
 pub mod compression;
+pub mod facts;
 pub mod flow;
 pub mod line_capacity;
 pub mod mfd;
@@ -55,9 +56,17 @@ macro_rules! records {
 pub(crate) use records;
 
 pub fn layouts() -> impl Iterator<Item = &'static Layout> {
-    [saturation::LAYOUTS, sidings::LAYOUTS, mfd::LAYOUTS, flow::LAYOUTS, line_capacity::LAYOUTS, compression::LAYOUTS]
-        .into_iter()
-        .flatten()
+    [
+        saturation::LAYOUTS,
+        sidings::LAYOUTS,
+        mfd::LAYOUTS,
+        flow::LAYOUTS,
+        line_capacity::LAYOUTS,
+        compression::LAYOUTS,
+        facts::LAYOUTS,
+    ]
+    .into_iter()
+    .flatten()
 }
 
 #[derive(Clone, Debug)]

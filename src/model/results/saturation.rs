@@ -19,6 +19,7 @@ records! {
         iterations: u32,
         waiting_s: Seconds,
         squeezed_s: Seconds,
+        unrounded_bound: Option<u32>,
     }
     Iteration in "saturation_iterations" {
         iteration: u32,
@@ -51,6 +52,20 @@ records! {
     Breach in "saturation_breaches" { resource: String, time_s: Seconds, description: String }
     Remedy in "saturation_remedies" { remedy: String, resource: String, extra: u32, gained: i64, complete: bool }
     NetworkEffect in "saturation_network_effect" { from_node: Name, to_node: Name, in_network: u32, in_zone: u32 }
+}
+
+/// How the reason of a refusal ends where rounding to the step may be its only cause.
+pub const BY_ROUNDING: &str = "so try a shorter --step";
+
+impl Offer {
+    /// How sure a refusal is.
+    pub fn proof(&self) -> &'static str {
+        match self.proven {
+            Some(true) => "proven",
+            _ if self.reason.as_ref().is_some_and(|reason| reason.ends_with(BY_ROUNDING)) => "at this step",
+            _ => "not found",
+        }
+    }
 }
 
 /// What one iteration did to the timetable.

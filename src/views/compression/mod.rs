@@ -30,11 +30,16 @@ pub fn answer(results: &Results) -> Result<Answer> {
         "rate": summary.map(|summary| summary.rate(summary.occupation_s)),
         "rate_of": summary.map(|summary| &summary.rate_of),
         "bottleneck": summary.map(|summary| &summary.bottleneck),
+        "fullest_section": summary.map(|summary| &summary.section),
+        "fullest_section_rate": summary.map(|summary| summary.section_s.map(|time| summary.section_rate(time))),
+        "sections_over_limit": summary.map(|summary| summary.sections_over),
         "trains": summary.map(|summary| summary.trains),
         "overlaps": summary.map(|summary| summary.overlaps),
     });
-    let text =
-        summary.map(|summary| format!("{}, {}", summary.occupation_s, percent(summary.rate(summary.occupation_s))));
+    let text = summary.map(|summary| match summary.section.as_ref().zip(summary.section_s) {
+        Some((section, time)) => format!("{} on {section}", percent(summary.section_rate(time))),
+        None => format!("{}, {}", summary.occupation_s, percent(summary.rate(summary.occupation_s))),
+    });
     Ok(Answer { text: text.unwrap_or_default(), figures })
 }
 
@@ -203,9 +208,18 @@ impl CompressionView {
         Page::of(table).caption("Paths counts the critical paths that hold the resource. Saving is how far the occupation would fall if it were no constraint.")
     }
 
+    /// What a section's rate is a share of.
+    fn section_base(&self) -> String {
+        match self.summary.section_base_s.filter(|_| self.summary.rate_of == "span") {
+            Some(Seconds::DAY) => "day".into(),
+            Some(base) if base != self.summary.base_s => "period".into(),
+            _ => self.summary.rate_of.clone(),
+        }
+    }
+
     fn sections_page(&self) -> Page {
-        let rate = |section: &SectionUse| self.summary.rate(section.occupation_s);
-        let over = |section: &SectionUse| rate(section) > self.options.uic_limit + 1e-9;
+        let rate = |section: &SectionUse| self.summary.section_rate(section.occupation_s);
+        let over = |section: &SectionUse| self.summary.is_over(section.occupation_s, self.options.uic_limit);
         let rows = self.sections.iter().map(|own| {
             row![&own.section, own.trains, own.occupation_s, Cell::load(rate(own)), if over(own) { "over" } else { "" }]
         });
@@ -213,7 +227,7 @@ impl CompressionView {
             "{} over the UIC 406 limit of {} of the {}.",
             count(self.sections.iter().filter(|own| over(own)).count(), "section"),
             percent(self.options.uic_limit),
-            self.summary.rate_of
+            self.section_base()
         );
         Page::of(Table::new(
             "Each line section compressed alone",
@@ -263,9 +277,17 @@ impl Document for CompressionView {
         let ties = if ties > 0 { format!(" (tied with {ties})") } else { String::new() };
         let overlaps =
             if summary.overlaps > 0 { format!(" · {}", count(summary.overlaps, "overlap")) } else { String::new() };
+        let occupation =
+            format!("occupation {}, {rate} of the {}{cycle}{overlaps}", summary.occupation_s, summary.rate_of);
+        let Some((section, time)) = summary.section.as_ref().zip(summary.section_s) else {
+            return format!("{occupation} · worst bottleneck {}{ties}", summary.bottleneck);
+        };
         format!(
-            "occupation {}, {rate} of the {}{cycle}{overlaps} · worst bottleneck {}{ties}",
-            summary.occupation_s, summary.rate_of, summary.bottleneck
+            "fullest section {section}: {} of the {}, {} the UIC 406 limit of {} · network {occupation}",
+            percent(summary.section_rate(time)),
+            self.section_base(),
+            if summary.is_over(time, self.options.uic_limit) { "over" } else { "within" },
+            percent(self.options.uic_limit)
         )
     }
 
@@ -284,7 +306,7 @@ impl Document for CompressionView {
     }
 
     fn leading_tabs(&self) -> Vec<usize> {
-        if self.sections.is_empty() { vec![0, 1] } else { vec![1, 2] }
+        if self.sections.is_empty() { vec![0, 1] } else { vec![2, 1] }
     }
 
     fn steps(&self, tab: usize) -> Option<Steps> {
@@ -359,8 +381,11 @@ impl Document for CompressionView {
             ("order loops", summary.order_loops.into()),
             ("worst bottleneck", (&summary.bottleneck).into()),
         ];
+        let fullest = summary.section.as_ref().zip(summary.section_s).map(|(section, time)| {
+            [("fullest section", section.into()), ("its rate", Cell::share(summary.section_rate(time)))]
+        });
         let mut measures = vec![
-            Measures::new("Answer", "figure", totals),
+            Measures::new("Answer", "figure", totals.into_iter().chain(fullest.into_iter().flatten())),
             Measures::new(
                 "Critical paths",
                 "resource",
@@ -370,7 +395,7 @@ impl Document for CompressionView {
             Measures::new(
                 "Section rates",
                 "section",
-                self.sections.iter().map(|own| (&own.section, share(own.occupation_s))),
+                self.sections.iter().map(|own| (&own.section, Cell::share(summary.section_rate(own.occupation_s)))),
             ),
         ];
         measures.retain(|measures| !measures.rows.is_empty());

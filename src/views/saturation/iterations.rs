@@ -15,7 +15,7 @@ const GRID_WIDTH: u32 = 15;
 impl RouteStory {
     pub(super) fn verdict(&self) -> Option<String> {
         let offer = self.dropped.as_ref()?;
-        let proof = if offer.proven == Some(true) { "proven" } else { "not found" };
+        let proof = offer.proof();
         Some(format!(
             "{} dropped in iteration {}, {proof}: {}",
             self.name,

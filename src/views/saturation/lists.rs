@@ -13,7 +13,7 @@ impl SaturationView {
         let extra = self.extra_by_route(self.last());
         let rows = self.routes.iter().filter(|_| self.study.growing().next().is_some()).map(|route| {
             let dropped = route.dropped.as_ref();
-            let proof = dropped.map(|offer| if offer.proven == Some(true) { "proven" } else { "not found" });
+            let proof = dropped.map(|offer| offer.proof());
             row![
                 &route.name,
                 extra.get(&route.name).copied().unwrap_or(0),
@@ -121,6 +121,11 @@ impl SaturationView {
         let caption = "The difference is capacity that the zone has, but that the rest of the network does not let it use. Both counts are found, not proven, so a small one may be chance.";
         Page::of(Table::new("Trains on each section", &["section", "whole network", "zone alone", "difference"], rows))
             .caption(caption)
+    }
+
+    pub(super) fn assumed(&self) -> Table {
+        let rows = self.study.scope().marked().into_iter().map(|own| row![own.what, own.place, own.evidence]);
+        Table::new("What is assumed on these routes", &["assumed", "place", "evidence"], rows)
     }
 
     pub(super) fn breach_table(&self) -> Table {

@@ -26,6 +26,7 @@ pub fn answer(results: &Results) -> Result<Answer> {
         "extra": summary.as_ref().map(|summary| summary.extra),
         "bound": solved.map(|summary| summary.bound),
         "optimal": summary.as_ref().map(|summary| summary.optimal),
+        "unrounded_bound": solved.map(|summary| summary.unrounded_bound),
         "iterations": summary.as_ref().map(|summary| summary.iterations),
         "even_share": solved.map(|summary| summary.even_share),
         "waiting_s": solved.map(|summary| summary.waiting_s.0),
@@ -45,6 +46,7 @@ enum Tab {
     Remedies,
     NetworkEffect,
     Breaches,
+    Assumed,
 }
 
 /// What the iterations did for one route.
@@ -67,6 +69,7 @@ pub struct SaturationView {
     remedies: Vec<Remedy>,
     effects: Vec<NetworkEffect>,
     breaches: Vec<Breach>,
+    has_assumptions: bool,
     map: Map,
 }
 
@@ -104,6 +107,7 @@ impl SaturationView {
             remedies: results.all()?,
             effects: results.all()?,
             breaches: results.all()?,
+            has_assumptions: !study.scope().marked().is_empty(),
             map: Map::default(),
             study,
             changes,
@@ -123,6 +127,7 @@ impl SaturationView {
             (Tab::Breaches, "Breaches", !self.breaches.is_empty()),
             (Tab::Changes, "Changes", true),
             (Tab::Map, "Map", true),
+            (Tab::Assumed, "Assumed", self.has_assumptions),
         ];
         tabs.into_iter().filter(|&(.., shown)| shown).map(|(tab, name, _)| (tab, name)).collect()
     }
@@ -150,6 +155,19 @@ impl SaturationView {
         counts
     }
 
+    /// The run is optimal on its grid of steps, but a finer one may hold more.
+    fn rounding_may_cost(&self) -> bool {
+        let in_doubt = |summary: &Summary| summary.optimal && summary.unrounded_bound != summary.bound;
+        !self.study.options.edition.format_1 && self.summary.as_ref().is_some_and(in_doubt)
+    }
+
+    /// The place that stopped the most routes.
+    fn limit(&self) -> Option<&str> {
+        let places: Vec<&str> =
+            self.routes.iter().filter_map(|route| route.dropped.as_ref()?.resource.as_deref()).collect();
+        places.iter().rev().max_by_key(|place| places.iter().filter(|other| other == place).count()).copied()
+    }
+
     /// How the gap to the bound divides.
     fn gap(&self) -> String {
         let Some((summary, bound)) = self.summary.as_ref().and_then(|summary| Some((summary, summary.bound?))) else {
@@ -168,6 +186,15 @@ impl SaturationView {
             .clamp(summary.extra.min(bound), bound);
         let mut refusals = self.routes.iter().filter_map(|route| route.dropped.as_ref());
         match (bound.saturating_sub(summary.extra), bound - even) {
+            (0, _) if self.rounding_may_cost() => {
+                let allowed =
+                    summary.unrounded_bound.map(|most| format!(" Without that, counting allows up to {most}."));
+                let step = self.study.options.step.0;
+                format!(
+                    "No timetable has more extra trains with times rounded to {step}.{} {by}",
+                    allowed.unwrap_or_default()
+                )
+            }
             (0, _) if refusals.any(|offer| offer.proven == Some(false)) => {
                 format!("No timetable has more extra trains, so a route could gain only what another loses. {by}")
             }
@@ -197,9 +224,16 @@ impl Document for SaturationView {
                 summary.scheduled, self.study.options.hours
             );
         }
-        let (bound, optimal) = (summary.bound.unwrap_or(0), if summary.optimal { " · optimal" } else { "" });
+        let bound = summary.bound.unwrap_or(0);
+        let optimal = match (summary.optimal, self.rounding_may_cost()) {
+            (false, _) => "",
+            (true, false) => " · optimal",
+            (true, true) => " · optimal at this step",
+        };
+        let limit = self.study.options.keep_timetable.then(|| self.limit()).flatten();
+        let limit = limit.map(|place| format!(" · limited by {place}")).unwrap_or_default();
         format!(
-            "{} {kind} + {} extra in {} h · bound {bound}{optimal}",
+            "{} {kind} + {} extra in {} h · bound {bound}{optimal}{limit}",
             summary.scheduled, summary.extra, self.study.options.hours
         )
     }
@@ -238,6 +272,7 @@ impl Document for SaturationView {
             Tab::Changes => Page::of(self.changed_trains(iteration)),
             Tab::Remedies => self.remedies_page(),
             Tab::NetworkEffect => self.network_effect(),
+            Tab::Assumed => Page::of(self.assumed()),
             Tab::Breaches => Page::of(self.breach_table()),
             Tab::Map => {
                 let share = |link| match self.load(link, iteration) {

@@ -1,7 +1,8 @@
 //! Each study option, on a case small enough for paper in which it changes the answer.
 
 use super::{dropped, extra, saturate, summary};
-use crate::model::results::saturation::{Breach, NetworkEffect, Remedy};
+use crate::model::options::Engine;
+use crate::model::results::saturation::{Breach, NetworkEffect, Offer, Remedy, Summary};
 use crate::model::tables::Tables;
 use crate::testing::{Pairs, tables};
 
@@ -265,4 +266,31 @@ fn the_notes_name_what_flatters_an_answer() {
     let caveats = ["trains may wait at B,", "takes 4 min and not 2 min 20 s", "closer than it on A↔B"];
     assert!(caveats.iter().all(|caveat| notes(&short, &[]).contains(caveat)), "{}", notes(&short, &[]));
     assert_eq!(notes(&line(&[]), &[("max-wait", "0")]), "");
+}
+
+#[test]
+fn a_refusal_that_rounding_may_cause_is_not_called_proven() {
+    let line = |per_hour: &str| {
+        tables(&[
+            ("nodes", "node\nA\nB"),
+            ("sections", "from,to,headway\nA,B,2.5"),
+            ("routes", &format!("route,per_hour,extra\nR,{per_hour},yes")),
+            ("route_stops", "route,seq,node,run\nR,1,A,\nR,2,B,5"),
+        ])
+    };
+    let at =
+        |per_hour, step| crate::testing::solve(&line(per_hour), Engine::Saturation, &[("hours", "1"), ("step", step)]);
+    // An hour has 20 headways of 3 minutes, and 24 of 2.5.
+    for (step, extra, proven) in [("1min", 20, false), ("30s", 24, true)] {
+        let results = at("", step).results;
+        let (summary, last) =
+            (results.first::<Summary>().unwrap().unwrap(), results.all::<Offer>().unwrap().pop().unwrap());
+        assert_eq!(
+            (summary.extra, last.proven, summary.unrounded_bound == summary.bound),
+            (extra, Some(proven), proven)
+        );
+    }
+    let reason = at("22", "1min").reason;
+    assert!(reason.contains("not proven") && reason.contains("--step"), "{reason}");
+    assert!(at("31", "1min").reason.contains("do not fit, proven"));
 }

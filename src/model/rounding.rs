@@ -1,0 +1,94 @@
+//! The same railway with no time rounded up to a step. What does not fit even there is not refused by rounding alone.
+
+use super::network::Network;
+use super::study::Study;
+use super::time::{Seconds, Step};
+
+/// Takes times down to a step, and remembers whether any had to move.
+pub struct Floor {
+    step: Step,
+    pub moved: bool,
+}
+
+impl Floor {
+    pub fn new(step: Step) -> Self {
+        Self { step, moved: false }
+    }
+
+    /// For a duration that must be kept at least. Returns whether rounding would have lengthened it.
+    pub fn minimum(&mut self, duration: &mut Seconds) -> bool {
+        let lengthened = self.step.round(*duration) > *duration;
+        *duration = self.step.round(*duration) - if lengthened { self.step.0 } else { Seconds::ZERO };
+        self.moved |= lengthened;
+        lengthened
+    }
+
+    /// For a duration that may not be passed.
+    pub fn maximum(&mut self, duration: &mut Seconds) {
+        let short = (-*duration).modulo(self.step.0);
+        *duration += short;
+        self.moved |= short > Seconds::ZERO;
+    }
+
+    fn clock(&mut self, time: &mut Seconds, zero: Seconds) {
+        let over = (*time - zero).modulo(self.step.0);
+        *time = *time - over;
+        self.moved |= over > Seconds::ZERO;
+    }
+
+    /// `headway` is that of double track with none.
+    pub fn network(&mut self, network: &mut Network, headway: Seconds) {
+        for link in network.links.iter_mut().filter(|link| link.tracks > 1 && !link.linking) {
+            let mut gap = link.headway.unwrap_or(headway) + link.buffer;
+            self.minimum(&mut gap);
+            (link.headway, link.buffer) = (Some(gap), Seconds::ZERO);
+        }
+        network.nodes.iter_mut().for_each(|node| _ = self.minimum(&mut node.crossing));
+        network.conflicts.iter_mut().for_each(|conflict| _ = self.minimum(&mut conflict.separation));
+        for known in &mut network.types {
+            self.minimum(&mut known.brake);
+            self.minimum(&mut known.accelerate);
+        }
+        for route in network.routes.iter_mut().filter(|route| route.extra || route.frequency.is_some()) {
+            self.minimum(&mut route.spacing);
+            for stop in &mut route.stops {
+                let shortened = self.minimum(&mut stop.run);
+                self.minimum(&mut stop.min_dwell);
+                if let Some(longest) = &mut stop.max_dwell {
+                    self.maximum(longest);
+                    // The train may make up here for what its run has lost.
+                    *longest += if shortened { self.step.0 } else { Seconds::ZERO };
+                }
+            }
+        }
+    }
+}
+
+impl Study {
+    /// None if all its times lie on steps.
+    pub fn unrounded(&self) -> Option<Self> {
+        let mut floor = Floor::new(self.options.step);
+        let mut network = self.network.clone();
+        floor.network(&mut network, self.options.headway);
+        let mut fixed = self.fixed.clone();
+        for call in fixed.iter_mut().flat_map(|train| &mut train.calls) {
+            floor.clock(&mut call.arrival, self.options.from);
+            floor.clock(&mut call.departure, self.options.from);
+        }
+        let mut closures = self.closures.clone();
+        for closure in &mut closures {
+            floor.clock(&mut closure.start, self.options.from);
+            floor.clock(&mut closure.end, self.options.from);
+        }
+        let mut options = self.options.clone();
+        options.max_wait.iter_mut().for_each(|longest| floor.maximum(longest));
+        if !floor.moved {
+            return None;
+        }
+        let mut study = Self { network, options, closures, fixed, ..self.clone() };
+        let lost = |(id, route)| self.shortest_journey(route) - study.shortest_journey(&study.network.routes[id]);
+        let patience = |(id, route): (super::ids::RouteId, _)| Some(self.wait_limit(route)? + lost((id, route)));
+        study.options.max_wait = self.growing().filter_map(patience).max().max(study.options.max_wait);
+        Some(study)
+    }
+}
