@@ -160,8 +160,8 @@ def engines():
 def feeds():
     if not DATA.is_dir():
         return print("feeds skipped: there is no real data in ../shared/data", file=sys.stderr)
-    file, imported = project(DATA / "gtfs/romania", "--date", "2026-03-11")
-    row("import the Romanian feed for 2026-03-11", f"{imported['trains']} trains", imported)
+    file, imported = project(DATA / "gtfs/romania", "--date", "2026-03-11", "--tracks", 2, "--headway", 3)
+    row("import the Romanian feed for 2026-03-11 --tracks 2 --headway 3", f"{imported['trains']} trains", imported)
     capital = "Bucureşti Nord Gr.A"
     for at, (a, b) in enumerate([(capital, "Constanţa"), (capital, "Cluj Napoca"), ("Timişoara Nord", capital), ("Iaşi", "Braşov"), ("Arad", "Suceava")]):
         railcap("route", file, f"F{at}", "--from", a, "--to", b, "--return")

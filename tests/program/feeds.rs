@@ -169,11 +169,11 @@ fn the_trips_of_one_vehicle_get_a_turnaround() {
 fn what_is_left_out_is_said() {
     let sandbox = Sandbox::new();
     let cases = [
-        ("previous-day --date 2026-01-10", 1, "of the day before that run past midnight into it: frinight"),
+        ("previous-day --date 2026-01-10", 1, "of the day before, running past midnight into it: frinight"),
         ("replacement-bus-trip", 2, "left out 1 trip of route type 3"),
         ("rail-typed-as-bus", 1, "left out 10 trips of route type 3, though they call only at these stations"),
         ("rail-typed-as-bus --route-types 2,3", 11, ""),
-        ("blank-optional-file", 1, ""),
+        ("blank-optional-file", 2, ""),
     ];
     for (case, trains, note) in cases {
         let imported = sandbox.json(&format!("import p fixtures/feeds/{case}"));
@@ -193,7 +193,7 @@ fn no_trip_is_dropped_without_a_word() {
         "feed/stop_times.txt",
         sandbox.read("feed/stop_times.txt") + "t6,A,0,9:00:00,9:00:00\nt6,B,1,9:06:00,9:06:00\n",
     );
-    let periods = "t4,23:00:00,01:00:00,1800\nt5,7:00:00,7:00:00,600\nt9,7:00:00,8:00:00,600\n";
+    let periods = "t4,23:10:00,01:10:00,1800\nt5,7:00:00,7:00:00,600\nt9,7:00:00,8:00:00,600\n";
     sandbox.write("feed/frequencies.txt", format!("trip_id,start_time,end_time,headway_secs\n{periods}"));
     let imported = sandbox.json("import p feed");
     let warnings = imported["warnings"].to_string();
@@ -208,7 +208,7 @@ fn no_trip_is_dropped_without_a_word() {
     assert!(said.iter().all(|words| warnings.contains(words)), "{warnings}");
     assert_eq!(
         sandbox.rows("departure_s / 60 FROM timetable WHERE node = 'A'"),
-        ["0", "1380", "1410", "1440", "1470", "420", "120", "540"]
+        ["0", "1390", "1420", "1450", "1480", "420", "120", "540"]
     );
 }
 

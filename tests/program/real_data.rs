@@ -56,6 +56,7 @@ fn real_feeds_have_their_known_trains_and_compress() {
         let size = |table: &str| imported["tables"][table].as_i64().unwrap();
         assert!(!source.contains("caltrain") || size("sections") == size("nodes") - 1);
     }
+    sandbox.json("import p data/gtfs/caltrain --date 2017-08-02 --tracks 2 --headway 3");
     sandbox.json("route p F --from \"San Francisco Caltrain\" --to \"Gilroy Caltrain\"");
     let run = sandbox.json("saturate p --keep-timetable --from 07:00 --effort 0.05");
     assert!(run["checked"] == true && run["extra"].as_i64() > Some(10));

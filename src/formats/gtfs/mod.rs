@@ -119,7 +119,7 @@ fn other_nights(trips: &Trips) -> Option<String> {
         at_night().filter(|trip| trip.on_day_before && !own.contains(&times(trip))).map(|trip| &trip.id).collect();
     (!missed.is_empty()).then(|| {
         format!(
-            "{} is a service day, whose own night repeats. Left out are {} of the day before that run past midnight into it: {}",
+            "{} is a service day, whose own night repeats. That leaves out {} of the day before, running past midnight into it: {}",
             trips.day,
             count(missed.len(), "trip"),
             list(missed)

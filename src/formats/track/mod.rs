@@ -68,7 +68,7 @@ pub fn build(
     }
     if !named.turnarounds.is_empty() {
         loaded.notes.push(format!(
-            "{} join the trips of one vehicle; each is assumed to need {}, or the shortest layover at its station if that is less",
+            "made {} between the trips of one vehicle; each is assumed to need {}, or the shortest layover at its station if that is less",
             count(named.turnarounds.len(), "turnaround"),
             runs::USUAL_TURNAROUND
         ));
