@@ -2,8 +2,7 @@
 --
 -- A column that ends in _s is in seconds; a clock time counts from the first midnight. Flags are 0 or 1.
 -- Every input and result row has `row`, its place from 1, and `seal`, an XXH3 checksum of its values,
--- by which `railcap verify` names a row that was altered. A seal shows accidents and casual edits; it is
--- no signature.
+-- by which `railcap verify` names a row that was altered. The table `chain` covers the rest.
 
 PRAGMA application_id = 0x52434150; -- "RCAP"
 PRAGMA user_version = 2;
@@ -49,13 +48,26 @@ CREATE TABLE edits (
     input_after  INTEGER REFERENCES inputs
 ) STRICT;
 
+-- A link for each edit, each state of a scenario and each ended run. The last link's hash, the head, covers them all.
+CREATE TABLE chain (
+    seq      INTEGER PRIMARY KEY AUTOINCREMENT,
+    time     TEXT NOT NULL, -- UTC, RFC 3339
+    subject  TEXT NOT NULL, -- edit, scenario, altered scenario, run, interrupted run or migration
+    id       INTEGER NOT NULL, -- of the edit, scenario or run; for a migration, the format that it came from
+    digest   TEXT NOT NULL, -- SHA-256 of the subject, with its input's hash and all its result rows
+    previous TEXT NOT NULL, -- the hash of the link before; empty for the first
+    hash     TEXT NOT NULL -- SHA-256 of previous|seq|time|subject|id|digest
+) STRICT;
+
+CREATE INDEX chain_by_subject ON chain (subject, id);
+
 -- The input tables, as docs/tables.md describes them. `version` is a table_versions id.
 -- The columns from and to are from_node and to_node here.
 
 CREATE TABLE nodes (
     version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
     node TEXT NOT NULL, name TEXT, kind TEXT, tracks INTEGER, dwell_s INTEGER, crossing_s INTEGER, lat REAL,
-    lon REAL, siding_cost REAL, assumed TEXT, remark TEXT, observed TEXT,
+    lon REAL, siding_cost REAL, assumed TEXT, remark TEXT, observed TEXT, km REAL,
     PRIMARY KEY (version, row)
 ) STRICT, WITHOUT ROWID;
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import resource
 import statistics
 import subprocess
 import tempfile
@@ -23,17 +24,27 @@ class Measured:
     peak_mb: float
 
 
-def railcap(*words: object) -> Measured:
+def railcap(
+    *words: object,
+    exits: tuple[int, ...] = (0,),
+    cap_bytes: int = resource.RLIM_INFINITY,
+    signal_after: tuple[int, float] | None = None,
+) -> Measured:
+    """Runs a command that must end with one of `exits`."""
     with tempfile.TemporaryFile() as output:
         began = time.perf_counter()
         child = subprocess.Popen([PROGRAM, *map(str, words), "--json"], stdout=output, stderr=subprocess.DEVNULL)
+        resource.prlimit(child.pid, resource.RLIMIT_AS, (cap_bytes, cap_bytes))
+        if signal_after:
+            time.sleep(signal_after[1])
+            os.kill(child.pid, signal_after[0])
         _, status, usage = os.wait4(child.pid, 0)
         seconds = time.perf_counter() - began
         output.seek(0)
-        answer = json.load(output)
-    if status != 0:
-        raise RuntimeError(f"{words} failed: {answer}")
-    return Measured(answer, seconds, usage.ru_maxrss / 1024)
+        printed = output.read()
+    if os.waitstatus_to_exitcode(status) not in exits:
+        raise RuntimeError(f"{words} ended with {os.waitstatus_to_exitcode(status)}: {printed[:500]!r}")
+    return Measured(json.loads(printed), seconds, usage.ru_maxrss / 1024)
 
 
 def new_project() -> str:

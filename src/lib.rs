@@ -7,7 +7,10 @@ mod check;
 mod cli;
 mod engines;
 mod error;
+mod files;
 mod formats;
+#[cfg(any(fuzzing, test))]
+pub mod fuzz;
 mod job;
 mod model;
 mod panics;

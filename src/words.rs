@@ -91,6 +91,25 @@ pub fn shell_word(text: &str) -> String {
     if is_plain { text.into() } else { shlex::try_quote(&text.replace('\0', "")).unwrap_or_default().into_owned() }
 }
 
+/// Drops case, spacing and punctuation.
+pub fn plain(text: &str) -> String {
+    text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// Drops the accents of Latin letters too.
+pub fn folded(text: &str) -> String {
+    let mut letters = String::new();
+    for letter in plain(text).chars() {
+        match deunicode::deunicode_char(letter)
+            .filter(|_| matches!(letter, '\u{c0}'..='\u{24f}' | '\u{1e00}'..='\u{1eff}'))
+        {
+            Some(bare) => letters.push_str(bare),
+            None => letters.push(letter),
+        }
+    }
+    letters
+}
+
 /// One spelling for names that look alike: composed accents, and plain spaces.
 pub fn normalised(text: &str) -> std::borrow::Cow<'_, str> {
     use unicode_normalization::UnicodeNormalization;
@@ -106,9 +125,11 @@ pub fn normalised(text: &str) -> std::borrow::Cow<'_, str> {
         .into()
 }
 
-/// Replaces what a terminal would obey, or what would reorder a line, by a visible mark.
+/// Replaces what a terminal would obey, what would reorder a line, or what XML forbids, by a visible mark.
 pub fn printable(text: &str) -> String {
-    let hidden = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let hidden = |c: char| {
+        c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+    };
     text.chars()
         .map(|c| {
             if c == '\n' || c == '\t' {

@@ -52,6 +52,10 @@ pub struct Replay<'a> {
     dropped: Vec<bool>,
     loads: FxHashMap<LinkId, Load>,
     iterations: u32,
+    /// The scheduled and the fixed trains in the horizon.
+    due: u32,
+    /// Of all the trains.
+    waiting: Seconds,
 }
 
 impl<'a> Replay<'a> {
@@ -72,7 +76,10 @@ impl<'a> Replay<'a> {
         let periods = study.scheduled().flat_map(|(id, _, frequency)| {
             (0..frequency.periods_in(study.options.hours)).map(move |period| (id, period.into()))
         });
+        let scheduled = study.scheduled().map(|(_, _, frequency)| frequency.trains_in(study.options.hours));
         Self {
+            due: scheduled.sum::<u32>() + study.fixed_in_horizon().count() as u32,
+            waiting: Seconds::ZERO,
             study,
             occupancy,
             trains: FxHashMap::default(),
@@ -114,7 +121,8 @@ impl<'a> Replay<'a> {
     pub fn apply(&mut self, change: &Change) -> Vec<String> {
         let (mut faults, before) = (Faults::default(), self.extra.clone());
         let names = change.trains.iter().map(|train| &train.name).chain(&change.removed);
-        let old: Vec<Train> = names.filter_map(|name| self.trains.remove(name)).map(|(train, _)| train).collect();
+        let (old, waits): (Vec<Train>, Vec<Seconds>) = names.filter_map(|name| self.trains.remove(name)).unzip();
+        self.waiting += -waits.into_iter().sum::<Seconds>();
         for train in &old {
             self.occupancy.remove(train);
             self.tally(train, -1);
@@ -133,6 +141,7 @@ impl<'a> Replay<'a> {
             faults.0.extend(own_faults.0);
             self.tally(train, 1);
             self.occupancy.add(train, false);
+            self.waiting += waiting;
             let twice = self.trains.insert(train.name.clone(), (train.clone(), waiting)).is_some();
             faults.require(!twice, || format!("train {} is listed twice", train.name));
         }
@@ -283,14 +292,28 @@ impl<'a> Replay<'a> {
         faults.same("summary: extra", i64::from(summary.extra), self.extra.iter().sum());
         faults.same("summary: iterations", summary.iterations, self.iterations.saturating_sub(1));
         faults.same("summary: optimal", summary.optimal, self.iterations > 0 && summary.bound == Some(summary.extra));
-        faults.same("summary: waiting", summary.waiting_s, self.trains.values().map(|(_, waiting)| *waiting).sum());
+        faults.same("summary: waiting", summary.waiting_s, self.waiting);
         faults.require(summary.bound.unwrap_or(0) >= summary.extra, || {
             "summary: there are more extra trains than the bound".into()
         });
-        let due =
-            self.study.scheduled().map(|(_, _, frequency)| frequency.trains_in(self.study.options.hours)).sum::<u32>();
-        faults.same("summary: scheduled", summary.scheduled, due + self.study.fixed_in_horizon().count() as u32);
+        faults.same("summary: scheduled", summary.scheduled, self.due);
         faults.0
+    }
+
+    /// The summary of a run that ended after the iterations so far.
+    pub fn so_far(&self, bound: u32) -> Summary {
+        let extra = self.extra.iter().sum::<i64>() as u32;
+        let bound = bound.max(extra);
+        Summary {
+            scheduled: self.due,
+            extra,
+            bound: Some(bound),
+            bound_method: "counting".into(),
+            optimal: extra == bound,
+            iterations: self.iterations.saturating_sub(1),
+            waiting_s: self.waiting,
+            ..Summary::default()
+        }
     }
 }
 

@@ -49,12 +49,19 @@ impl Globals {
     }
 
     pub fn open(&self, file: &Path) -> Result<Project> {
-        Project::open(file, self.access())
+        let project = Project::open(file, self.access())?;
+        project.migration.iter().for_each(|note| super::output::Output::new(self.json).aside("note", note));
+        Ok(project)
     }
 }
 
 fn run_id(text: &str) -> Result<RunId, String> {
     text.parse().map(RunId).map_err(|_| "a run is named by its number; `railcap runs FILE` lists them".into())
+}
+
+fn head(text: &str) -> Result<String, String> {
+    let is_hash = (16..=64).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_hexdigit());
+    is_hash.then(|| text.to_lowercase()).ok_or_else(|| "give the head, or at least its first 16 characters".into())
 }
 
 #[derive(Subcommand)]
@@ -130,7 +137,7 @@ pub enum Command {
         #[arg(long)]
         all: bool,
     },
-    /// Check stored inputs and results again, and name any row that was altered
+    /// Check stored inputs, edits and results again, and name any row that was altered
     Verify {
         /// The project file
         file: PathBuf,
@@ -140,6 +147,9 @@ pub enum Command {
         /// Also solve again, and compare
         #[arg(long)]
         rerun: bool,
+        /// Also check that the chain still holds this head, which an earlier verify printed
+        #[arg(long, value_name = "HASH", value_parser = head, conflicts_with = "run")]
+        head: Option<String>,
     },
     /// Write one self-contained HTML page, or one SVG picture
     Report {

@@ -5,8 +5,7 @@ use super::args::Globals;
 use super::output::Output;
 use crate::engines::saturation::Setting;
 use crate::error::{Error, Result};
-use crate::formats::export::replace_file;
-use crate::job::{Job, demo, detach, present};
+use crate::job::{Job, demo, detach};
 use crate::model::input::Input;
 use crate::model::options::saturation::Method;
 use crate::model::options::{Engine, Request};
@@ -43,9 +42,10 @@ pub fn run(request: Request, matches: &ArgMatches, globals: &Globals, output: &O
     }
     let (run, cancelled) = in_foreground(&project, globals.scenario(), request)?;
     super::runs::outcome(&project, run, output)?;
-    Ok(match project.run_info(run)?.status {
+    let info = project.run_info(run)?;
+    Ok(match info.status {
         Status::Stopped if cancelled => Exit::Cancelled,
-        Status::Finished | Status::Stopped => Exit::Done,
+        Status::Finished | Status::Stopped if info.passed_checker => Exit::Done,
         _ => Exit::NoAnswer,
     })
 }
@@ -67,7 +67,6 @@ fn in_foreground(project: &Project, scenario: &str, request: Request) -> Result<
 
 /// Returns whether the run can go ahead. A model that is too big to solve here is only written.
 fn write_model(project: &Project, scenario: &str, request: &Request, path: &Path, output: &Output) -> Result<bool> {
-    present::refuse_to_overwrite(project, path)?;
     let study = Study::new(&Input::new(&project.tables(&project.scenario(scenario)?)?)?, &request.parse()?)?;
     let setting = Setting::new(&study)?;
     let model = setting.model()?;
@@ -81,7 +80,7 @@ fn write_model(project: &Project, scenario: &str, request: &Request, path: &Path
             ));
         }
     };
-    replace_file(path, text.as_bytes())?;
+    crate::files::replace(path, text.as_bytes())?;
     let (columns, rows) = (model.columns.len(), model.rows.len());
     output.aside(
         "note",

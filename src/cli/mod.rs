@@ -75,7 +75,9 @@ fn dispatch(matches: &ArgMatches, output: &Output) -> Result<Exit> {
     let Some(command) = command else { return project::workbench(file, &globals, output) };
     match command {
         Command::Demo { file } => return engine::demo(file, &globals, output),
-        Command::Verify { file, run, rerun } => return runs::verify(&globals.open(&file)?, run, rerun, output),
+        Command::Verify { file, run, rerun, head } => {
+            return runs::verify(&globals.open(&file)?, run, rerun, head.as_deref(), output);
+        }
         Command::Import { file, source, options } => project::import(&file, &source, &options, &globals, output)?,
         Command::Export { file, out, run } => project::export(&globals.open(&file)?, &out, run, &globals, output)?,
         Command::Route { file, options } => project::route(&globals.open(&file)?, &options, &globals, output)?,

@@ -74,8 +74,11 @@ pub fn import(file: &Path, source: &Path, options: &ImportOptions, globals: &Glo
 }
 
 pub fn export(project: &Project, out: &Path, run: Option<RunId>, globals: &Globals, output: &Output) -> Result<()> {
-    present::refuse_to_overwrite(project, out)?;
-    let (tables, results) = match run.map(|run| project.run(run)).transpose()? {
+    let run = run.map(|run| project.run(run)).transpose()?;
+    if let Some(fault) = run.as_ref().and_then(|run| run.info.alteration()) {
+        output.aside("warning", &format!("this run was altered since it was stored: {fault}"));
+    }
+    let (tables, results) = match run {
         Some(run) => (present::tables_with_timetable(&run)?.unwrap_or(run.tables), run.results),
         None => (project.tables(&project.scenario(globals.scenario())?)?, Results::default()),
     };

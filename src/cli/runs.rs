@@ -21,7 +21,10 @@ const BRIEF_ROWS: usize = 12;
 const USUAL_ROWS: usize = 40;
 
 pub fn object(project: &Project, run: RunId) -> Result<Value> {
-    run::object(&project.run_info(run)?, &project.results(run, is_summary)?, &project.notes(run)?)
+    project.read(|| {
+        let info = project.examined(project.run_info(run)?)?;
+        run::object(&info, &project.results(run, is_summary)?, &project.notes(run)?)
+    })
 }
 
 /// What an engine's command prints.
@@ -47,6 +50,7 @@ pub fn outcome(project: &Project, run: RunId, output: &Output) -> Result<()> {
 pub fn list(project: &Project, scenario: Option<&str>, output: &Output) -> Result<()> {
     let mut listing = present::listing(project, &Listing::default())?;
     listing.runs.retain(|(run, _)| scenario.is_none_or(|name| run.scenario == name));
+    while present::examine_next(project, &mut listing)? {}
     let objects = listing
         .runs
         .iter()
@@ -134,11 +138,18 @@ pub fn compare(project: &Project, runs: &[RunId], all: bool, output: &Output) ->
     Ok(())
 }
 
-pub fn verify(project: &Project, run: Option<RunId>, rerun: bool, output: &Output) -> Result<Exit> {
-    let verdict = verify::verify(project, run, rerun)?;
+pub fn verify(project: &Project, run: Option<RunId>, rerun: bool, head: Option<&str>, output: &Output) -> Result<Exit> {
+    let mut verdict = verify::verify(project, run, rerun)?;
+    head.iter().try_for_each(|head| verdict.check_head(project, head))?;
     verdict.notes.iter().for_each(|note| output.aside("note", note));
-    let object = json!({"ok": verdict.problems.is_empty(), "problems": verdict.problems, "runs": verdict.runs});
-    output.result(object, || verdict.problems.iter().cloned().chain([verdict.headline()]).collect());
+    let object = json!({
+        "ok": verdict.problems.is_empty(),
+        "problems": verdict.problems,
+        "runs": verdict.runs,
+        "head": verdict.chain.head,
+        "sealed_from": verdict.chain.sealed_from,
+    });
+    output.result(object, || [verdict.problems.clone(), verdict.about_the_chain(), vec![verdict.headline()]].concat());
     Ok(if verdict.problems.is_empty() { Exit::Done } else { Exit::NoAnswer })
 }
 

@@ -1,16 +1,31 @@
 //! An engine's line to whoever started it: progress out, cancel and time limit in.
+//!
+//! A job ends in three steps. At a cancel or at its time limit it *should* stop: searches end with their best.
+//! A little later it *must* stop: work that the result needs is dropped too. Last, it is no longer waited for.
 
+use crate::error::{Error, Result};
 use crate::model::run::{Progress, Status};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
+
+const UNTIL_IT_MUST_STOP: Duration = Duration::from_millis(700);
+const UNTIL_IT_IS_LEFT: Duration = Duration::from_millis(1500);
+
+/// What all the handles of one job share.
+struct End {
+    deadline: Option<Instant>,
+    cancelled: OnceLock<Instant>,
+    gave_up: AtomicBool,
+}
 
 #[derive(Clone)]
 pub struct Control {
     pub seed: u64,
     pub threads: usize,
+    /// Of this handle's phase.
     deadline: Option<Instant>,
-    cancelled: Arc<AtomicBool>,
+    end: Arc<End>,
     cut_short: Arc<AtomicBool>,
     /// One slot that each report overwrites, so a fast engine cannot flood a screen.
     progress: Arc<Mutex<Progress>>,
@@ -20,11 +35,15 @@ pub struct Control {
 
 impl Control {
     pub fn new(seed: u64, threads: usize, time_limit: Option<Duration>) -> Self {
+        Self::until(seed, threads, time_limit.map(|limit| Instant::now() + limit))
+    }
+
+    pub fn until(seed: u64, threads: usize, deadline: Option<Instant>) -> Self {
         Self {
             seed,
             threads,
-            deadline: time_limit.map(|limit| Instant::now() + limit),
-            cancelled: Arc::default(),
+            deadline,
+            end: Arc::new(End { deadline, cancelled: OnceLock::new(), gave_up: AtomicBool::new(false) }),
             cut_short: Arc::default(),
             progress: Arc::default(),
             part: (0.0, 1.0),
@@ -68,11 +87,11 @@ impl Control {
     }
 
     pub fn cancel(&self) {
-        self.cancelled.store(true, Ordering::Relaxed);
+        self.end.cancelled.get_or_init(Instant::now);
     }
 
     pub fn is_cancelled(&self) -> bool {
-        self.cancelled.load(Ordering::Relaxed)
+        self.end.cancelled.get().is_some()
     }
 
     /// Ask only while work remains: a yes marks the run as stopped early.
@@ -82,6 +101,43 @@ impl Control {
             self.cut_short.store(true, Ordering::Relaxed);
         }
         stop
+    }
+
+    /// When the whole job is or was to stop.
+    fn due(&self) -> Option<Instant> {
+        self.end.cancelled.get().copied().into_iter().chain(self.end.deadline).min()
+    }
+
+    pub fn time_until_it_must_stop(&self) -> Option<Duration> {
+        self.due().map(|due| (due + UNTIL_IT_MUST_STOP).saturating_duration_since(Instant::now()))
+    }
+
+    /// A yes marks the run as stopped early.
+    pub fn must_stop(&self) -> bool {
+        self.time_until_it_must_stop() == Some(Duration::ZERO) && self.should_stop()
+    }
+
+    /// For work that has no best result to keep. The error ends the run as stopped, not as failed.
+    pub fn go_on(&self) -> Result<()> {
+        if self.must_stop() {
+            self.end.gave_up.store(true, Ordering::Relaxed);
+            return Err(Error::new(self.without_result()));
+        }
+        Ok(())
+    }
+
+    pub fn gave_up(&self) -> bool {
+        self.end.gave_up.load(Ordering::Relaxed)
+    }
+
+    pub fn is_overdue(&self) -> bool {
+        self.due().is_some_and(|due| due.elapsed() > UNTIL_IT_IS_LEFT)
+    }
+
+    /// The reason of a run that was stopped too early.
+    pub fn without_result(&self) -> String {
+        let why = if self.is_cancelled() { "it was cancelled" } else { "the time limit came" };
+        format!("{why} before there was a result")
     }
 
     pub fn was_cut_short(&self) -> bool {

@@ -1,6 +1,7 @@
 //! Line capacity by the STRELE formula and by UIC 406. `docs/studies.md` gives both.
 
 use super::Outcome;
+use super::control::Control;
 use super::section_use::{self, LineSection, Use};
 use crate::error::{Error, Result};
 use crate::model::assumptions::Scope;
@@ -61,8 +62,9 @@ fn timetabled(input: &Input, options: &LineCapacityOptions) -> Option<BTreeMap<L
     Some(section_use::all(&input.network, trains.iter(), place, |_, _, leg| section_use::by_headway(leg, headway(leg))))
 }
 
-pub fn solve(input: &Input, options: &LineCapacityOptions) -> Result<Outcome> {
+pub fn solve(input: &Input, options: &LineCapacityOptions, control: &Control) -> Result<Outcome> {
     let (network, (traffic, hours)): (_, (Traffic, f64)) = (&input.network, options.traffic(input));
+    control.go_on()?;
     let in_order = timetabled(input, options);
     let row = |(id, link): (LinkId, &Link)| {
         let (means, trains_per_hour) = (traffic.means(id), traffic.trains_on(id) / hours);
@@ -104,7 +106,7 @@ pub fn solve(input: &Input, options: &LineCapacityOptions) -> Result<Outcome> {
             "trains are averaged over {hours:.0} hours: take a peak with --from and --hours, or lower --uic-limit"
         ))
     }));
-    Ok(Outcome { status: Status::Finished, reason: "every section is worked out".into(), results, notes })
+    Ok(Outcome::answer((Status::Finished, "every section is worked out".into()), results, notes))
 }
 
 #[cfg(test)]

@@ -21,4 +21,17 @@ pub struct Outcome {
     pub reason: String,
     pub results: Results,
     pub notes: Vec<Note>,
+    /// False if nothing fits, or if it was stopped before it knew.
+    pub answered: bool,
+}
+
+impl Outcome {
+    pub fn answer((status, reason): (Status, String), results: Results, notes: Vec<Note>) -> Self {
+        Self { status, reason, results, notes, answered: true }
+    }
+
+    pub fn stopped_too_early(control: &control::Control) -> Self {
+        let reason = control.without_result();
+        Self { status: Status::Stopped, reason, results: Results::default(), notes: Vec::new(), answered: false }
+    }
 }

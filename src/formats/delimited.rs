@@ -1,10 +1,11 @@
 //! CSV and its dialects.
 
 use super::cells::Raw;
-use super::sheet::Sheet;
+use super::sheet::{Sheet, header};
 use super::source::Entry;
-use super::{Loaded, header, text};
+use super::{Loaded, text};
 use crate::error::Result;
+use crate::model::limits;
 use crate::model::options::import::ImportOptions;
 use csv::StringRecord;
 use encoding_rs::Encoding;
@@ -63,10 +64,28 @@ impl TextFile<'_> {
         if let [b's', b'e', b'p', b'=', delimiter, ..] = *first.strip_prefix(b"\"").unwrap_or(&first) {
             return Ok(delimiter);
         }
-        let best_row = |&delimiter: &u8| {
-            reader(delimiter, &start[..]).records().take(header::SEARCHED_ROWS).flatten().map(|row| score(&row)).max()
+        let merit = |&delimiter: &u8| {
+            let rows: Vec<_> = reader(delimiter, &start[..]).records().take(header::SEARCHED_ROWS).flatten().collect();
+            // A matrix has no known headings, but many rows of one width.
+            let even_rows = rows.windows(2).filter(|pair| pair[0].len() > 1 && pair[0].len() == pair[1].len()).count();
+            let best_header = rows.iter().map(|row| (score(row), row.len() > 1)).max();
+            (best_header, even_rows * usize::from(best_header.is_some_and(|(_, has_columns)| has_columns)))
         };
-        Ok([b'|', b'\t', b';', b','].into_iter().max_by_key(best_row).unwrap_or(b','))
+        Ok([b'|', b'\t', b';', b','].into_iter().max_by_key(merit).unwrap_or(b','))
+    }
+
+    pub fn lines(&self) -> Result<u64> {
+        self.entry.stream(|bytes| {
+            let mut text = text::lines(bytes, self.encoding);
+            let mut chunk = vec![0; 1 << 16];
+            let mut lines = 0;
+            loop {
+                match text.read(&mut chunk).map_err(|error| self.entry.unreadable(error))? {
+                    0 => return Ok(lines),
+                    read => lines += chunk[..read].iter().filter(|&&byte| byte == b'\n').count() as u64,
+                }
+            }
+        })
     }
 
     /// Streams the records with their line numbers, for as long as `visit` says to go on.
@@ -105,9 +124,17 @@ impl TextFile<'_> {
 pub fn read(file: TextFile, loaded: &mut Loaded) -> Result<()> {
     let delimiter = file.delimiter(|row| header::known_columns(row.iter()))?;
     let mut sheet = Sheet::new(file.entry.name.clone(), &file.entry.stem(), Some(delimiter));
+    // Counting first lets a table that is too long be refused before it fills the memory.
+    if file.entry.size > 2 * limits::TABLE_ROWS as u64 {
+        let mut rows = 0;
+        file.records(delimiter, |_, record| {
+            rows += usize::from(record.iter().any(|cell| !cell.trim().is_empty()));
+            Ok(rows <= limits::TABLE_ROWS + header::SEARCHED_ROWS)
+        })?;
+        sheet.counted_rows = Some(rows);
+    }
     file.records(delimiter, |line, record| sheet.row(line, record.iter().map(|cell| Raw::Text(unguarded(cell)))))?;
-    sheet.finish(loaded);
-    Ok(())
+    sheet.finish(loaded)
 }
 
 fn looks_like_formula(text: &str) -> bool {

@@ -2,11 +2,16 @@
 
 use super::delimited::guarded;
 use crate::error::{Error, Result};
-use crate::model::results::{self, Results};
+use crate::files::{self, Replacement};
+use crate::model::results::Results;
 use crate::model::spec::{self, Kind};
 use crate::model::tables::{Tables, Value};
-use std::io::Write;
+use rust_xlsxwriter::{Format, Workbook, XlsxError};
+use std::io::{self, Write};
 use std::path::Path;
+
+/// Below its header.
+const ROWS_OF_A_SHEET: usize = 1_048_575;
 
 struct Export<'a> {
     name: &'static str,
@@ -15,6 +20,10 @@ struct Export<'a> {
 }
 
 impl Export<'_> {
+    fn len(&self) -> usize {
+        self.cells.len() / self.columns.len()
+    }
+
     fn rows(&self) -> impl Iterator<Item = impl Iterator<Item = (&Value, Kind)>> {
         self.cells.chunks(self.columns.len()).map(|cells| cells.iter().zip(self.columns.iter().map(|&(_, kind)| kind)))
     }
@@ -34,9 +43,7 @@ pub fn write(path: &Path, tables: &Tables, results: &Results) -> Result<Vec<(&'s
     });
     let exports: Vec<Export> = inputs.chain(outputs).collect();
     match path.extension().map(|extension| extension.to_ascii_lowercase()) {
-        Some(extension) if extension == "xlsx" => {
-            replace_file(path, &workbook(&exports).map_err(|error| Error::file(path, error))?)?
-        }
+        Some(extension) if extension == "xlsx" => workbook(path, &exports)?,
         Some(extension) if ["ods", "xls", "csv", "zip"].iter().any(|other| extension == *other) && !path.is_dir() => {
             return Err(Error::with_help(
                 format!("{} is not a kind of export", path.display()),
@@ -45,61 +52,57 @@ pub fn write(path: &Path, tables: &Tables, results: &Results) -> Result<Vec<(&'s
         }
         _ => folder(path, &exports)?,
     }
-    Ok(exports.iter().map(|export| (export.name, export.cells.len() / export.columns.len())).collect())
+    Ok(exports.iter().map(|export| (export.name, export.len())).collect())
 }
 
-/// Writes beside the file and then renames, so that a full disk leaves the old file whole.
-pub fn replace_file(path: &Path, bytes: &[u8]) -> Result<()> {
-    use std::os::unix::fs::PermissionsExt;
-    if path.exists() && !path.is_file() {
-        return std::fs::write(path, bytes)
-            .map_err(|error| Error::file(path, format!("cannot be written: {}", crate::error::cause(&error))));
-    }
-    let write = || -> std::io::Result<()> {
-        let folder = std::path::absolute(path)?.with_file_name("");
-        let mut draft = tempfile::Builder::new().permissions(PermissionsExt::from_mode(0o666)).tempfile_in(folder)?;
-        draft.write_all(bytes)?;
-        Ok(draft.persist(path).map(drop)?)
-    };
-    write().map_err(|error| Error::file(path, format!("cannot be written: {}", crate::error::cause(&error))))
-}
-
+/// No file is replaced until all are written, and two exports take turns. So the folder never holds a mixture.
 fn folder(path: &Path, exports: &[Export]) -> Result<()> {
-    let names = spec::ALL.iter().map(|spec| spec.name).chain(results::layouts().map(|layout| layout.table));
+    files::behind_links(path)
+        .and_then(std::fs::create_dir_all)
+        .map_err(|error| Error::file(path, format!("cannot be made a folder: {}", crate::error::cause(&error))))?;
+    let _turn = files::lock_folder(path);
     let file = |name: &str| path.join(format!("{name}.csv"));
-    let mut stale = names.filter(|name| exports.iter().all(|export| export.name != *name) && file(name).exists());
-    if let Some(name) = stale.find(|name| spec::TableSpec::named(name).is_some()) {
+    let is_stale = |name: &&str| exports.iter().all(|export| export.name != *name) && file(name).exists();
+    if let Some(name) = spec::ALL.iter().map(|spec| spec.name).find(is_stale) {
         let message =
             format!("{} is not part of this export, and an import would read it with the rest", file(name).display());
         return Err(Error::with_help(message, "remove it, or export to another folder"));
     }
-    std::fs::create_dir_all(path)
-        .map_err(|error| Error::file(path, format!("cannot be made a folder: {}", crate::error::cause(&error))))?;
-    for export in exports {
-        let bytes = csv_text(export).map_err(|error| Error::file(&file(export.name), error))?;
-        replace_file(&file(export.name), &bytes)?;
-    }
-    Ok(())
+    let written = |export: &Export| Replacement::write(&file(export.name), |out| write_csv(export, out));
+    exports.iter().map(written).collect::<Result<Vec<_>>>()?.into_iter().try_for_each(Replacement::put_in_place)
 }
 
-fn csv_text(export: &Export) -> csv::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    let mut writer = csv::Writer::from_writer(&mut bytes);
+fn write_csv(export: &Export, out: impl Write) -> io::Result<()> {
+    let mut writer = csv::Writer::from_writer(out);
     writer.write_record(export.columns.iter().map(|(name, _)| name))?;
     for row in export.rows() {
         writer.write_record(
             row.map(|(value, kind)| if let Value::Text(text) = value { guarded(text) } else { value.written(kind) }),
         )?;
     }
-    writer.flush()?;
-    drop(writer);
-    Ok(bytes)
+    writer.flush()
 }
 
-fn workbook(exports: &[Export]) -> Result<Vec<u8>, rust_xlsxwriter::XlsxError> {
-    let (mut book, bold) = (rust_xlsxwriter::Workbook::new(), rust_xlsxwriter::Format::new().set_bold());
+fn workbook(path: &Path, exports: &[Export]) -> Result<()> {
+    if let Some(long) = exports.iter().find(|export| export.len() > ROWS_OF_A_SHEET) {
+        let message = format!("the {} table has {} rows, and a sheet holds {ROWS_OF_A_SHEET}", long.name, long.len());
+        return Err(Error::with_help(message, "export to a folder instead"));
+    }
+    let scratch = files::behind_links(path).map_err(|error| Error::file(path, error))?.with_file_name("");
+    let save = |out: &mut (dyn Write + Send)| match write_sheets(exports, &scratch, out) {
+        Err(XlsxError::IoError(error)) => Err(error),
+        other => other.map_err(io::Error::other),
+    };
+    Replacement::write(path, save)?.put_in_place()
+}
+
+/// Each row goes to a scratch file as soon as it is written, so memory does not grow with the workbook.
+fn write_sheets(exports: &[Export], scratch: &Path, out: impl Write + Send) -> Result<(), XlsxError> {
+    let mut book = Workbook::new();
+    book.set_tempdir(scratch)?;
+    let bold = Format::new().set_bold();
     for export in exports {
-        let sheet = book.add_worksheet().set_name(export.name)?.set_freeze_panes(1, 0)?;
+        let sheet = book.add_worksheet_with_constant_memory()?.set_name(export.name)?.set_freeze_panes(1, 0)?;
         sheet.write_row_with_format(0, 0, export.columns.iter().map(|&(name, _)| name), &bold)?;
         for (cells, row) in export.rows().zip(1..) {
             for ((value, kind), column) in cells.zip(0..) {
@@ -117,5 +120,5 @@ fn workbook(exports: &[Export]) -> Result<Vec<u8>, rust_xlsxwriter::XlsxError> {
             }
         }
     }
-    book.save_to_buffer()
+    book.save_to_writer(out)
 }

@@ -1,13 +1,11 @@
 //! Files in and out.
 
 pub mod cells;
-mod clock;
 mod delimited;
 mod draft;
 pub mod examples;
 pub mod export;
 mod gtfs;
-mod header;
 mod netzgrafik;
 mod sheet;
 mod source;

@@ -204,6 +204,8 @@ struct Reader<'a> {
     /// The routes that run only at some hours, and those that run only on some days.
     some_hours: Vec<Name>,
     some_days: Vec<Name>,
+    /// The calls of all trains so far, to hold them to their limit.
+    calls: usize,
 }
 
 pub fn read(entry: &Entry, options: &ImportOptions) -> Result<Loaded> {
@@ -267,6 +269,7 @@ pub fn read(entry: &Entry, options: &ImportOptions) -> Result<Loaded> {
         inconsistent: BTreeSet::new(),
         some_hours: Vec::new(),
         some_days: Vec::new(),
+        calls: 0,
     };
     let mut legs = FxHashMap::<i64, std::collections::BTreeMap<i64, &Leg>>::default();
     graph.trainrun_sections.iter().for_each(|leg| _ = legs.entry(leg.trainrun_id).or_default().insert(leg.id, leg));
@@ -392,11 +395,12 @@ impl Reader<'_> {
             self.some_hours.extend(hours.filter(|own| !own.day_time_interval.is_empty()).map(|_| service.name.clone()));
             let weekdays = hours.and_then(|own| own.weekday.as_ref());
             self.some_days.extend(weekdays.filter(|days| days.len() < 7).map(|_| service.name.clone()));
-            if self.draft.runs.len() * calls.len() > limits::CALLS {
-                return Err(self
-                    .entry
-                    .problem(format!("its timetable would have over {} calls", limits::CALLS))
-                    .into());
+            let trains = (self.draft.period.0 / every.0) as usize;
+            self.calls += trains * calls.len();
+            if self.draft.runs.len() + trains > limits::TRAINS || self.calls > limits::CALLS {
+                let message =
+                    format!("its timetable would have over {} trains or {} calls", limits::TRAINS, limits::CALLS);
+                return Err(self.entry.problem(message).into());
             }
             let starts = (first.0..self.draft.period.0).step_by(every.0 as usize).map(Seconds);
             for start in starts.filter(|&start| hours.is_none_or(|own| own.allows(start))) {

@@ -19,11 +19,14 @@ pub fn home() -> Result<PathBuf> {
 /// Makes the demo, or opens it again with the user's changes. It never adds to another project.
 pub fn project(path: &Path) -> Result<Project> {
     const MARK: &str = "made from a bundled example";
-    if !path.exists() {
+    if Project::is_vacant(path) {
         let add = |project: &Project, example: &examples::Example| {
             project.add_scenario(example.scenario, example.note, &examples::tables(example.folder)?, MARK)
         };
-        return Project::create(path, |project| examples::ALL.iter().try_for_each(|example| add(project, example)));
+        let fill = |project: &Project| examples::ALL.iter().try_for_each(|example| add(project, example));
+        if let Some(project) = Project::create(path, fill)? {
+            return Ok(project);
+        }
     }
     let project = Project::open(path, Access::Write)?;
     match project.edits()?.first().is_some_and(|edit| edit.description == MARK) {

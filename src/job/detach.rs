@@ -36,7 +36,7 @@ pub fn start(file: &Path, scenario: &str, request: &Request) -> Result<RunId> {
     answer.map(RunId).map_err(|problems| Error { problems: problems.into_iter().map(problem).collect() })
 }
 
-/// The detached side. `should_cancel` is asked ten times a second.
+/// The detached side. `should_cancel` is asked twenty times a second.
 pub fn work(file: &Path, job: impl FnOnce(&Project) -> Result<Job>, should_cancel: impl Fn() -> bool) -> Result<RunId> {
     // A session of its own keeps the terminal's hang-up away.
     rustix::process::setsid().ok();

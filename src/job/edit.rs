@@ -33,7 +33,7 @@ fn values(spec: &'static TableSpec, assignments: &Assignments) -> Result<Vec<(&'
                 .help(suggestion(name, spec.column_names()))
         };
         let column = &spec.columns[spec.position(&name.trim().to_lowercase()).ok_or_else(unknown)?];
-        let value = cells::typed(column.kind, text).map_err(|problem| problem.origin(spec.name).column(column.name))?;
+        let value = cells::typed(column, text).map_err(|problem| problem.origin(spec.name).column(column.name))?;
         Ok((column.name, value))
     };
     assignments.iter().map(value).collect()
@@ -113,6 +113,9 @@ pub fn edited(tables: &Tables, spec: &'static TableSpec, edit: &RowEdit) -> Resu
         for consequence in super::loops::follow(tables.get(spec).row(row), &mut edited) {
             description += &format!("; {consequence}");
         }
+    }
+    if [spec::NODES.name, spec::SECTIONS.name].contains(&spec.name) {
+        super::km_posts::follow(tables, &mut edited).into_iter().for_each(|done| description += &format!("; {done}"));
     }
     Ok((edited, description))
 }

@@ -24,24 +24,31 @@ pub struct Imported {
 
 /// Creates the project and the scenario where they do not exist.
 pub fn import(file: &Path, scenario: &str, source: &Path, options: &ImportOptions) -> Result<Imported> {
-    // An empty file is what `mktemp` or `touch` leaves, and holds nothing to lose.
-    let is_new = file.metadata().map_or(true, |file| file.is_file() && file.len() == 0);
-    let project = (!is_new).then(|| Project::open(file, Access::Write)).transpose()?;
+    let project = (!Project::is_vacant(file)).then(|| Project::open(file, Access::Write)).transpose()?;
     project.iter().try_for_each(Project::require_writable)?;
     let seen = project.as_ref().map(|project| project.find_scenario(scenario)).transpose()?.flatten();
     let before = project.as_ref().zip(seen.as_ref()).map(|(project, seen)| project.tables(seen)).transpose()?;
     let before = before.unwrap_or_default();
     let loaded = formats::read(source, options, &before)?;
-    let (tables, imported) = merge(before, loaded)?;
+    let (tables, mut imported) = merge(before, loaded)?;
     let name = source.file_name().unwrap_or(source.as_os_str()).to_string_lossy();
     let description = format!("imported {} from {name}", list(imported.tables.iter().map(|(table, _)| table)));
+    imported.notes.extend(project.as_ref().and_then(|project| project.migration.clone()));
+    let add = |project: &Project| {
+        if project.find_scenario(scenario)?.is_some() {
+            let message = format!("scenario {scenario} was made while this source was read, so nothing was imported");
+            return Err(Error::with_help(
+                message,
+                "import again to lay it over that scenario, or name another --scenario",
+            ));
+        }
+        project.add_scenario(scenario, "", &tables, &description)
+    };
     match (project, seen) {
         (Some(project), Some(seen)) => project.replace_tables(&seen, &tables, &description)?,
-        (Some(project), None) => project.add_scenario(scenario, "", &tables, &description)?,
-        (None, _) => {
-            std::fs::remove_file(file).ok();
-            Project::create(file, |project| project.add_scenario(scenario, "", &tables, &description))?;
-        }
+        (Some(project), None) => add(&project)?,
+        (None, _) if Project::create(file, add)?.is_some() => {}
+        (None, _) => add(&Project::open(file, Access::Write)?)?,
     }
     Ok(imported)
 }
@@ -54,6 +61,11 @@ pub fn merge(mut tables: Tables, mut loaded: Loaded) -> Result<(Tables, Imported
         let spec = read.table.spec;
         held.push((spec.name, read.table.len()));
         tables.put(std::mem::replace(&mut read.table, Table::new(spec)));
+    }
+    let holds = |table: &str| held.iter().any(|(name, _)| *name == table);
+    if loaded.trips.is_none() {
+        loaded.notes.extend(super::spellings::mend(&mut tables, holds));
+        loaded.notes.extend(super::km_posts::follow(&before, &mut tables));
     }
     if !held.iter().any(|(name, _)| [ROUTE_STOPS.name, TIMETABLE.name].contains(name)) {
         loaded.notes.extend(super::overlay::stale_marks(&before, &tables));
@@ -82,7 +94,6 @@ pub fn merge(mut tables: Tables, mut loaded: Loaded) -> Result<(Tables, Imported
         });
         return Err(Error { problems: errors.into_iter().map(|problem| in_project(loaded.locate(problem))).collect() });
     };
-    let holds = |table: &str| held.iter().any(|(name, _)| *name == table);
     let new = warnings.into_iter().filter(|warning| warning.row.is_none_or(|at| holds(at.table)));
     let warnings = loaded.warnings.iter().cloned().chain(new).map(|warning| loaded.locate(warning)).collect();
     let trains = match (holds("timetable") && !input.timetable.trains.is_empty(), holds("blocking")) {

@@ -5,26 +5,31 @@ pub mod detach;
 pub mod edit;
 mod facts;
 pub mod import;
+mod km_posts;
 mod loops;
 mod overlay;
 pub mod present;
 pub mod route;
 mod saturation;
 pub mod solve;
+mod spellings;
+#[cfg(test)]
+mod tests;
 pub mod verify;
 
 use self::solve::{Event, Solved};
+use crate::engines::Outcome;
 use crate::engines::control::Control;
 use crate::error::{Error, Result};
 use crate::model::options::{Common, Request};
 use crate::model::results::Results;
-use crate::model::run::{RunId, Status};
+use crate::model::run::{Note, RunId, Status};
 use crate::model::tables::Tables;
 use crate::store::{Ending, NewRun, Project, Scenario};
-use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
-const TICK: Duration = Duration::from_millis(100);
+const TICK: Duration = Duration::from_millis(50);
 const HEARTBEAT: Duration = Duration::from_millis(500);
 /// With a thread to spare, so many cells of results are stored at once, beside the engine.
 const BATCH_CELLS: usize = 100_000;
@@ -37,6 +42,14 @@ pub struct Job {
     started: Instant,
 }
 
+/// What an engine has sent so far.
+#[derive(Default)]
+struct Received {
+    run: Option<RunId>,
+    unstored: Results,
+    summary: Results,
+}
+
 pub fn control_for(common: &Common) -> Control {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     Control::new(common.seed.into(), common.threads.map_or(cores, |threads| threads as usize), common.time_limit)
@@ -45,7 +58,8 @@ pub fn control_for(common: &Common) -> Control {
 impl Job {
     pub fn new(project: &Project, scenario: &str, request: Request) -> Result<Self> {
         project.require_writable()?;
-        let (started, control) = (Instant::now(), control_for(&request.parse()?));
+        let started = Instant::now();
+        let control = control_for(&request.parse()?);
         if let Some(source) = request.get("run").and_then(|id| id.parse().ok()) {
             let source = project.run(RunId(source))?;
             let none = || {
@@ -62,40 +76,71 @@ impl Job {
     }
 
     /// Runs the engine on its own threads, and stores what the checker passes.
-    /// `tick` is called ten times a second, with the run's id once it has one.
+    /// `tick` is called twenty times a second, with the run's id once it has one.
     /// An error in the input leaves no run; any later failure is stored as a failed run.
     pub fn run(&self, project: &Project, mut tick: impl FnMut(Option<RunId>)) -> Result<RunId> {
         let (sender, events) = channel();
-        std::thread::scope(|scope| {
-            let worker = scope.spawn(move || solve::solve(&self.tables, &self.request, &self.control, &sender));
-            let (mut run, mut pending, mut last_beat) = (None, Results::default(), Instant::now());
-            let mut relay = || -> Result<()> {
-                loop {
-                    match events.recv_timeout(TICK) {
-                        Ok(Event::Ready) if run.is_some() => {}
-                        Ok(Event::Ready) => run = Some(project.begin_run(&self.new_run())?),
-                        Ok(Event::Checked(results)) => pending.append(results),
-                        Err(RecvTimeoutError::Timeout) => {}
-                        Err(RecvTimeoutError::Disconnected) => return Ok(()),
-                    }
-                    tick(run);
-                    let worth_storing = self.control.threads > 1 && pending.cells() >= BATCH_CELLS;
-                    if let Some(run) = run.filter(|_| worth_storing || last_beat.elapsed() >= HEARTBEAT) {
-                        let elapsed = self.started.elapsed().as_secs_f64();
-                        if project.heartbeat(run, &std::mem::take(&mut pending), &self.control.progress(), elapsed)? {
-                            self.control.cancel();
-                        }
-                        last_beat = Instant::now();
-                    }
+        let (tables, request, control) = (self.tables.clone(), self.request.clone(), self.control.clone());
+        let worker = std::thread::Builder::new().spawn(move || solve::solve(&tables, &request, &control, &sender));
+        let worker = worker.map_err(|error| Error::new(format!("cannot start the engine: {error}")))?;
+        let mut received = Received::default();
+        let ended = self.relay(project, &events, &mut received, &mut tick).inspect_err(|_| self.control.cancel());
+        let solved = match &ended {
+            Ok(true) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            // The engine is left to end by itself, as it will at its next look at the control.
+            Ok(false) => Ok(Solved { outcome: self.cut_off(received.summary), engine_s: 0.0 }),
+            Err(error) => Err(error.clone()),
+        };
+        let run = match (received.run, &solved) {
+            (Some(run), _) => run,
+            (None, Ok(_)) => project.begin_run(&self.new_run())?,
+            (None, Err(error)) => return Err(error.clone()),
+        };
+        self.store(project, run, received.unstored, solved).and(ended).map(|_| run)
+    }
+
+    /// Stores what the engine sends. Returns whether it ended before it was overdue.
+    fn relay(
+        &self,
+        project: &Project,
+        events: &Receiver<Event>,
+        received: &mut Received,
+        tick: &mut impl FnMut(Option<RunId>),
+    ) -> Result<bool> {
+        let mut last_beat = Instant::now();
+        loop {
+            match events.recv_timeout(TICK) {
+                Ok(Event::Ready) if received.run.is_some() => {}
+                Ok(Event::Ready) => received.run = Some(project.begin_run(&self.new_run())?),
+                Ok(Event::Checked { rows, summary }) => {
+                    received.unstored.append(rows);
+                    received.summary = summary;
                 }
-            };
-            let relayed = relay().inspect_err(|_| self.control.cancel());
-            let solved = worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            match run {
-                Some(run) => self.store(project, run, pending, relayed.clone().and(solved)).and(relayed).map(|()| run),
-                None => Err(relayed.and(solved).err().expect("an engine that succeeds says that it is ready")),
+                Err(RecvTimeoutError::Timeout) if self.control.is_overdue() => return Ok(false),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => return Ok(true),
             }
-        })
+            tick(received.run);
+            let worth_storing = self.control.threads > 1 && received.unstored.cells() >= BATCH_CELLS;
+            if let Some(run) = received.run.filter(|_| worth_storing || last_beat.elapsed() >= HEARTBEAT) {
+                let rows = std::mem::take(&mut received.unstored);
+                project.heartbeat(run, &rows, &self.control.progress(), self.started.elapsed().as_secs_f64())?;
+                last_beat = Instant::now();
+            }
+            if received.run.map(|run| project.is_asked_to_cancel(run)).transpose()? == Some(true) {
+                self.control.cancel();
+            }
+        }
+    }
+
+    /// The outcome of an engine that was not waited for.
+    fn cut_off(&self, summary: Results) -> Outcome {
+        if summary.is_empty() {
+            return Outcome::stopped_too_early(&self.control);
+        }
+        self.control.should_stop();
+        let note = Note::warning("the run was stopped before it could add its assumptions and its later findings");
+        Outcome::answer(self.control.ending(""), summary, vec![note])
     }
 
     fn new_run(&self) -> NewRun<'_> {
@@ -116,11 +161,10 @@ impl Job {
         let ending = match solved {
             Ok(Solved { outcome, engine_s }) => {
                 results.append(outcome.results);
-                let checked = outcome.status != Status::Infeasible;
                 Ending {
                     status: outcome.status,
                     reason: outcome.reason,
-                    checked,
+                    checked: outcome.answered,
                     notes: outcome.notes,
                     elapsed_s,
                     engine_s,

@@ -1,14 +1,13 @@
 //! Stored runs made ready for showing, exporting and reporting.
 
 use crate::error::{Error, Result};
-use crate::formats::export::replace_file;
 use crate::model::input::Input;
 use crate::model::layouts::Layouts;
 use crate::model::options::Engine;
 use crate::model::options::saturation::SaturationOptions;
 use crate::model::results::saturation::{Change, History};
 use crate::model::results::sidings;
-use crate::model::run::{Run, RunId, Status};
+use crate::model::run::{Run, RunId, RunInfo, Seal, Status};
 use crate::model::spec::SETTINGS;
 use crate::model::study::Study;
 use crate::model::tables::{Field, Tables};
@@ -22,17 +21,31 @@ use crate::views::run::{RunView, answer, is_summary};
 use crate::views::{Document, Focus};
 use std::path::Path;
 
-/// `earlier` saves reading the answers of runs that have not changed.
+/// `earlier` saves reading the answers of runs that have not changed. Their seals stay as they were found then.
 pub fn listing(project: &Project, earlier: &Listing) -> Result<Listing> {
     let mut runs = Vec::new();
-    for (at, run) in project.runs()?.into_iter().enumerate() {
-        let known = earlier.runs.get(at).filter(|(old, _)| old.id == run.id && old.status != Status::Running);
-        let brief = || project.results(run.id, is_summary).and_then(|results| answer(run.request.engine, &results));
-        let text =
-            known.map_or_else(|| brief().map_or("unreadable".into(), |answer| answer.text), |(_, text)| text.clone());
-        runs.push((run, text));
+    for (at, mut run) in project.runs()?.into_iter().enumerate() {
+        match earlier.runs.get(at).filter(|(old, _)| old.id == run.id && old.status != Status::Running) {
+            Some((old, text)) => {
+                run.seal = old.seal.clone();
+                runs.push((run, text.clone()));
+            }
+            None => {
+                let brief =
+                    project.results(run.id, is_summary).and_then(|results| answer(run.request.engine, &results));
+                runs.push((run, brief.map_or("unreadable".into(), |answer| answer.text)));
+            }
+        }
     }
     Ok(Listing { scenarios: project.scenarios()?, runs, edits: project.edits()? })
+}
+
+/// Examines the newest ended run that has not been. Returns whether there was one.
+pub fn examine_next(project: &Project, listing: &mut Listing) -> Result<bool> {
+    let is_due = |run: &RunInfo| run.seal == Seal::Unexamined && run.status != Status::Running;
+    let Some((run, _)) = listing.runs.iter_mut().rfind(|(run, _)| is_due(run)) else { return Ok(false) };
+    *run = project.examined(run.clone())?;
+    Ok(true)
 }
 
 pub fn view(project: &Project, run: RunId) -> Result<RunView> {
@@ -104,7 +117,6 @@ fn with_timetable(mut tables: Tables, timetable: &Timetable, network: &crate::mo
 
 /// Writes one HTML page, or for `.svg` one picture: the first whose title holds `figure`.
 pub fn report(project: &Project, runs: &[RunId], figure: Option<&str>, out: &Path) -> Result<()> {
-    refuse_to_overwrite(project, out)?;
     if out
         .extension()
         .is_some_and(|extension| !["html", "htm", "svg"].iter().any(|known| extension.eq_ignore_ascii_case(known)))
@@ -124,14 +136,7 @@ pub fn report(project: &Project, runs: &[RunId], figure: Option<&str>, out: &Pat
     } else {
         html::report(&name, &views, None)
     };
-    replace_file(out, text.as_bytes())
-}
-
-pub fn refuse_to_overwrite(project: &Project, out: &Path) -> Result<()> {
-    match out.canonicalize().is_ok_and(|out| project.path().canonicalize().is_ok_and(|project| project == out)) {
-        true => Err(Error::with_help(format!("{} is the project itself", out.display()), "name another file")),
-        false => Ok(()),
-    }
+    crate::files::replace(out, text.as_bytes())
 }
 
 fn picture(views: &[RunView], wanted: &str) -> Result<String> {

@@ -6,6 +6,7 @@ use crate::model::input::Input;
 use crate::model::network::{Network, NodeKind};
 use crate::model::options::import::RouteOptions;
 use crate::model::paths;
+use crate::model::references::Known;
 use crate::model::spec::{ROUTE_STOPS, ROUTES};
 use crate::model::tables::{Field, Tables};
 use crate::model::time::Seconds;
@@ -39,6 +40,9 @@ pub fn add(tables: &Tables, options: &RouteOptions) -> Result<Added> {
         return Err(Error::with_help("the route would start and end at one station", "name two, or add --via"));
     }
     let (name, train_type) = (options.name.trim().to_string(), options.train_type.trim().to_string());
+    let mut types = Known::default();
+    network.types.iter().for_each(|known| types.add(&known.name));
+    let train_type = types.meant_by(&train_type.as_str().into()).map_or(train_type, |meant| meant.to_string());
     let back = options.with_return.then(|| format!("{name}-return"));
     if let Some(taken) =
         [&name].into_iter().chain(&back).find(|name| name.is_empty() || network.route_ids.find::<usize>(name).is_some())

@@ -10,6 +10,7 @@ use crate::model::doubts::Doubt;
 use crate::model::ids::Name;
 use crate::model::input::Input;
 use crate::model::options::saturation::{Method, SaturationOptions};
+use crate::model::results::Results;
 use crate::model::results::saturation::{Breach, Change, NetworkEffect, Offer, Remedy, Summary};
 use crate::model::run::{Note, Status};
 use crate::model::study::Study;
@@ -30,6 +31,7 @@ pub fn solve(
     events: &Sender<Event>,
 ) -> Result<Outcome> {
     let study = Study::new(input, options)?;
+    control.go_on()?;
     let setting = Setting::new(&study)?;
     if options.method == Method::Milp {
         setting.check_size_for_milp()?;
@@ -42,11 +44,17 @@ pub fn solve(
     let (whole, answer_share) = (control, 1.0 / (1.0 + doubts.len() as f64 / 2.0));
     let control = &whole.part(0.0, answer_share);
     let (mut dropped, mut loads) = (Vec::new(), Loads::default());
-    let mut outcome = checked(&study, setting, &control.phase(0.0, own_share), |change| {
+    let bound = setting.bound();
+    let mut outcome = checked(&study, setting, &control.phase(0.0, own_share), |change, replay| {
         dropped.extend(change.offers.iter().filter(|offer| !offer.accepted).cloned());
         note_loads(&mut loads, &change);
-        events.send(Event::Checked(change.records(&study.network))).ok();
+        let mut summary = Results::default();
+        summary.push(replay.so_far(bound));
+        events.send(Event::Checked { rows: change.records(&study.network), summary }).ok();
     })?;
+    if outcome.answered {
+        events.send(Event::Checked { rows: Results::default(), summary: outcome.results.clone() }).ok();
+    }
     if !loads.is_empty() {
         let halfway = if options.what_if { 0.5 } else { 1.0 };
         if compares {
@@ -115,7 +123,7 @@ fn facts_to_check(
     let (options, trial) = (SaturationOptions { prove: false, ..options.clone() }, control.on_trial());
     let answer = |input: &Input, doubt: &Doubt, control: &Control| {
         let study = Study::new(input, &options)?;
-        let solved = checked(&study, Setting::new(&study)?.without_proofs(), control, drop)?;
+        let solved = checked(&study, Setting::new(&study)?.without_proofs(), control, |_, _| {})?;
         let summary: Summary = solved.results.first()?.unwrap_or_default();
         if control.was_cut_short() {
             return Ok(None);
@@ -156,9 +164,12 @@ fn network_effect(
     outcome: &mut Outcome,
     control: &Control,
 ) {
+    if control.should_stop() {
+        return outcome.notes.push(Note::warning("the run was stopped before it had the network effect"));
+    }
     let mut whole = Loads::default();
     let solved = Study::new(input, &SaturationOptions { zone: None, ..options.clone() })
-        .and_then(|study| checked(&study, Setting::new(&study)?, control, |change| note_loads(&mut whole, &change)));
+        .and_then(|study| checked(&study, Setting::new(&study)?, control, |change, _| note_loads(&mut whole, &change)));
     if whole.is_empty() || solved.is_err() {
         let why = solved.map_or_else(|error| error.to_string(), |solved| solved.reason);
         return outcome
@@ -179,10 +190,13 @@ fn what_if(study: &Study, dropped: &[Offer], outcome: &mut Outcome, control: &Co
     let own = outcome.results.first::<Summary>()?.unwrap_or_default().extra;
     let (remedies, started) = (Setting::new(study)?.remedies(dropped), AtomicUsize::new(0));
     let tried = remedies.par_iter().map(|relaxed| {
+        if control.should_stop() {
+            return Err(Error::new("the run was stopped before its turn"));
+        }
         let at = started.fetch_add(1, Ordering::Relaxed);
         control.report(at as f64 / remedies.len() as f64, format!("what if: {}", relaxed.remedy));
         let turn = control.quiet().with_share_of_time(control.threads as f64 / (remedies.len() - at) as f64);
-        let solved = checked(&relaxed.study, Setting::new(&relaxed.study)?.without_proofs(), &turn, drop)?;
+        let solved = checked(&relaxed.study, Setting::new(&relaxed.study)?.without_proofs(), &turn, |_, _| {})?;
         let summary = solved.results.first::<Summary>()?.filter(|summary| summary.bound.is_some());
         let extra = summary.ok_or_else(|| Error::new(solved.reason))?.extra;
         let (gained, complete) = (i64::from(extra) - i64::from(own), solved.status == Status::Finished);
@@ -205,12 +219,13 @@ fn checked(
     study: &Study,
     setting: Setting,
     control: &Control,
-    mut pass_on: impl FnMut(Change) + Send,
+    mut pass_on: impl FnMut(Change, &Replay) + Send,
 ) -> Result<Outcome> {
     let (mut replay, mut verdict) = (Replay::new(study), Ok(()));
     let checker = Mutex::new(|change: Change| {
         if verdict.is_ok() {
-            verdict = passed(replay.apply(&change)).inspect_err(|_| control.cancel()).map(|()| pass_on(change));
+            verdict =
+                passed(replay.apply(&change)).inspect_err(|_| control.cancel()).map(|()| pass_on(change, &replay));
         }
     });
     let waiting = Mutex::new(VecDeque::new());

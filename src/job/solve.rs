@@ -14,8 +14,8 @@ use std::time::Instant;
 pub enum Event {
     /// The input is sound, so there will be a run. An engine may say so more than once.
     Ready,
-    /// Results that are final before the run is.
-    Checked(Results),
+    /// Rows that are final before the run is, and the summary that it would have if it ended here.
+    Checked { rows: Results, summary: Results },
 }
 
 pub struct Solved {
@@ -27,7 +27,10 @@ pub fn solve(tables: &Tables, request: &Request, control: &Control, events: &Sen
     let pool = rayon::ThreadPoolBuilder::new().num_threads(control.threads).stack_size(16 << 20).build();
     let pool =
         pool.map_err(|error| Error::with_help(format!("cannot start the threads: {error}"), "use fewer --threads"))?;
-    pool.install(|| crate::panics::caught(|| dispatch(tables, request, control, events))?)
+    match pool.install(|| crate::panics::caught(|| dispatch(tables, request, control, events))?) {
+        Err(_) if control.gave_up() => Ok(Solved { outcome: Outcome::stopped_too_early(control), engine_s: 0.0 }),
+        solved => solved,
+    }
 }
 
 fn dispatch(tables: &Tables, request: &Request, control: &Control, events: &Sender<Event>) -> Result<Solved> {
@@ -36,7 +39,7 @@ fn dispatch(tables: &Tables, request: &Request, control: &Control, events: &Send
     let outcome = match request.engine {
         Engine::Compression => {
             let options = request.parse()?;
-            let mut outcome = engines::compression::compress(&input, &options)?;
+            let mut outcome = engines::compression::compress(&input, &options, control)?;
             outcome.results.extend(super::facts::of_compression(
                 tables,
                 &input,
@@ -46,7 +49,7 @@ fn dispatch(tables: &Tables, request: &Request, control: &Control, events: &Send
             )?);
             outcome
         }
-        Engine::LineCapacity => engines::line_capacity::solve(&input, &request.parse()?)?,
+        Engine::LineCapacity => engines::line_capacity::solve(&input, &request.parse()?, control)?,
         Engine::Flow => engines::flow::solve(&input, &request.parse()?, control, ready)?,
         Engine::Mfd => engines::mfd::solve(&input, &request.parse()?, control, ready)?,
         Engine::Sidings => engines::sidings::solve(&input, &request.parse()?, control, ready)?,
@@ -54,7 +57,7 @@ fn dispatch(tables: &Tables, request: &Request, control: &Control, events: &Send
     };
     let engine_s = started.elapsed().as_secs_f64();
     // Saturation has been checked iteration by iteration.
-    if request.engine != Engine::Saturation {
+    if request.engine != Engine::Saturation && (outcome.answered || !outcome.results.is_empty()) {
         ready();
         passed(crate::check::results(&input, request, &outcome.results)?)?;
     }
@@ -67,8 +70,8 @@ pub fn in_memory(tables: &Tables, request: &Request, control: &Control) -> Resul
     let mut outcome = solve(tables, request, control, &sender)?.outcome;
     let mut results = Results::default();
     for event in events.try_iter() {
-        if let Event::Checked(batch) = event {
-            results.append(batch);
+        if let Event::Checked { rows, .. } = event {
+            results.append(rows);
         }
     }
     results.append(outcome.results);

@@ -8,7 +8,7 @@ use crate::model::options::Common;
 use crate::model::results::facts::FactToCheck;
 use crate::model::results::{Layout, Record};
 use crate::model::run::{Run, RunId, Status};
-use crate::store::Project;
+use crate::store::{Chain, Project};
 use crate::words::count;
 
 #[derive(Default)]
@@ -17,9 +17,31 @@ pub struct Verdict {
     pub problems: Vec<String>,
     /// What could not be checked, and why.
     pub notes: Vec<String>,
+    pub chain: Chain,
 }
 
 impl Verdict {
+    pub fn about_the_chain(&self) -> Vec<String> {
+        let Some(head) = &self.chain.head else {
+            return vec!["This file has no chain yet. It gets one when it is first opened for writing.".into()];
+        };
+        let migrated = self.chain.sealed_from.iter().map(|time| {
+            format!("The seal holds from {time}, when the file was migrated. Edits before then are sealed as they were found.")
+        });
+        migrated.chain([format!("Chain head, after {}: {head}", count(self.chain.links, "link"))]).collect()
+    }
+
+    /// Whoever can write the file can also rebuild its chain, but not so that it still holds a head from before.
+    pub fn check_head(&mut self, project: &Project, head: &str) -> Result<()> {
+        match project.find_link(head)? {
+            Some((link, time)) => self.notes.push(format!("that head is link {link}, of {time}")),
+            None => self
+                .problems
+                .push(format!("the chain does not hold the head {head}, so its history was rewritten or cut short")),
+        }
+        Ok(())
+    }
+
     pub fn headline(&self) -> String {
         match self.problems.len() {
             0 => format!("Verified {}: no problems", count(self.runs, "run")),
@@ -30,21 +52,23 @@ impl Verdict {
 
 /// Verifies one run, or with none the whole project. `rerun` also solves again and compares.
 pub fn verify(project: &Project, only: Option<RunId>, rerun: bool) -> Result<Verdict> {
-    let mut verdict = Verdict::default();
+    let mut verdict = Verdict { chain: project.chain()?, ..Verdict::default() };
     let runs = match only {
         Some(run) => vec![project.run_info(run)?],
         None => {
-            verdict.problems = project.audit_file()?;
-            for scenario in project.scenarios()? {
-                let faults = project.audit_scenario(&scenario)?;
-                verdict.problems.extend(faults.into_iter().map(|fault| format!("scenario {}: {fault}", scenario.name)));
-            }
+            verdict.problems = project.audit_history()?;
             project.runs()?
         }
     };
     for info in runs {
         let mut faults = project.audit_run(info.id)?;
-        let run = project.run(info.id)?;
+        let run = match project.run(info.id) {
+            Ok(run) => run,
+            Err(error) => {
+                verdict.problems.push(format!("run {}: {error}", info.id));
+                continue;
+            }
+        };
         let checked = crate::panics::caught(|| check::results(&Input::new(&run.tables)?, &info.request, &run.results));
         faults.extend(checked.and_then(|checked| checked).unwrap_or_else(|error| vec![error.to_string()]));
         match (rerun, info.status) {

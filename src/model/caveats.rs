@@ -37,7 +37,17 @@ impl Study {
                 "an extra train waits at most an hour in all, or its own running time if that is longer (--max-wait)",
             ));
         }
-        notes.extend([self.unlimited_stations(), self.coarse_step(), self.short_single_track()].into_iter().flatten());
+        notes.extend(
+            [
+                self.closures_outside(),
+                self.rounded_to_zero(),
+                self.unlimited_stations(),
+                self.coarse_step(),
+                self.short_single_track(),
+            ]
+            .into_iter()
+            .flatten(),
+        );
         if !self.grazing.is_empty() {
             let routes = list(self.grazing.iter().map(|&route| &self.network.routes[route].name));
             notes.push(Note::warning(format!(
@@ -70,6 +80,44 @@ impl Study {
             notes.push(Note::warning("no route is open to extra trains: set extra = yes, or use `railcap route`"));
         }
         notes
+    }
+
+    fn closures_outside(&self) -> Option<Note> {
+        let times =
+            self.idle_closures.iter().map(|closure| format!("{}–{}", closure.start.clock(), closure.end.clock()));
+        (!self.idle_closures.is_empty()).then(|| {
+            let (from, to) = (self.options.from.clock(), self.end().clock());
+            Note::warning(format!(
+                "the closure at {} lies outside {from}–{to}, and has no effect (--from, --hours)",
+                list(times)
+            ))
+        })
+    }
+
+    fn rounded_to_zero(&self) -> Option<Note> {
+        let network = &self.network;
+        let vanishes = |time: Seconds| time > Seconds::ZERO && self.options.step.round(time) == Seconds::ZERO;
+        let mut lost = BTreeSet::new();
+        let routes = self.growing().map(|(_, route)| route).chain(self.scheduled().map(|(_, route, _)| route));
+        for stop in routes.flat_map(|route| &route.stops) {
+            let node = &network.nodes[stop.node];
+            let times = [("crossing time", node.crossing), ("dwell", stop.min_dwell), ("run", stop.run)];
+            lost.extend(
+                times.iter().filter(|(_, time)| vanishes(*time)).map(|(what, _)| format!("the {what} at {}", node.id)),
+            );
+            let double = stop.link.filter(|&link| !network.links[link].is_single() && !network.links[link].linking);
+            let short = double.filter(|&link| vanishes(self.gap(&network.links[link])));
+            lost.extend(short.map(|link| format!("the headway on {}", network.link_name(link))));
+        }
+        let conflicts = network.conflicts.iter().filter(|conflict| vanishes(conflict.separation));
+        lost.extend(conflicts.map(|conflict| format!("a separation at {}", network.nodes[conflict.node].id)));
+        (!lost.is_empty()).then(|| {
+            Note::warning(format!(
+                "steps of {} round {} to nothing; use a shorter --step",
+                self.options.step.0,
+                list(lost)
+            ))
+        })
     }
 
     fn unlimited_stations(&self) -> Option<Note> {

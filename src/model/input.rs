@@ -126,6 +126,37 @@ pub struct Input {
 }
 
 impl Input {
+    /// Says so if times that were probably meant as one night lie at both ends of one day.
+    pub fn split_at_midnight(&self) -> Option<String> {
+        let trains = self.timetable.trains.iter().filter(|_| self.timetable.period.is_none());
+        let mut spans: Vec<(Seconds, Seconds)> = match self.blocking.blocks.is_empty() {
+            true => trains.map(|train| (train.start(), train.end())).collect(),
+            false => self.blocking.extents(),
+        };
+        spans.sort_unstable();
+        let first = spans.first()?.0;
+        let mut busy_until = first;
+        let mut longest_gap = (first, first);
+        for (start, end) in spans {
+            if start - busy_until > longest_gap.1 - longest_gap.0 {
+                longest_gap = (busy_until, start);
+            }
+            busy_until = busy_until.max(end);
+        }
+        let (from, to) = longest_gap;
+        let is_split = to - from > Seconds::HOUR * 12
+            && to <= Seconds::DAY
+            && first + Seconds::DAY - busy_until < Seconds::HOUR * 6;
+        is_split.then(|| {
+            format!(
+                "nothing runs for {}, from {} to {}. If the early trains follow the late ones after midnight, write their hours past 24",
+                to - from,
+                from.clock(),
+                to.clock()
+            )
+        })
+    }
+
     pub fn zone(&self, name: &str) -> Result<&Zone> {
         self.zones.iter().find(|zone| &*zone.name == name).ok_or_else(|| {
             let help = suggestion(name, self.zones.iter().map(|zone| &*zone.name));

@@ -6,12 +6,15 @@ pub const UNPACKED_BYTES: u64 = 4 << 30;
 pub const DOCUMENT_BYTES: u64 = 200 << 20;
 pub const LINE_BYTES: usize = 1 << 20;
 pub const TABLE_ROWS: usize = 5_000_000;
+pub const MATRIX_CALLS: usize = 1_000_000;
+/// Rows times columns, over all sheets. These files cannot be streamed.
+pub const OPEN_DOCUMENT_CELLS: u64 = 5_000_000;
 pub const NAME_CHARS: usize = 1000;
 pub const NODES: usize = 100_000;
 pub const SCENARIOS: usize = 1000;
 pub const HOURS: u32 = 168;
 pub const TRAINS: usize = 500_000;
-/// Calls of all the trains in one timetable that an engine makes.
+/// Of all the trains in one timetable, with the nodes that they only pass.
 pub const CALLS: usize = 5_000_000;
 /// Calls of other days, and of other modes, that a feed's import reads as evidence.
 pub const EVIDENCE_CALLS: usize = 5_000_000;

@@ -16,6 +16,7 @@ pub mod network;
 pub mod options;
 pub mod paths;
 pub mod provenance;
+pub mod references;
 pub mod results;
 pub mod rounding;
 pub mod run;

@@ -88,6 +88,15 @@ pub struct Progress {
     pub message: String,
 }
 
+/// Whether a run is still as it was stored.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Seal {
+    Unexamined,
+    Whole,
+    /// With the first thing that is wrong.
+    Broken(String),
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct RunInfo {
     pub id: RunId,
@@ -101,7 +110,9 @@ pub struct RunInfo {
     pub status: Status,
     /// Why it stopped.
     pub reason: String,
-    pub checked: bool,
+    /// When it was stored.
+    pub passed_checker: bool,
+    pub seal: Seal,
     pub note: String,
     pub seed: u32,
     pub threads: u32,
@@ -113,6 +124,17 @@ pub struct RunInfo {
     /// The part of `elapsed_s` that the engine took, without checking and storing.
     pub engine_s: f64,
     pub progress: Option<Progress>,
+}
+
+impl RunInfo {
+    /// Whether it has earned its tick.
+    pub fn is_checked(&self) -> bool {
+        self.passed_checker && self.seal == Seal::Whole
+    }
+
+    pub fn alteration(&self) -> Option<&str> {
+        if let Seal::Broken(fault) = &self.seal { Some(fault) } else { None }
+    }
 }
 
 /// Everything stored about one run.

@@ -66,6 +66,7 @@ const fn may(name: &'static str, kind: Kind) -> Column {
 const EVENT: Kind = Keyword(&["arrival", "departure"]);
 const SEQUENCE: Kind = Whole(0, 1_000_000_000);
 const SPEED: Kind = Number(0.1, 2000.0);
+pub const POST: Kind = Number(-10_000.0, 10_000.0);
 const COST: Kind = Number(0.0, 1e15);
 const WEIGHT: Kind = Number(0.0, 1e6);
 const TRAINS: Kind = Number(0.0, 1e9);
@@ -85,6 +86,7 @@ pub static NODES: TableSpec = TableSpec {
         may("assumed", Text),
         may("remark", Text),
         may("observed", Text),
+        may("km", POST),
     ],
     key: &["node"],
     unique: true,

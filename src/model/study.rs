@@ -15,6 +15,8 @@ pub struct Study {
     pub network: Network,
     pub options: SaturationOptions,
     pub closures: Vec<Closure>,
+    /// Those of the input that lie outside the time studied.
+    pub idle_closures: Vec<Closure>,
     /// The trains that never move, with their repetitions, from before the horizon until no extra train can meet them.
     pub fixed: Vec<Train>,
     /// The fixed timetable as imported.
@@ -72,6 +74,7 @@ impl Study {
             network,
             options: options.clone(),
             closures: Vec::new(),
+            idle_closures: Vec::new(),
             fixed: Vec::new(),
             kept,
             raised: None,
@@ -83,6 +86,8 @@ impl Study {
         let margin = study.longest_separation();
         let (from, to) = (options.from - margin, study.end() + study.longest_journey() + margin);
         study.closures = closures.iter().flat_map(|closure| study.occurrences(closure, to)).collect();
+        study.idle_closures =
+            closures.into_iter().filter(|closure| study.occurrences(closure, to).is_empty()).collect();
         let mut calls = 0;
         for train in study.kept.between(from, to) {
             calls += train.calls.len();
@@ -95,16 +100,20 @@ impl Study {
         Ok(study)
     }
 
-    /// When a closure is in force. It repeats with a daily timetable, and one that is over
-    /// before the horizon starts is meant for the next day.
+    /// When a closure is in force. It repeats with a daily timetable. In a horizon of up to a day it goes by the time of day,
+    /// and else one that is over before the horizon starts is meant for the next day.
     fn occurrences(&self, closure: &Closure, until: Seconds) -> Vec<Closure> {
-        let (from, until) = (self.options.from, if self.wraps() { self.end() } else { until });
-        let days = match self.kept.period {
-            Some(Seconds::DAY) => -1..=until.0 / Seconds::DAY.0,
-            _ if closure.end <= from => 1..=1,
-            _ => 0..=0,
+        let from = self.options.from;
+        let until = if self.wraps() { self.end() } else { until };
+        let on = |day: i64| (closure.start + Seconds::DAY * day, closure.end + Seconds::DAY * day);
+        let own_day = i64::from(closure.end <= from);
+        let by_time_of_day =
+            self.horizon() <= Seconds::DAY && closure.start < Seconds::DAY && !self.options.edition.format_1;
+        let is_in_force = |&day: &i64| match self.kept.period {
+            Some(Seconds::DAY) => true,
+            _ => day == own_day || (by_time_of_day && on(day).0 < self.end()),
         };
-        let on = |day| (closure.start + Seconds::DAY * day, closure.end + Seconds::DAY * day);
+        let days = (-1..=(until.0 / Seconds::DAY.0).max(1)).filter(is_in_force);
         let clipped =
             days.map(on).map(|(start, end)| Closure { start: start.max(from), end: end.min(until), ..*closure });
         clipped.filter(|closure| closure.start < closure.end).collect()

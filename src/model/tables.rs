@@ -31,20 +31,12 @@ impl Value {
     /// Passes the value's canonical bytes to a hash. Stored hashes depend on these bytes.
     #[inline]
     pub fn feed(&self, hash: &mut impl FnMut(&[u8])) {
-        let mut tagged = |tag: u8, word: u64| {
-            let mut bytes = [tag; 9];
-            bytes[1..].copy_from_slice(&word.to_le_bytes());
-            hash(&bytes);
-        };
         match self {
-            Self::Null => tagged(0, 0),
-            Self::Int(number) => tagged(1, *number as u64),
+            Self::Null => hash(&tagged(0, 0)),
+            Self::Int(number) => hash(&tagged(1, *number as u64)),
             // SQLite does not keep the sign of a zero.
-            Self::Real(number) => tagged(2, (number + 0.0).to_bits()),
-            Self::Text(text) => {
-                tagged(3, text.len() as u64);
-                hash(text.as_bytes());
-            }
+            Self::Real(number) => hash(&tagged(2, (number + 0.0).to_bits())),
+            Self::Text(text) => feed_text(text.as_bytes(), hash),
         }
     }
 
@@ -60,6 +52,17 @@ impl Value {
             (Self::Real(number), _) => number.to_string(),
         }
     }
+}
+
+fn tagged(tag: u8, word: u64) -> [u8; 9] {
+    let mut bytes = [tag; 9];
+    bytes[1..].copy_from_slice(&word.to_le_bytes());
+    bytes
+}
+
+pub fn feed_text(text: &[u8], hash: &mut impl FnMut(&[u8])) {
+    hash(&tagged(3, text.len() as u64));
+    hash(text);
 }
 
 /// A Rust type that is kept in one cell.
@@ -183,7 +186,7 @@ impl Table {
     }
 }
 
-fn hex(bytes: &[u8]) -> String {
+pub fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
@@ -274,8 +277,13 @@ impl Tables {
     }
 
     pub fn hash(&self) -> String {
-        let mut hasher = Sha256::new();
-        self.0.values().for_each(|table| hasher.update(table.hash()));
-        hex(&hasher.finalize())
+        hash_of_tables(self.0.values().map(|table| table.hash()))
     }
+}
+
+/// From the tables' own hashes, in the order of their names.
+pub fn hash_of_tables<'a>(hashes: impl Iterator<Item = &'a str>) -> String {
+    let mut hasher = Sha256::new();
+    hashes.for_each(|hash| hasher.update(hash));
+    hex(&hasher.finalize())
 }

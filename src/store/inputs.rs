@@ -1,12 +1,13 @@
 //! Sets of input tables, stored once by their content.
 
 use super::Project;
-use super::rows::Stored;
+use super::rows::{Stored, row_bytes};
 use crate::error::{Error, Result};
 use crate::model::spec::TableSpec;
-use crate::model::tables::{Table, Tables};
+use crate::model::tables::{Table, Tables, hex};
 use rusqlite::{OptionalExtension, params};
 use rustc_hash::FxHashMap;
+use sha2::{Digest, Sha256};
 use std::sync::{Arc, Weak};
 
 /// Tables still in use somewhere, by stored hash, so that runs on one input share its memory.
@@ -62,8 +63,18 @@ impl Project {
         rows.into_iter().map(version).collect()
     }
 
-    pub(super) fn read_table(&self, version: &Version) -> Result<Table> {
-        Ok(Table::from_cells(version.spec, self.read_rows(&Stored::input(version.spec), version.id)?))
+    fn read_table(&self, version: &Version) -> Result<Table> {
+        Ok(Table::from_cells(version.spec, self.read_rows(&Stored::input(version.spec), version.id, version.rows)?))
+    }
+
+    /// The hash of the rows that are in the file now.
+    pub(super) fn stored_hash(&self, version: &Version) -> Result<String> {
+        let mut hasher = Sha256::new_with_prefix(version.spec.name);
+        let mut bytes = Vec::new();
+        self.visit_rows(&Stored::input(version.spec), version.id, |row| {
+            row_bytes(row, version.spec.column_names(), &mut bytes).map(|()| hasher.update(&bytes))
+        })?;
+        Ok(hex(&hasher.finalize()))
     }
 
     pub(super) fn input(&self, input: i64) -> Result<Tables> {

@@ -1,8 +1,10 @@
 //! Brings a project from an earlier format up to this one.
 
-use crate::error::{Error, Result};
-use rusqlite::{Connection, TransactionBehavior};
-use std::path::Path;
+use super::{Project, connect, now};
+use crate::error::{Error, Result, cause};
+use crate::files;
+use rusqlite::{Connection, OpenFlags, TransactionBehavior};
+use std::path::PathBuf;
 
 /// Step n takes format n + 1 to format n + 2. Steps are only ever appended, and `schema.sql` shows their sum.
 pub const STEPS: &[&str] = &[include_str!("migrations/format-2.sql")];
@@ -13,82 +15,118 @@ fn format_of(connection: &Connection) -> Result<usize> {
     Ok(connection.pragma_query_value(None, "user_version", |row| row.get::<_, u32>(0))? as usize)
 }
 
-/// Backs the file up and migrates it. A read-only file is migrated in memory instead.
-pub fn upgrade(connection: &mut Connection, path: &Path, read_only: bool, steps: &[&str]) -> Result<()> {
-    let (format, current) = (format_of(connection)?, steps.len() + 1);
-    if format == current {
-        return Ok(());
+impl Project {
+    /// Backs the file up and migrates it. A read-only file is migrated in memory instead.
+    pub(super) fn upgrade(&mut self, steps: &[&str]) -> Result<()> {
+        let format = format_of(&self.connection)?;
+        let current = steps.len() + 1;
+        if format == current {
+            return Ok(());
+        }
+        if format == 0 || format > current {
+            let message =
+                format!("{} has format {format}, and this railcap reads up to {current}", self.path.display());
+            return Err(Error::with_help(message, "it comes from a newer version; update railcap"));
+        }
+        if self.read_only {
+            let mut copy = Connection::open_in_memory()?;
+            let backup = rusqlite::backup::Backup::new(&self.connection, &mut copy)?;
+            backup.run_to_completion(4096, std::time::Duration::ZERO, None)?;
+            drop(backup);
+            self.connection = copy;
+            self.migrated_in_memory = true;
+        }
+        let backup = self.transaction(TransactionBehavior::Immediate, || {
+            // Another process may have migrated it meanwhile.
+            let format = format_of(&self.connection)?;
+            if format >= current {
+                return Ok(None);
+            }
+            let backup = (!self.read_only).then(|| self.back_up(format)).transpose()?;
+            steps.iter().skip(format - 1).try_for_each(|step| self.connection.execute_batch(step))?;
+            if format == 1 {
+                self.start_chain()?;
+            }
+            self.connection.pragma_update(None, "user_version", current as u32)?;
+            Ok(backup)
+        })?;
+        self.migration = backup.map(|backup| {
+            format!(
+                "migrated to format {current}, and kept the old file as {}. Its edits and runs are sealed as they were at {}, and the seal holds from then",
+                backup.display(),
+                now()
+            )
+        });
+        Ok(())
     }
-    if format == 0 || format > current {
-        let message = format!("{} has format {format}, and this railcap reads up to {current}", path.display());
-        return Err(Error::with_help(message, "it comes from a newer version; update railcap"));
+
+    /// Called with the write lock held, so the copy is of the very file that is migrated.
+    fn back_up(&self, format: usize) -> Result<PathBuf> {
+        let failed = |error: std::io::Error| Error::file(&self.path, format!("cannot be backed up: {}", cause(&error)));
+        let file = files::behind_links(&self.path).map_err(failed)?;
+        let mut draft = files::draft_beside(&file, &file).map_err(failed)?.into_temp_path();
+        connect(&file, OpenFlags::SQLITE_OPEN_READ_ONLY)?.backup("main", &draft, None)?;
+        let mut attempt = 0;
+        loop {
+            attempt += 1;
+            let mut name = file.clone().into_os_string();
+            name.push(format!(".format-{format}.{attempt}.bak"));
+            match draft.persist_noclobber(&name) {
+                Ok(()) => return Ok(name.into()),
+                Err(taken) if taken.error.kind() == std::io::ErrorKind::AlreadyExists => draft = taken.path,
+                Err(refused) => return Err(failed(refused.error)),
+            }
+        }
     }
-    if read_only {
-        let mut copy = Connection::open_in_memory()?;
-        rusqlite::backup::Backup::new(connection, &mut copy)?.run_to_completion(
-            4096,
-            std::time::Duration::ZERO,
-            None,
-        )?;
-        *connection = copy;
-    } else {
-        let names = (1..).map(|attempt| format!("{}.format-{format}.{attempt}.bak", path.display()));
-        let free = names.into_iter().find(|name| !Path::new(name).exists()).unwrap_or_default();
-        connection.backup("main", free, None)?;
-    }
-    let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
-    // Another process may have migrated it meanwhile.
-    for step in steps.iter().skip(format_of(&transaction)? - 1) {
-        transaction.execute_batch(step)?;
-    }
-    transaction.pragma_update(None, "user_version", current as u32)?;
-    Ok(transaction.commit()?)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::store::Project;
 
     const NOW: usize = FORMAT as usize;
     const STEP: &str = "ALTER TABLE scenarios ADD COLUMN colour TEXT";
 
-    fn project() -> (tempfile::TempDir, std::path::PathBuf, Connection) {
+    fn project() -> (tempfile::TempDir, Project) {
         let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("p.railcap");
-        let connection = Project::create(&path, |_| Ok(())).unwrap().connection;
-        (folder, path, connection)
+        let project = Project::create(&folder.path().join("p.railcap"), |_| Ok(())).unwrap().unwrap();
+        (folder, project)
+    }
+
+    fn state(connection: &Connection) -> (usize, bool) {
+        (format_of(connection).unwrap(), connection.prepare("SELECT colour FROM scenarios").is_ok())
     }
 
     #[test]
     fn a_new_project_has_the_current_format() {
-        assert_eq!(format_of(&project().2).unwrap(), STEPS.len() + 1);
+        assert_eq!(state(&project().1.connection), (NOW, false));
     }
 
     #[test]
-    fn a_migration_backs_up_first() {
-        let (_folder, path, mut connection) = project();
-        upgrade(&mut connection, &path, false, &[STEPS, &[STEP]].concat()).unwrap();
-        assert_eq!(format_of(&connection).unwrap(), NOW + 1);
-        assert!(connection.prepare("SELECT colour FROM scenarios").is_ok());
-        let backup = Connection::open(format!("{}.format-{NOW}.1.bak", path.display())).unwrap();
-        assert_eq!(format_of(&backup).unwrap(), NOW);
-        assert!(backup.prepare("SELECT colour FROM scenarios").is_err());
+    fn a_migration_backs_up_first_and_overwrites_no_backup() {
+        let (_folder, mut project) = project();
+        let backup = |number: u32| format!("{}.format-{NOW}.{number}.bak", project.path.display());
+        let [first, second] = [1, 2].map(backup);
+        std::fs::write(&first, "older").unwrap();
+        project.upgrade(&[STEPS, &[STEP]].concat()).unwrap();
+        assert_eq!(state(&project.connection), (NOW + 1, true));
+        assert_eq!(state(&Connection::open(second).unwrap()), (NOW, false));
+        assert_eq!(std::fs::read_to_string(first).unwrap(), "older");
     }
 
     #[test]
     fn a_failed_migration_changes_nothing() {
-        let (_folder, path, mut connection) = project();
-        assert!(upgrade(&mut connection, &path, false, &[STEPS, &[STEP, "NOT SQL"]].concat()).is_err());
-        assert_eq!(format_of(&connection).unwrap(), NOW);
-        assert!(connection.prepare("SELECT colour FROM scenarios").is_err());
+        let (_folder, mut project) = project();
+        assert!(project.upgrade(&[STEPS, &[STEP, "NOT SQL"]].concat()).is_err());
+        assert_eq!(state(&project.connection), (NOW, false));
     }
 
     #[test]
     fn a_read_only_file_is_migrated_in_memory() {
-        let (_folder, path, mut connection) = project();
-        upgrade(&mut connection, &path, true, &[STEPS, &[STEP]].concat()).unwrap();
-        assert_eq!(format_of(&connection).unwrap(), NOW + 1);
-        assert_eq!(format_of(&Connection::open(&path).unwrap()).unwrap(), NOW);
+        let (_folder, mut project) = project();
+        project.read_only = true;
+        project.upgrade(&[STEPS, &[STEP]].concat()).unwrap();
+        assert_eq!(state(&project.connection), (NOW + 1, true));
+        assert_eq!(state(&Connection::open(&project.path).unwrap()), (NOW, false));
     }
 }

@@ -1,6 +1,8 @@
 //! The project file. This is the only place with SQL.
 
 mod audit;
+mod chain;
+mod create;
 mod inputs;
 mod migrate;
 mod progress;
@@ -8,6 +10,7 @@ mod rows;
 mod runs;
 mod scenarios;
 
+pub use self::audit::Chain;
 pub use self::runs::{Ending, NewRun};
 pub use self::scenarios::{Edit, Scenario};
 
@@ -32,11 +35,23 @@ pub struct Project {
     path: PathBuf,
     connection: Connection,
     read_only: bool,
+    /// The file has an older format, and cannot be written.
+    migrated_in_memory: bool,
+    /// What to tell the user if opening it migrated the file.
+    pub migration: Option<String>,
     cache: RefCell<inputs::Cache>,
+    findings: RefCell<audit::Findings>,
+    written: RefCell<rows::Written>,
 }
 
 impl From<rusqlite::Error> for Error {
     fn from(error: rusqlite::Error) -> Self {
+        if error.sqlite_error().is_some_and(|own| own.extended_code == rusqlite::ffi::SQLITE_READONLY_ROLLBACK) {
+            return Self::with_help(
+                "the project file: a write was interrupted, and has to be undone before anybody can read",
+                "open it once without --read-only, as a user who may write it; nothing that was stored is lost",
+            );
+        }
         let help = match error.sqlite_error_code() {
             Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure) => {
                 "is the disk full? What was stored before is intact"
@@ -59,7 +74,7 @@ impl Project {
         }
         let flags =
             if access == Access::Write { OpenFlags::SQLITE_OPEN_READ_WRITE } else { OpenFlags::SQLITE_OPEN_READ_ONLY };
-        let mut connection = connect(path, flags)?;
+        let connection = connect(path, flags)?;
         let foreign = || {
             refuse("this is not a railcap project", "the project file comes first, as in `railcap import FILE SOURCE`")
         };
@@ -70,8 +85,8 @@ impl Project {
         }
         let read_only =
             connection.is_readonly("main")? || path.metadata().is_ok_and(|file| file.permissions().readonly());
-        migrate::upgrade(&mut connection, path, read_only, migrate::STEPS)?;
-        let project = Self { path: path.into(), connection, read_only, cache: RefCell::default() };
+        let mut project = Self::on(connection, path, read_only);
+        project.upgrade(migrate::STEPS)?;
         if !read_only {
             // Reading works out the same status, so a failure to write it down costs nothing.
             project.mark_interrupted().ok();
@@ -79,27 +94,17 @@ impl Project {
         Ok(project)
     }
 
-    /// Makes a project and fills it beside its place, so that a failure leaves no half-made file.
-    pub fn create(path: &Path, fill: impl FnOnce(&Self) -> Result<()>) -> Result<Self> {
-        use std::os::unix::fs::PermissionsExt;
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let draft = tempfile::Builder::new()
-            .prefix(".railcap-")
-            .permissions(PermissionsExt::from_mode(0o666))
-            .tempfile_in(folder);
-        let draft = draft
-            .map_err(|error| Error::file(path, format!("cannot be created: {}", crate::error::cause(&error))))?
-            .into_temp_path();
-        let connection = connect(&draft, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
-        connection.execute_batch(&format!("PRAGMA journal_mode = MEMORY; BEGIN; {SCHEMA} COMMIT;"))?;
-        let project = Self { path: path.into(), connection, read_only: false, cache: RefCell::default() };
-        fill(&project)?;
-        let cache = project.cache;
-        drop(project.connection);
-        draft.persist_noclobber(path).map_err(|error| Error::file(path, error.error))?;
-        // The new name must outlive a power cut too. Not every file system can promise that.
-        std::fs::File::open(folder).and_then(|folder| folder.sync_all()).ok();
-        Ok(Self { cache, ..Self::open(path, Access::Write)? })
+    fn on(connection: Connection, path: &Path, read_only: bool) -> Self {
+        Self {
+            path: path.into(),
+            connection,
+            read_only,
+            migrated_in_memory: false,
+            migration: None,
+            cache: RefCell::default(),
+            findings: RefCell::default(),
+            written: RefCell::default(),
+        }
     }
 
     pub fn path(&self) -> &Path {
@@ -125,11 +130,15 @@ impl Project {
 
     fn write<T>(&self, change: impl FnOnce() -> Result<T>) -> Result<T> {
         self.require_writable()?;
-        self.transaction(TransactionBehavior::Immediate, change)
+        if self.connection.is_autocommit() {
+            self.transaction(TransactionBehavior::Immediate, change)
+        } else {
+            change()
+        }
     }
 
     /// Reads with no write coming in between.
-    fn read<T>(&self, query: impl FnOnce() -> Result<T>) -> Result<T> {
+    pub fn read<T>(&self, query: impl FnOnce() -> Result<T>) -> Result<T> {
         if self.connection.is_autocommit() { self.transaction(TransactionBehavior::Deferred, query) } else { query() }
     }
 

@@ -1,5 +1,6 @@
 //! Runs under way: their heartbeat, their progress, cancelling them, and noticing that they died.
 
+use super::chain::Subject;
 use super::{Project, host};
 use crate::error::{Error, Result};
 use crate::model::results::Results;
@@ -28,8 +29,8 @@ impl Project {
         Ok(())
     }
 
-    /// Stores more results and the latest progress. Returns whether somebody has asked for a cancel.
-    pub fn heartbeat(&self, run: RunId, results: &Results, progress: &Progress, elapsed_s: f64) -> Result<bool> {
+    /// Stores more results and the latest progress.
+    pub fn heartbeat(&self, run: RunId, results: &Results, progress: &Progress, elapsed_s: f64) -> Result<()> {
         self.write(|| {
             self.put_results(run, results)?;
             // A process that was only suspended may have been written off meanwhile.
@@ -38,10 +39,15 @@ impl Project {
                 params![elapsed_s, run.0],
             )?;
             let sql = "INSERT INTO run_progress (run, pid, heartbeat, fraction, message) VALUES (?1, ?2, ?3, ?4, ?5)
-                       ON CONFLICT DO UPDATE SET heartbeat = ?3, fraction = ?4, message = ?5 RETURNING cancel";
+                       ON CONFLICT DO UPDATE SET heartbeat = ?3, fraction = ?4, message = ?5";
             let values = params![run.0, std::process::id(), unix_time(), progress.fraction, progress.message];
-            Ok(self.connection.query_row(sql, values, |row| row.get(0))?)
+            Ok(self.connection.execute(sql, values).map(drop)?)
         })
+    }
+
+    pub fn is_asked_to_cancel(&self, run: RunId) -> Result<bool> {
+        Ok(self.select("SELECT cancel FROM run_progress WHERE run = ?", [run.0], |row| row.get::<_, bool>(0))?
+            == [true])
     }
 
     pub fn ask_to_cancel(&self, run: RunId) -> Result<()> {
@@ -77,10 +83,10 @@ impl Project {
                 self.write(|| {
                     if is_dead()? {
                         self.connection.execute(
-                            "UPDATE runs SET status = 'interrupted', reason = ? WHERE id = ?",
+                            "UPDATE runs SET status = 'interrupted', checked = 0, reason = ? WHERE id = ?",
                             params![DIED, run.0],
                         )?;
-                        self.close_run(run)?;
+                        self.close_run(run, Subject::InterruptedRun)?;
                     }
                     Ok(())
                 })?;

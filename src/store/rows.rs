@@ -3,10 +3,66 @@
 use super::Project;
 use crate::error::Result;
 use crate::model::ids::Interner;
+use crate::model::limits;
 use crate::model::results::Layout;
 use crate::model::spec::{Kind, TableSpec};
-use crate::model::tables::{Value, feed_row};
+use crate::model::tables::{Value, feed_row, feed_text};
 use rusqlite::types::{ToSql, ToSqlOutput, ValueRef};
+use rustc_hash::FxHashMap;
+use sha2::{Digest, Sha256};
+
+/// By table and owner: how many result rows this connection has written, and their digest. It saves reading them back.
+pub type Written = FxHashMap<(&'static str, i64), (i64, Sha256)>;
+
+pub(super) struct Scan {
+    /// The rows that were altered, added or deleted since they were stored.
+    pub faults: Vec<String>,
+    pub digest: Sha256,
+}
+
+/// The bytes that `Value::feed` gives, without making a value.
+pub(super) fn feed(value: ValueRef, hash: &mut impl FnMut(&[u8])) {
+    match value {
+        ValueRef::Null => Value::Null.feed(hash),
+        ValueRef::Integer(number) => Value::Int(number).feed(hash),
+        ValueRef::Real(number) => Value::Real(number).feed(hash),
+        ValueRef::Text(text) | ValueRef::Blob(text) => feed_text(text, hash),
+    }
+}
+
+fn value_of(value: ValueRef, names: &mut Interner) -> Value {
+    match value {
+        ValueRef::Null => Value::Null,
+        ValueRef::Integer(number) => Value::Int(number),
+        ValueRef::Real(number) => Value::Real(number),
+        ValueRef::Text(text) | ValueRef::Blob(text) => Value::Text(names.get(&String::from_utf8_lossy(text))),
+    }
+}
+
+/// The bytes that `feed_row` gives, for a row that `visit_rows` found.
+pub(super) fn row_bytes<'a>(
+    row: &rusqlite::Row,
+    columns: impl Iterator<Item = &'a str>,
+    bytes: &mut Vec<u8>,
+) -> rusqlite::Result<()> {
+    bytes.clear();
+    for (column, at) in columns.zip(FIRST_CELL..) {
+        let value = row.get_ref(at)?;
+        if value != ValueRef::Null {
+            bytes.extend_from_slice(column.as_bytes());
+            feed(value, &mut |part| bytes.extend_from_slice(part));
+        }
+    }
+    bytes.push(b'\n');
+    Ok(())
+}
+
+/// A visited row starts with its number and its seal.
+const FIRST_CELL: usize = 2;
+
+fn seal(owner: i64, row: i64, bytes: &[u8]) -> i64 {
+    xxhash_rust::xxh3::xxh3_64_with_seed(bytes, ((owner as u64) << 32) ^ row as u64) as i64
+}
 
 impl ToSql for Value {
     fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
@@ -45,10 +101,8 @@ impl Stored {
         self.columns.iter().map(|name| format!("\"{name}\"")).collect::<Vec<_>>().join(", ")
     }
 
-    fn seal(&self, owner: i64, row: i64, cells: &[Value], bytes: &mut Vec<u8>) -> i64 {
-        bytes.clear();
-        feed_row(self.columns.iter().map(String::as_str), cells, bytes);
-        xxhash_rust::xxh3::xxh3_64_with_seed(bytes, ((owner as u64) << 32) ^ row as u64) as i64
+    fn column_names(&self) -> impl Iterator<Item = &str> {
+        self.columns.iter().map(String::as_str)
     }
 }
 
@@ -70,13 +124,18 @@ impl Project {
             self.connection.prepare_cached(&sql)
         };
         let (mut row, mut bytes) = (before, Vec::new());
+        let so_far = self.written.borrow_mut().remove(&(stored.table, owner)).filter(|(rows, _)| *rows == before);
+        let mut digest = so_far.map(|(_, digest)| digest).or((before == 0 && stored.owner == "run").then(Sha256::new));
         let (bulk, rest) = cells.split_at(cells.len() - cells.len() % (ROWS_AT_ONCE * width));
         for (cells, rows) in [(bulk, ROWS_AT_ONCE), (rest, 1)].into_iter().filter(|(cells, _)| !cells.is_empty()) {
             let mut statement = prepare(rows)?;
             for batch in cells.chunks(rows * width) {
                 for (cells, first) in batch.chunks(width).zip((1usize..).step_by(width + 3)) {
                     row += 1;
-                    let head = [owner, row, stored.seal(owner, row, cells, &mut bytes)].map(Value::Int);
+                    bytes.clear();
+                    feed_row(stored.column_names(), cells, &mut bytes);
+                    digest.iter_mut().for_each(|digest| digest.update(&bytes));
+                    let head = [owner, row, seal(owner, row, &bytes)].map(Value::Int);
                     for (value, at) in head.iter().chain(cells).zip(first..) {
                         statement.raw_bind_parameter(at, value)?;
                     }
@@ -84,68 +143,87 @@ impl Project {
                 statement.raw_execute()?;
             }
         }
+        self.written.borrow_mut().extend(digest.map(|digest| ((stored.table, owner), (row, digest))));
         Ok(())
     }
 
-    fn visit_rows(
+    pub(super) fn visit_rows(
         &self,
         stored: &Stored,
         owner: i64,
-        mut visit: impl FnMut(i64, Option<i64>, &mut Vec<Value>),
+        mut visit: impl FnMut(&rusqlite::Row) -> rusqlite::Result<()>,
     ) -> Result<()> {
-        let sql = format!(
-            "SELECT row, seal, {} FROM {} WHERE {} = ? ORDER BY row",
-            stored.column_list(),
-            stored.table,
-            stored.owner
-        );
+        let Stored { table, owner: owned_by, .. } = stored;
+        let sql = format!("SELECT row, seal, {} FROM {table} WHERE {owned_by} = ? ORDER BY row", stored.column_list());
         let mut statement = self.connection.prepare_cached(&sql)?;
-        let (mut rows, mut names, mut cells) = (statement.query([owner])?, Interner::default(), Vec::new());
+        let mut rows = statement.query([owner])?;
         while let Some(row) = rows.next()? {
-            cells.clear();
-            for at in 0..stored.columns.len() {
-                cells.push(match row.get_ref(at + 2)? {
-                    ValueRef::Null => Value::Null,
-                    ValueRef::Integer(number) => Value::Int(number),
-                    ValueRef::Real(number) => Value::Real(number),
-                    ValueRef::Text(text) | ValueRef::Blob(text) => {
-                        Value::Text(names.get(&String::from_utf8_lossy(text)))
-                    }
-                });
-            }
-            visit(row.get(0)?, row.get(1)?, &mut cells);
+            visit(row)?;
         }
         Ok(())
     }
 
-    pub(super) fn read_rows(&self, stored: &Stored, owner: i64) -> Result<Vec<Value>> {
-        let mut all = Vec::new();
-        self.visit_rows(stored, owner, |_, _, cells| all.append(cells))?;
-        Ok(all)
+    pub(super) fn read_rows(&self, stored: &Stored, owner: i64, expected: i64) -> Result<Vec<Value>> {
+        let width = stored.columns.len();
+        let mut cells = Vec::with_capacity((expected.max(0) as usize).min(limits::TABLE_ROWS) * width);
+        let mut names = Interner::default();
+        self.visit_rows(stored, owner, |row| {
+            for at in FIRST_CELL..FIRST_CELL + width {
+                cells.push(value_of(row.get_ref(at)?, &mut names));
+            }
+            Ok(())
+        })?;
+        Ok(cells)
     }
 
-    /// Names the rows that were altered, added or deleted since they were stored.
-    pub(super) fn broken_seals(&self, stored: &Stored, owner: i64, expected: i64) -> Result<Vec<String>> {
-        let (mut faults, mut bytes, mut next) = (Vec::new(), Vec::new(), 1);
+    pub(super) fn digest_of_rows(&self, stored: &Stored, owner: i64, rows: i64) -> Result<Sha256> {
+        let written = self.written.borrow_mut().remove(&(stored.table, owner));
+        match written {
+            Some((so_far, digest)) if so_far == rows => Ok(digest),
+            _ => Ok(self.scan_rows(stored, owner, rows)?.digest),
+        }
+    }
+
+    pub(super) fn scan_rows(&self, stored: &Stored, owner: i64, expected: i64) -> Result<Scan> {
+        const MOST_FAULTS: usize = 1000;
+        let mut scan = Scan { faults: Vec::new(), digest: Sha256::new() };
         let place = |row: i64| format!("{}, {} {owner}, row {row}", stored.table, stored.owner);
         let lost = |from: i64, to: i64| match to - from {
             1 => format!("{} was deleted", place(from)),
             rows => format!("{} and the {} after it were deleted", place(from), rows - 1),
         };
-        self.visit_rows(stored, owner, |row, seal, cells| {
-            if row.min(expected + 1) > next {
-                faults.push(lost(next, row.min(expected + 1)));
+        let end = expected.saturating_add(1);
+        let mut bytes = Vec::new();
+        let mut next = 1;
+        self.visit_rows(stored, owner, |row| {
+            let number: i64 = row.get(0)?;
+            row_bytes(row, stored.column_names(), &mut bytes)?;
+            scan.digest.update(&bytes);
+            if scan.faults.len() >= MOST_FAULTS {
+                next = end;
+                return Ok(());
             }
-            next = next.max(row.saturating_add(1));
-            if !(1..=expected).contains(&row) || seal != Some(stored.seal(owner, row, cells, &mut bytes)) {
-                let values = stored.columns.iter().zip(cells.iter()).filter(|(_, value)| **value != Value::Null);
-                let values: Vec<String> =
-                    values.map(|(name, value)| format!("{name}={}", value.written(Kind::Text))).collect();
-                let what = if (1..=expected).contains(&row) { "altered" } else { "added" };
-                faults.push(format!("{} was {what}: it now reads {}", place(row), values.join(" ")));
+            if number.min(end) > next {
+                scan.faults.push(lost(next, number.min(end)));
             }
+            next = next.max(number.saturating_add(1));
+            let belongs = (1..end).contains(&number);
+            if !belongs || row.get_ref(1)? != ValueRef::Integer(seal(owner, number, &bytes)) {
+                let what = if belongs { "altered" } else { "added" };
+                scan.faults.push(format!("{} was {what}: it now reads {}", place(number), in_words(stored, row)?));
+            }
+            Ok(())
         })?;
-        faults.extend((next <= expected).then(|| lost(next, expected + 1)));
-        Ok(faults)
+        scan.faults.extend((next < end).then(|| lost(next, end)));
+        Ok(scan)
     }
+}
+
+fn in_words(stored: &Stored, row: &rusqlite::Row) -> rusqlite::Result<String> {
+    let mut words = Vec::new();
+    for (name, at) in stored.column_names().zip(FIRST_CELL..) {
+        let value = value_of(row.get_ref(at)?, &mut Interner::default());
+        words.extend((value != Value::Null).then(|| format!("{name}={}", value.written(Kind::Text))));
+    }
+    Ok(words.join(" "))
 }

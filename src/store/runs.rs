@@ -1,11 +1,12 @@
 //! Runs and their results.
 
+use super::chain::Subject;
 use super::rows::Stored;
 use super::{Project, Scenario, host, now, user};
 use crate::error::{Error, Result};
 use crate::model::options::{Engine, Request};
 use crate::model::results::{Results, layouts};
-use crate::model::run::{Note, NoteKind, Run, RunId, RunInfo, Status};
+use crate::model::run::{Note, NoteKind, Run, RunId, RunInfo, Seal, Status};
 use crate::model::tables::Tables;
 use rusqlite::params;
 
@@ -41,6 +42,7 @@ impl Project {
                 self.connection.execute("INSERT INTO run_options VALUES (?, ?, ?, ?)", params![id.0, row, name, value])?;
             }
             self.start_progress(id)?;
+            self.findings()?.begun.insert(id);
             Ok(id)
         })
     }
@@ -70,16 +72,23 @@ impl Project {
                 "UPDATE runs SET status = ?, reason = ?, checked = ?, elapsed_s = ?, engine_s = ? WHERE id = ?",
                 params![ending.status.word(), ending.reason, ending.checked, ending.elapsed_s, ending.engine_s, run.0],
             )?;
-            self.close_run(run)
-        })
-    }
-
-    pub(super) fn close_run(&self, run: RunId) -> Result<()> {
-        self.connection.execute("UPDATE runs SET seal = ? WHERE id = ?", params![self.run_seal(run)?, run.0])?;
-        self.connection.execute("DELETE FROM run_progress WHERE run = ?", [run.0])?;
+            self.close_run(run, Subject::Run)
+        })?;
+        // Nobody else has written since it began, so it need not be read back.
+        let mut findings = self.findings()?;
+        if findings.begun.remove(&run) {
+            findings.runs.insert(run, Vec::new());
+        }
         Ok(())
     }
 
+    pub(super) fn close_run(&self, run: RunId, subject: Subject) -> Result<()> {
+        self.connection.execute("UPDATE runs SET seal = ? WHERE id = ?", params![self.run_seal(run)?, run.0])?;
+        self.connection.execute("DELETE FROM run_progress WHERE run = ?", [run.0])?;
+        self.link_run(run, subject)
+    }
+
+    /// Not yet examined, so none has its tick.
     pub fn runs(&self) -> Result<Vec<RunInfo>> {
         self.runs_between(0, u32::MAX)
     }
@@ -118,7 +127,8 @@ impl Project {
                     out_of_date: row.get(4)?,
                     status: known(row, 5, &Status::ALL, Status::word)?,
                     reason: row.get(6)?,
-                    checked: row.get(7)?,
+                    passed_checker: row.get(7)?,
+                    seal: Seal::Unexamined,
                     note: String::new(),
                     seed: row.get(8)?,
                     threads: row.get(9)?,
@@ -160,11 +170,12 @@ impl Project {
     /// The result tables of a run whose names pass a test.
     pub fn results(&self, run: RunId, wanted: impl Fn(&str) -> bool) -> Result<Results> {
         let mut results = Results::default();
-        let filled: Vec<String> =
-            self.select("SELECT name FROM run_tables WHERE run = ?", [run.0], |row| row.get(0))?;
-        for layout in layouts().filter(|layout| wanted(layout.table) && filled.iter().any(|name| name == layout.table))
-        {
-            *results.cells_of(*layout) = self.read_rows(&Stored::result(layout), run.0.into())?;
+        let filled: Vec<(String, i64)> =
+            self.select("SELECT name, rows FROM run_tables WHERE run = ?", [run.0], |row| row.try_into())?;
+        for (name, rows) in filled.iter().filter(|(name, _)| wanted(name)) {
+            if let Some(layout) = layouts().find(|layout| layout.table == name) {
+                *results.cells_of(*layout) = self.read_rows(&Stored::result(layout), run.0.into(), *rows)?;
+            }
         }
         Ok(results)
     }
@@ -179,7 +190,7 @@ impl Project {
 
     pub fn run(&self, run: RunId) -> Result<Run> {
         self.read(|| {
-            let info = self.run_info(run)?;
+            let info = self.examined(self.run_info(run)?)?;
             let scenario_note = self.find_scenario(&info.scenario)?.map(|scenario| scenario.note).unwrap_or_default();
             Ok(Run {
                 info,

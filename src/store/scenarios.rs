@@ -1,5 +1,6 @@
 //! Scenarios, and the log of their edits.
 
+use super::chain::Subject;
 use super::{Project, host, now, user};
 use crate::error::{Error, Result};
 use crate::model::limits;
@@ -69,10 +70,24 @@ impl Project {
         })
     }
 
-    fn log(&self, scenario: &str, description: &str, before: Option<i64>, after: Option<i64>) -> Result<()> {
-        let sql = "INSERT INTO edits (time, user, host, scenario, description, input_before, input_after) VALUES (?, ?, ?, ?, ?, ?, ?)";
-        self.connection.execute(sql, params![now(), user(), host(), scenario, description, before, after])?;
-        Ok(())
+    /// Records a change that has just been made to a scenario.
+    fn log(&self, id: i64, name: &str, description: &str, before: Option<i64>, after: Option<i64>) -> Result<()> {
+        // An id is never given out again, not even that of an edit which somebody has deleted.
+        let sql = "INSERT INTO edits (id, time, user, host, scenario, description, input_before, input_after)
+                   VALUES (1 + max((SELECT coalesce(max(id), 0) FROM edits),
+                                   (SELECT coalesce(max(id), 0) FROM chain WHERE subject = 'edit')), ?, ?, ?, ?, ?, ?, ?)";
+        self.connection.execute(sql, params![now(), user(), host(), name, description, before, after])?;
+        let edit = self.connection.last_insert_rowid();
+        self.add_link(Subject::Edit, edit, self.edit_digest(edit)?)?;
+        self.link_scenario(id)
+    }
+
+    /// An edit must not cover up what was done to a scenario behind railcap's back.
+    fn before_editing(&self, scenario: &Scenario) -> Result<()> {
+        if self.is_as_linked(scenario.id)? {
+            return Ok(());
+        }
+        self.add_link(Subject::AlteredScenario, scenario.id, self.scenario_digest(scenario.id)?)
     }
 
     fn require_free_name(&self, name: &str) -> Result<()> {
@@ -97,7 +112,7 @@ impl Project {
             let input = self.put_input(tables)?;
             self.connection
                 .execute("INSERT INTO scenarios (name, note, input) VALUES (?, ?, ?)", params![name, note, input])?;
-            self.log(name, description, None, Some(input))
+            self.log(self.connection.last_insert_rowid(), name, description, None, Some(input))
         })
     }
 
@@ -110,9 +125,10 @@ impl Project {
                 let message = format!("scenario {} was changed meanwhile{last}, so this edit was not made", seen.name);
                 return Err(Error::with_help(message, "look at the new values and make the edit again"));
             }
+            self.before_editing(seen)?;
             let input = self.put_input(tables)?;
             self.connection.execute("UPDATE scenarios SET input = ? WHERE id = ?", [input, seen.id])?;
-            self.log(&seen.name, description, Some(seen.input), Some(input))
+            self.log(seen.id, &seen.name, description, Some(seen.input), Some(input))
         })
     }
 
@@ -120,16 +136,19 @@ impl Project {
         self.write(|| {
             let scenario = self.scenario(name)?;
             self.require_free_name(to)?;
+            self.before_editing(&scenario)?;
             self.connection.execute("UPDATE scenarios SET name = ? WHERE id = ?", params![to, scenario.id])?;
-            self.log(to, &format!("renamed from {name}"), Some(scenario.input), Some(scenario.input))
+            self.log(scenario.id, to, &format!("renamed from {name}"), Some(scenario.input), Some(scenario.input))
         })
     }
 
     pub fn annotate_scenario(&self, name: &str, note: &str) -> Result<()> {
         self.write(|| {
             let scenario = self.scenario(name)?;
+            self.before_editing(&scenario)?;
             self.connection.execute("UPDATE scenarios SET note = ? WHERE id = ?", params![note, scenario.id])?;
             self.log(
+                scenario.id,
                 name,
                 &format!("note changed from \"{}\" to \"{note}\"", scenario.note),
                 Some(scenario.input),
@@ -145,8 +164,9 @@ impl Project {
             if self.scenarios()?.len() == 1 {
                 return Err(Error::new(format!("{name} is the only scenario, and a project needs one")));
             }
+            self.before_editing(&scenario)?;
             self.connection.execute("DELETE FROM scenarios WHERE id = ?", [scenario.id])?;
-            self.log(name, "deleted", Some(scenario.input), None)
+            self.log(scenario.id, name, "deleted", Some(scenario.input), None)
         })
     }
 }

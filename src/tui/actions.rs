@@ -259,13 +259,12 @@ impl App {
     /// The run that one is most likely to be compared with: the first scenario's latest, else the one before.
     fn counterpart(&self, id: RunId) -> Option<RunId> {
         let run = self.run_info(id)?;
-        let others = || {
-            self.listing
-                .runs
-                .iter()
-                .map(|(other, _)| other)
-                .filter(|other| other.request.engine == run.request.engine && other.id != id && other.checked)
-        };
+        let others =
+            || {
+                self.listing.runs.iter().map(|(other, _)| other).filter(|other| {
+                    other.request.engine == run.request.engine && other.id != id && other.passed_checker
+                })
+            };
         let base = self.listing.scenarios.first().filter(|base| base.name != run.scenario);
         let in_base = others().rfind(|other| base.is_some_and(|base| base.name == other.scenario));
         in_base.or(others().rfind(|other| other.id < id)).or(others().next()).map(|other| other.id)

@@ -25,6 +25,7 @@ pub fn list() -> Vec<PathBuf> {
 /// The list is a convenience, so a home that cannot be written is no error.
 pub fn remember(project: &Path) {
     let Some((project, file)) = project.canonicalize().ok().zip(list_file()) else { return };
+    let _turn = file.parent().and_then(crate::files::lock_folder);
     let others = list().into_iter().filter(|other| *other != project);
     let lines: String = [project.clone()]
         .into_iter()
@@ -32,7 +33,7 @@ pub fn remember(project: &Path) {
         .take(REMEMBERED)
         .map(|path| format!("{}\n", path.display()))
         .collect();
-    std::fs::write(file, lines).ok();
+    crate::files::replace(&file, lines.as_bytes()).ok();
 }
 
 pub fn choose() -> Result<Option<PathBuf>> {

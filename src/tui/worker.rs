@@ -3,7 +3,7 @@
 use super::app::{App, Message};
 use crate::error::Result;
 use crate::job::present;
-use crate::model::run::Status;
+use crate::model::run::{Seal, Status};
 use crate::store::Project;
 use crate::views::history::Listing;
 use std::sync::Arc;
@@ -16,6 +16,15 @@ type Task = Box<dyn FnOnce(&Project) -> Reply + Send>;
 pub struct Worker {
     tasks: Sender<Task>,
     thread: JoinHandle<()>,
+}
+
+/// Reading every run takes long in a large project, so it is done a little at a time, between tasks.
+fn examine_some(project: &Project, listing: &Listing) -> Option<Listing> {
+    listing.runs.iter().find(|(run, _)| run.seal == Seal::Unexamined && run.status != Status::Running)?;
+    let started = std::time::Instant::now();
+    let mut examined = listing.clone();
+    while present::examine_next(project, &mut examined).unwrap_or(false) && started.elapsed() < super::TICK {}
+    (examined != *listing).then_some(examined)
 }
 
 impl Worker {
@@ -39,7 +48,12 @@ impl Worker {
                     listing = Arc::new(fresh);
                     messages.send(Message::Listing(listing.clone())).ok();
                 }
-                reply.map(|reply| messages.send(Message::Reply(reply)));
+                if let Some(reply) = reply {
+                    messages.send(Message::Reply(reply)).ok();
+                } else if let Some(examined) = examine_some(&project, &listing) {
+                    listing = Arc::new(examined);
+                    messages.send(Message::Listing(listing.clone())).ok();
+                }
             }
         });
         Self { tasks, thread }

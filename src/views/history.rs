@@ -32,7 +32,9 @@ pub fn run_table(listing: &Arc<Listing>, marked: &[RunId]) -> Table {
         let (run, answer) = &listing.runs[listing.runs.len() - 1 - at];
         let progress =
             run.progress.as_ref().map(|progress| format!(" {:.0} %", progress.fraction * 100.0)).unwrap_or_default();
-        let status = format!("{}{progress}{}", run.status.word(), if run.out_of_date { ", out of date" } else { "" });
+        let altered = if run.alteration().is_some() { "ALTERED, " } else { "" };
+        let status =
+            format!("{altered}{}{progress}{}", run.status.word(), if run.out_of_date { ", out of date" } else { "" });
         let id = Cell::Number(format!("{}{}", tick(marked.contains(&run.id)), run.id), run.id.0.into());
         row![
             id,

@@ -42,7 +42,8 @@ pub fn object(info: &RunInfo, results: &Results, notes: &[Note]) -> Result<Value
         "engine": info.request.engine.word(),
         "scenario": info.scenario,
         "status": info.status.word(),
-        "checked": info.checked,
+        "checked": info.is_checked(),
+    "altered": info.alteration(),
         "elapsed_s": info.elapsed_s,
     });
     let record = json!({
@@ -81,7 +82,10 @@ pub struct RunView {
 }
 
 impl RunView {
-    pub fn new(run: Run) -> Result<Self> {
+    pub fn new(mut run: Run) -> Result<Self> {
+        if let Some(fault) = run.info.alteration() {
+            run.notes.insert(0, Note::warning(format!("do not rely on this run: {fault}. `railcap verify` lists all")));
+        }
         let (request, results) = (&run.info.request, &run.results);
         let (input, facts) = (|| Input::new(&run.tables), results.all()?);
         let results: Option<Box<dyn Document>> = match request.engine {
@@ -111,8 +115,9 @@ impl RunView {
 
     /// The answer alone, or why there is none.
     pub fn finding(&self) -> String {
+        let has_ended = matches!(self.info.status, Status::Infeasible | Status::Stopped);
         match (&self.results, &self.info.progress) {
-            (Some(results), _) if self.info.status != Status::Infeasible => results.headline(),
+            (Some(results), _) if self.info.passed_checker || !has_ended => results.headline(),
             (_, Some(progress)) => progress.message.clone(),
             _ => self.info.reason.clone(),
         }
@@ -120,9 +125,14 @@ impl RunView {
 
     pub fn record(&self) -> Table {
         let info = &self.info;
+        let checked = match info.alteration() {
+            Some(fault) => format!("no, it was altered: {fault}"),
+            None if info.is_checked() => "yes, by the independent checker".into(),
+            None => "no".into(),
+        };
         let rows = [
             row!["status", format!("{}: {}", info.status.word(), info.reason)],
-            row!["checked", if info.checked { "yes, by the independent checker" } else { "no" }],
+            row!["checked", checked],
             row!["scenario", format!("{}{}", info.scenario, if info.out_of_date { " (changed since)" } else { "" })],
             row!["input hash", &info.input_hash[..info.input_hash.len().min(16)]],
             row!["by", format!("{} on {}", info.user, info.host)],
@@ -168,10 +178,11 @@ impl Document for RunView {
         let status = (info.status != Status::Finished).then(|| info.status.word().into());
         let parts = [
             Some(format!("Run {}", info.id)),
+            info.alteration().map(|_| "ALTERED since it was stored".into()),
             info.out_of_date.then(|| "out of date".into()),
             status,
             Some(self.finding()),
-            info.checked.then(|| "checked ✓".into()),
+            info.is_checked().then(|| "checked ✓".into()),
         ];
         parts.into_iter().flatten().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" · ")
     }

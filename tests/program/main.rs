@@ -3,6 +3,7 @@
 mod audit;
 mod commands;
 mod feeds;
+mod files;
 mod made_up_feed;
 mod manual;
 mod netzgrafik;

@@ -98,3 +98,12 @@ fn a_closed_pipe_ends_quietly() {
     let output = Sandbox::new().command("man").stdout(writer).output().unwrap();
     assert!(output.status.success() && output.stderr.is_empty());
 }
+
+#[test]
+fn a_run_that_ran_out_of_time_is_stopped_and_has_no_tick() {
+    let sandbox = Sandbox::with("examples/line-356");
+    let run = sandbox.json_with_status("sidings p --method milp --variant base --time-limit 0s", 1);
+    assert_eq!((&run["status"], &run["checked"]), (&"stopped".into(), &false.into()));
+    assert!(sandbox.text("show p 1").contains("the time limit came before there was a result"));
+    assert_eq!(sandbox.json("verify p")["ok"], true);
+}

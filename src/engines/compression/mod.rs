@@ -14,6 +14,7 @@ mod tests;
 use self::critical::Ranking;
 use self::order::{Constraint, Groups};
 use super::Outcome;
+use super::control::Control;
 use crate::error::{Error, Problem, Result};
 use crate::model::assumptions::Scope;
 use crate::model::ids::{ResourceId, TrainId, with_ids};
@@ -23,7 +24,7 @@ use crate::model::results::Results;
 use crate::model::results::compression::{
     Contact, DerivedBlock, Overlap, Pair, Part, ResourceUse, SectionUse, Shift, Summary, ZoneUse,
 };
-use crate::model::run::{Note, Status};
+use crate::model::run::Note;
 use crate::model::stairways::{Stairways, uses_timetable};
 use crate::model::time::Seconds;
 use crate::words::{count, list, percent};
@@ -35,7 +36,7 @@ const LISTED_OVERLAPS: usize = 100_000;
 const LONGEST_PEAK: Seconds = Seconds::minutes(240);
 const DAILY_LIMIT: f64 = 0.6;
 
-pub fn compress(input: &Input, options: &CompressionOptions) -> Result<Outcome> {
+pub fn compress(input: &Input, options: &CompressionOptions, control: &Control) -> Result<Outcome> {
     if input.blocking.blocks.is_empty() && input.timetable.trains.is_empty() {
         let help = "import a blocking table, a timetable or a GTFS feed, or name a saturation run with --run";
         return Err(Error::with_help("this scenario has no blocking table and no timetable table", help));
@@ -52,7 +53,9 @@ pub fn compress(input: &Input, options: &CompressionOptions) -> Result<Outcome> 
     if stairways.blocking.blocks.is_empty() {
         return Err(nothing_left(options, &all.blocks));
     }
+    control.go_on()?;
     let mut compressed = Compressed::new(&stairways, options)?;
+    control.go_on()?;
     let cycle =
         options.period.map(|period| cyclic::least(&stairways, &compressed.by_resource, &compressed.rank, period));
     let mut cycle = cycle.transpose().map_err(|circuit| impossible_turns(&stairways, circuit))?;
@@ -81,6 +84,7 @@ pub fn compress(input: &Input, options: &CompressionOptions) -> Result<Outcome> 
             count(misfits, "overlap")
         ))
     }));
+    notes.extend(input.split_at_midnight().map(Note::warning));
     let repeats = input
         .timetable
         .period
@@ -95,6 +99,7 @@ pub fn compress(input: &Input, options: &CompressionOptions) -> Result<Outcome> 
     notes.push(Note::remark(
         "one rate for a whole network can mislead: see each resource's own use, and each line section alone",
     ));
+    control.go_on()?;
     let (mut summary, mut results) = compressed.records(options, cycle);
     if let Some(derived) = derived.as_ref().filter(|_| options.edition.format_1) {
         results.extend(sections_format_1::alone(derived, &stairways.blocking));
@@ -137,7 +142,7 @@ pub fn compress(input: &Input, options: &CompressionOptions) -> Result<Outcome> 
             end_s: block.end,
         }));
     }
-    for zone in &input.zones {
+    for zone in input.zones.iter().take_while(|_| !control.must_stop()) {
         let own = select(Some(zone))?;
         if !own.blocking.blocks.is_empty() {
             let own = Compressed::new(&own, options)?;
@@ -152,7 +157,7 @@ pub fn compress(input: &Input, options: &CompressionOptions) -> Result<Outcome> 
             });
         }
     }
-    Ok(Outcome { status: Status::Finished, reason: "no train can be shifted earlier".into(), results, notes })
+    Ok(Outcome::answer(control.ending("no train can be shifted earlier"), results, notes))
 }
 
 fn nothing_left(options: &CompressionOptions, all: &[Block]) -> Error {

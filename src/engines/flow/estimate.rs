@@ -3,7 +3,7 @@
 use super::Found;
 use super::rows::{Model, Resource};
 use crate::engines::control::Control;
-use crate::engines::lp::Solution;
+use crate::engines::lp::{Solution, Verdict};
 use crate::error::Result;
 use crate::model::flow_case::Stream;
 use crate::model::ids::{LinkId, NodeId, with_ids};
@@ -70,15 +70,20 @@ pub fn solve<'a>(upper: &Model<'a>, options: &FlowOptions, control: &Control) ->
         nodes.iter().for_each(|(node, links)| {
             model.limit(Resource::Node(*node), links.iter().flat_map(|&link| terms(link, delayed[link])))
         });
-        model.program.solve().map(|verdict| (model, verdict.solution()))
+        model.program.solve_within(control).map(|verdict| match verdict {
+            Verdict::OutOfTime => None,
+            verdict => Some((model, verdict.solution())),
+        })
     };
     let mut fewest = upper.program.clone();
     fewest.columns.iter_mut().for_each(|column| column.gain = -column.gain);
-    let least = fewest.solve()?.solution().map_or(vec![0.0; fewest.columns.len()], |least| least.values);
+    let least = fewest.solve_within(control)?.solution().map_or(vec![0.0; fewest.columns.len()], |least| least.values);
     let (mut parts, mut average, mut history) =
         (vec![options.initial_p; users.len()], vec![0.0; least.len()], Vec::new());
     let (mut delayed, streams) = (delays(&parts), case.streams.len());
-    let (mut model, mut next) = solve_at(&delayed)?;
+    let Some((mut model, mut next)) = solve_at(&delayed)? else {
+        return Ok(Estimate { found: Found { model: upper.clone(), solution: None, proven: false }, delayed, history });
+    };
     for count in 1.. {
         // Early averages overshoot, and their delays may leave no room for the minimums. Then those are all that runs.
         let solved = next.as_ref().map_or(&least, |next| &next.values);
@@ -88,9 +93,12 @@ pub fn solve<'a>(upper: &Model<'a>, options: &FlowOptions, control: &Control) ->
         let change =
             relative_change(&average[..streams], &averaged[..streams]).max(relative_change(&parts, &new_parts));
         let (solved, total) = (solved[..streams].iter().sum(), averaged[..streams].iter().sum::<f64>());
-        (average, parts) = (averaged, new_parts);
-        delayed = delays(&parts);
-        (model, next) = solve_at(&delayed)?;
+        let new_delayed = delays(&new_parts);
+        let Some(solved_again) = solve_at(&new_delayed)? else { break };
+        (model, next) = solved_again;
+        average = averaged;
+        parts = new_parts;
+        delayed = new_delayed;
         // At a true fixed point the parts reproduce themselves, the flows fit the nodes, and no more would.
         let again = parts_of(&average, &delayed);
         let drift = parts.iter().zip(&again).map(|(before, after)| (before - after).abs());
@@ -107,8 +115,11 @@ pub fn solve<'a>(upper: &Model<'a>, options: &FlowOptions, control: &Control) ->
         }
     }
     let converged = history.last().is_some_and(|(last, _)| last.change < options.tolerance);
-    let solution =
-        next.map(|_| Solution { objective: average[..streams].iter().sum(), values: average, optimal: converged });
+    let solution = next.filter(|_| !history.is_empty()).map(|_| Solution {
+        objective: average[..streams].iter().sum(),
+        values: average,
+        optimal: converged,
+    });
     Ok(Estimate { found: Found { model, solution, proven: converged }, delayed, history })
 }
 

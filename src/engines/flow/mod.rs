@@ -48,10 +48,16 @@ impl Found<'_> {
 pub fn solve(input: &Input, options: &FlowOptions, control: &Control, ready: impl Fn()) -> Result<Outcome> {
     let case = FlowCase::new(input, options)?;
     let model = Model::new(&case, options, 1.0);
-    let upper = match model.program.solve()? {
+    let upper = match model.program.solve_within(control)? {
         Verdict::Solved(solution) => Found { model: model.clone(), solution: Some(solution), proven: true },
         Verdict::Unbounded => return Err(Error::new("some path takes no time, so the flow is unbounded")),
-        _ => return Err(Error::with_help(model.overloads()?, "lower min_trains or per_hour, or add --no-minimums")),
+        Verdict::OutOfTime => return Ok(Outcome::stopped_too_early(control)),
+        Verdict::Infeasible => {
+            return Err(Error::with_help(
+                model.overloads(control)?,
+                "lower min_trains or per_hour, or add --no-minimums",
+            ));
+        }
     };
     ready();
     let own_share = if options.no_sweep { 1.0 } else { 0.25 };
@@ -69,7 +75,7 @@ pub fn solve(input: &Input, options: &FlowOptions, control: &Control, ready: imp
             let why = if name == "platoon" && found.proven {
                 "its platoons cannot carry the minimum traffic".into()
             } else {
-                found.model.overloads()?
+                found.model.overloads(control)?
             };
             notes.push(Note::warning(format!("{name} has no value: {why}")));
             continue;
@@ -84,7 +90,10 @@ pub fn solve(input: &Input, options: &FlowOptions, control: &Control, ready: imp
             start_s: (name == "platoon").then(|| starts[at] * 60.0),
         }));
         if name != "platoon" {
-            results.extend(found.model.loads(name, solution)?);
+            let loads = found.model.loads(name, solution, control)?;
+            let lost = loads.is_empty() && control.must_stop();
+            notes.extend(lost.then(|| Note::warning(format!("the run was stopped before {name} had its bottlenecks"))));
+            results.extend(loads);
         }
         notes.extend(
             (!found.proven && name != "estimate")
@@ -114,8 +123,7 @@ pub fn solve(input: &Input, options: &FlowOptions, control: &Control, ready: imp
         delayed_share: estimate.overall_delayed_share(),
         minimum: case.corridors.iter().map(|corridor| corridor.min_trains).sum(),
     });
-    let (status, reason) = control.ending("every model is solved");
-    Ok(Outcome { status, reason, results, notes })
+    Ok(Outcome::answer(control.ending("every model is solved"), results, notes))
 }
 
 /// One-way traffic escapes the lower model's single-track rows.
@@ -225,10 +233,10 @@ fn sweep(case: &FlowCase, options: &FlowOptions, own: SweepPoint, control: &Cont
             .report(f64::from(started.fetch_add(1, std::sync::atomic::Ordering::Relaxed)) / 8.0, "sweeping the dwell");
         let (dwell_change, quiet) = (f64::from(fifths) / 5.0, control.quiet());
         let model = Model::new(case, options, 1.0 + dwell_change);
-        let (upper, estimate) =
-            (model.program.solve()?.solution().map(|best| best.objective), estimate::solve(&model, options, &quiet)?);
+        let upper = model.program.solve_within(&quiet)?.solution().map(|best| best.objective);
+        let estimate = estimate::solve(&model, options, &quiet)?;
         let lower = lower::solve(model, &quiet)?.total();
-        Ok(Some(SweepPoint {
+        Ok((!control.must_stop()).then(|| SweepPoint {
             dwell_change,
             lower,
             estimate: estimate.found.total(),

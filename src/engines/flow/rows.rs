@@ -1,5 +1,6 @@
 //! The rows that every flow model shares. Stream i is column i.
 
+use crate::engines::control::Control;
 use crate::engines::lp::{Program, Solution, Var};
 use crate::error::Result;
 use crate::model::flow_case::{ArcTimes, FlowCase};
@@ -119,21 +120,25 @@ impl<'a> Model<'a> {
     }
 
     /// Where the minimum traffic needs more time than there is.
-    pub fn overloads(&self) -> Result<String> {
-        let excesses = self.program.excesses(self.limits.iter().map(|&(row, _)| row))?;
+    pub fn overloads(&self, control: &Control) -> Result<String> {
+        let excesses = self.program.excesses(self.limits.iter().map(|&(row, _)| row), control)?;
         let place = |&(row, excess): &(usize, f64)| {
             let (kind, name) = self.describe(self.limits.iter().find(|limit| limit.0 == row)?.1);
             Some(format!("{kind} {name} (by {} minutes)", decimal(excess, 1)))
         };
         Ok(match excesses.is_empty() {
+            true if control.must_stop() => "the run was stopped first".into(),
             true => "the minimums contradict the maximums, the mix or the balance of directions".into(),
             false => format!("the minimum traffic overloads {}", list(excesses.iter().filter_map(place))),
         })
     }
 
     /// Each resource's load under a solution, and what a minute more is worth. Binaries stay as solved.
-    pub fn loads(&self, name: &str, solution: &Solution) -> Result<Vec<Load>> {
-        let prices = self.program.fixed_at(|var| solution.values[var]).prices()?;
+    /// There are none if the job had to stop first.
+    pub fn loads(&self, name: &str, solution: &Solution, control: &Control) -> Result<Vec<Load>> {
+        let Some(prices) = self.program.fixed_at(|var| solution.values[var]).prices(control)? else {
+            return Ok(Vec::new());
+        };
         let mut loads = BTreeMap::<Resource, (f64, f64)>::new();
         for &(at, resource) in &self.limits {
             let row = &self.program.rows[at];

@@ -1,12 +1,13 @@
 //! What the solver does not offer: shadow prices, the rows to blame, and a search that ends by count and not by clock.
 
-use super::{Program, Sense, Solution, Var};
+use super::{Program, Sense, Solution, Var, Verdict};
 use crate::engines::control::Control;
 use crate::error::Result;
 
 impl Program {
     /// What one more unit of each row's limit is worth, from the dual program. Every column must be real.
-    pub fn prices(&self) -> Result<Vec<f64>> {
+    /// None if the job had to stop first.
+    pub fn prices(&self, control: &Control) -> Result<Option<Vec<f64>>> {
         let (mut dual, mut terms) = (Self::default(), vec![Vec::new(); self.columns.len()]);
         for row in &self.rows {
             let price =
@@ -18,13 +19,16 @@ impl Program {
             terms.push((dual.real(column.low, 0.0, f64::INFINITY), -1.0));
             dual.exactly(terms, column.gain);
         }
-        let mut prices = dual.solve()?.solution().map(|best| best.values).unwrap_or_default();
+        let mut prices = match dual.solve_within(control)? {
+            Verdict::OutOfTime => return Ok(None),
+            verdict => verdict.solution().map(|best| best.values).unwrap_or_default(),
+        };
         prices.resize(self.rows.len(), 0.0);
-        Ok(prices)
+        Ok(Some(prices))
     }
 
     /// The least excess over some rows' limits that makes the program feasible, the largest first.
-    pub fn excesses(&self, rows: impl Iterator<Item = usize>) -> Result<Vec<(usize, f64)>> {
+    pub fn excesses(&self, rows: impl Iterator<Item = usize>, control: &Control) -> Result<Vec<(usize, f64)>> {
         let mut elastic = self.clone();
         elastic.columns.iter_mut().for_each(|column| (column.gain, column.integer) = (0.0, false));
         let mut stretch = |row: usize| {
@@ -33,7 +37,7 @@ impl Program {
             (row, excess)
         };
         let rows: Vec<(usize, Var)> = rows.map(&mut stretch).collect();
-        let best = elastic.solve()?.solution();
+        let best = elastic.solve_within(control)?.solution();
         let mut excesses: Vec<_> = best
             .iter()
             .flat_map(|best| rows.iter().map(|&(row, var)| (row, best.values[var])))
@@ -75,10 +79,15 @@ impl Program {
             choices.iter().for_each(|&(var, value)| (node.columns[var].low, node.columns[var].high) = (value, value));
             let mut relaxed = node.clone();
             relaxed.columns.iter_mut().for_each(|column| column.integer = false);
-            let Some(relaxed) = relaxed.solve()?.solution().filter(|relaxed| !beaten(&best, relaxed.objective)) else {
-                continue;
+            let relaxed = match relaxed.solve_within(control)? {
+                Verdict::OutOfTime => return Ok((best, false)),
+                Verdict::Solved(relaxed) if !beaten(&best, relaxed.objective) => relaxed,
+                _ => continue,
             };
-            let guess = node.fixed_at(|var| round(&relaxed.values, var)).solve()?.solution();
+            let guess = match node.fixed_at(|var| round(&relaxed.values, var)).solve_within(control)? {
+                Verdict::OutOfTime => return Ok((best, false)),
+                verdict => verdict.solution(),
+            };
             best = guess.filter(|guess| !beaten(&best, guess.objective)).or(best);
             let doubt = |&var: &Var| (relaxed.values[var] - round(&relaxed.values, var)).abs();
             let free = (0..node.columns.len())

@@ -1,17 +1,11 @@
-//! Linear and integer programs: built here, solved through good_lp, or written to a file.
+//! Linear and integer programs: built here, solved by microlp, or written to a file.
 
 mod extras;
 mod presolve;
+mod solver;
 mod write;
 
-use super::control::Control;
-use crate::error::{Error, Result};
 use crate::model::ids::id_type;
-use good_lp::{
-    Expression, ProblemVariables, ResolutionError, Solution as _, SolutionStatus, SolverModel, WithTimeLimit,
-};
-use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::time::Duration;
 
 id_type!(Var);
 
@@ -92,90 +86,5 @@ impl Program {
 
     pub fn exactly(&mut self, terms: impl IntoIterator<Item = (Var, f64)>, value: f64) -> usize {
         self.add(terms, Sense::Exactly, value)
-    }
-
-    pub fn solve(&self) -> Result<Verdict> {
-        if self.has_broken_empty_row() {
-            return Ok(Verdict::Infeasible);
-        }
-        let (mut whole, mut unbounded) =
-            (Solution { values: vec![0.0; self.columns.len()], objective: 0.0, optimal: true }, false);
-        for part in self.parts() {
-            match part.program.solve_for(None)? {
-                Verdict::Solved(solution) => {
-                    part.columns.iter().zip(solution.values).for_each(|(&var, value)| whole.values[var] = value);
-                    whole.objective += solution.objective;
-                    whole.optimal &= solution.optimal;
-                }
-                Verdict::Unbounded => unbounded = true,
-                none => return Ok(none),
-            }
-        }
-        Ok(if unbounded { Verdict::Unbounded } else { Verdict::Solved(whole) })
-    }
-
-    fn has_broken_empty_row(&self) -> bool {
-        let broken = |row: &Row| row.limit < -1e-9 || (row.sense == Sense::Exactly && row.limit > 1e-9);
-        self.rows.iter().any(|row| row.terms.is_empty() && broken(row))
-    }
-
-    /// Solves a program that may take long. The solver cannot be interrupted, so a cancel leaves its thread behind.
-    pub fn solve_under(self, control: &Control) -> Result<Verdict> {
-        let (sender, receiver) = channel();
-        let time_left = control.time_left();
-        std::thread::spawn(move || sender.send(self.solve_for(time_left)));
-        let mut patience = 20;
-        loop {
-            match receiver.recv_timeout(Duration::from_millis(50)) {
-                Ok(verdict) => {
-                    if matches!(verdict, Ok(Verdict::OutOfTime | Verdict::Solved(Solution { optimal: false, .. }))) {
-                        control.with_share_of_time(0.0).should_stop();
-                    }
-                    return verdict;
-                }
-                Err(RecvTimeoutError::Disconnected) => return Err(Error::new("the LP solver failed")),
-                // At the time limit the solver gets a moment to hand over its best answer.
-                Err(_) if control.should_stop() && patience > 0 && !control.is_cancelled() => patience -= 1,
-                Err(_) if control.should_stop() => return Ok(Verdict::OutOfTime),
-                Err(_) => {}
-            }
-        }
-    }
-
-    fn solve_for(&self, time_limit: Option<Duration>) -> Result<Verdict> {
-        if self.has_broken_empty_row() {
-            return Ok(Verdict::Infeasible);
-        }
-        let mut variables = ProblemVariables::new();
-        let define = |column: &Column| {
-            let variable = good_lp::variable().min(column.low).max(column.high);
-            variables.add(if column.integer { variable.integer() } else { variable })
-        };
-        let vars: Vec<good_lp::Variable> = self.columns.iter().map(define).collect();
-        let objective: Expression = self.columns.iter().zip(&vars).map(|(column, &var)| column.gain * var).sum();
-        let mut model = variables.maximise(objective).using(good_lp::microlp);
-        if let Some(limit) = time_limit {
-            model = model.with_time_limit(limit.as_secs_f64());
-        }
-        for row in self.rows.iter().filter(|row| !row.terms.is_empty()) {
-            let sum: Expression = row.terms.iter().map(|&(var, factor)| factor * vars[var]).sum();
-            model.add_constraint(if row.sense == Sense::AtMost { sum.leq(row.limit) } else { sum.eq(row.limit) });
-        }
-        match model.solve() {
-            Ok(solution) => {
-                let exact = |(column, &var): (&Column, _)| match solution.value(var) {
-                    value if column.integer => value.round(),
-                    value => value,
-                };
-                let values: Vec<f64> = self.columns.iter().zip(&vars).map(exact).collect();
-                let objective = self.columns.iter().zip(&values).map(|(column, value)| column.gain * value).sum();
-                let optimal = matches!(solution.status(), SolutionStatus::Optimal);
-                Ok(Verdict::Solved(Solution { values, objective, optimal }))
-            }
-            Err(ResolutionError::Infeasible) => Ok(Verdict::Infeasible),
-            Err(ResolutionError::Unbounded) => Ok(Verdict::Unbounded),
-            Err(ResolutionError::Other(_)) if time_limit.is_some() => Ok(Verdict::OutOfTime),
-            Err(error) => Err(Error::new(format!("the LP solver failed: {error}"))),
-        }
     }
 }

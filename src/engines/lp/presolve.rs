@@ -81,7 +81,7 @@ mod tests {
                 program.at_most(terms, rng.i32(-2..20).into());
             }
             let [whole, in_parts] =
-                [program.solve_for(None), program.solve()].map(|verdict| verdict.unwrap().solution());
+                [program.solve_whole(None, || false), program.solve()].map(|verdict| verdict.unwrap().solution());
             let optimum =
                 |best: Option<super::super::Solution>| best.map(|best| (best.objective * 1e5 + 0.123).round());
             assert_eq!(optimum(in_parts), optimum(whole), "seed {seed}");

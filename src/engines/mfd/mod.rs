@@ -49,10 +49,13 @@ pub fn solve(input: &Input, options: &MfdOptions, control: &Control, ready: impl
     ready();
     let exhaustive = single.is_none() && system.count() <= f64::from(options.max_scenarios);
     let mut solved = match single {
-        Some(trains) => vec![system.solve(trains, None, 30.0)],
+        Some(trains) => Vec::from_iter(system.solve(trains, None, 30.0)),
         None if exhaustive => system.all(),
         None => system.search(),
     };
+    if solved.is_empty() {
+        return Ok(Outcome::stopped_too_early(control));
+    }
     solved.sort_by_key(|own| (own.total(), own.rank()));
     let patient = |own: &Solved| {
         own.waiting.is_some_and(|waiting| options.max_waiting.is_none_or(|limit| waiting <= limit.as_f64() + 1e-6))
@@ -83,8 +86,7 @@ pub fn solve(input: &Input, options: &MfdOptions, control: &Control, ready: impl
     if system.given_offsets.is_none() && system.groups.iter().any(|group| group.len() > 1) {
         notes.push(Note::remark("the order of trains is searched, so a flow is the best found, and a deadlock means that no order tried can run"));
     }
-    let (status, reason) = control.ending(&format!("{} solved", count(solved.len(), "scenario")));
-    Ok(Outcome { status, reason, results, notes })
+    Ok(Outcome::answer(control.ending(&format!("{} solved", count(solved.len(), "scenario"))), results, notes))
 }
 
 fn by_line(lines: &Lines, given: &[(String, f64)], default: f64) -> Result<Option<Vec<f64>>> {

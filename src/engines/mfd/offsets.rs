@@ -4,6 +4,7 @@
 //! passages meets another's on a shared block. So a move takes such a line to just beside such a meeting.
 
 use super::graph::Graph;
+use crate::engines::control::Control;
 use crate::engines::cycle_ratio::{Period, Ratio};
 
 /// Events to go over for one scenario, in all its orders.
@@ -38,7 +39,7 @@ pub fn evaluate(
     Some((period, lines))
 }
 
-pub fn search(graph: &mut Graph, start: &[f64], effort: f64, rng: &mut fastrand::Rng) -> Order {
+pub fn search(graph: &mut Graph, start: &[f64], effort: f64, rng: &mut fastrand::Rng, control: &Control) -> Order {
     let (floor, lines) = (graph.floor(), graph.lines.len());
     let mut meetings = vec![Vec::new(); lines];
     let mut users = rustc_hash::FxHashMap::<_, Vec<_>>::default();
@@ -66,6 +67,10 @@ pub fn search(graph: &mut Graph, start: &[f64], effort: f64, rng: &mut fastrand:
         if critical.len() < 2
             && period.is_none_or(|period| best.period.is_some_and(|best| best.compare(period).is_le()))
         {
+            break;
+        }
+        let has_to_end = if best.period.is_some() { control.should_stop() } else { control.must_stop() };
+        if has_to_end {
             break;
         }
         let (mut trial, restart) = (current.clone(), stale > 12 * lines);

@@ -62,7 +62,8 @@ impl System<'_> {
     }
 
     /// `near` is a solved scenario whose offsets are worth trying first.
-    pub fn solve(&self, trains: Vec<u32>, near: Option<&Solved>, effort: f64) -> Solved {
+    /// None if the job had to stop before any order ran, as that is no deadlock.
+    pub fn solve(&self, trains: Vec<u32>, near: Option<&Solved>, effort: f64) -> Option<Solved> {
         let (count, mut bound) = (trains.len(), 0.0);
         let (mut offsets, mut periods) = (
             self.given_offsets.clone().or(near.map(|near| near.offsets.clone())).unwrap_or(vec![0.0; count]),
@@ -77,7 +78,10 @@ impl System<'_> {
                 .iter()
                 .fold(self.control.seed, |seed, &line| seed.wrapping_mul(1_000_003) ^ u64::from(trains[line]));
             let effort = if self.given_offsets.is_some() { 0.0 } else { effort * self.options.effort };
-            let order = offsets::search(&mut graph, &start, effort, &mut fastrand::Rng::with_seed(seed));
+            let order = offsets::search(&mut graph, &start, effort, &mut fastrand::Rng::with_seed(seed), self.control);
+            if order.period.is_none() && self.control.must_stop() {
+                return None;
+            }
             group.iter().zip(order.offsets).for_each(|(&line, offset)| {
                 (offsets[line], periods[line]) = (offset, order.period.map(|period| period.value()))
             });
@@ -90,7 +94,7 @@ impl System<'_> {
         let waiting =
             each(&|line, period| f64::from(trains[line]) * (lap(line, period) - self.lines.lines[line].lap().as_f64()));
         let waiting = waiting.map(|all| (all / f64::from(trains.iter().sum::<u32>())).max(0.0));
-        Solved { trains, offsets, periods, flow, waiting, bound }
+        Some(Solved { trains, offsets, periods, flow, waiting, bound })
     }
 
     fn most(&self, line: usize) -> u32 {
@@ -112,7 +116,7 @@ impl System<'_> {
                 number /= self.most(line);
                 trains
             };
-            (!stop).then(|| self.solve((0..self.lines.lines.len()).map(digit).collect(), None, 1.0))
+            (!stop).then(|| self.solve((0..self.lines.lines.len()).map(digit).collect(), None, 1.0)).flatten()
         };
         (0..count).into_par_iter().with_max_len(1).filter_map(solve).collect()
     }
@@ -125,7 +129,8 @@ impl System<'_> {
         let budget =
             (budget * 500 / self.lines.lines.iter().map(|line| line.blocks.len()).sum::<usize>().max(500)).max(4);
         let (stride, mut rng) = ((4 * sizes).div_ceil(budget), fastrand::Rng::with_seed(self.control.seed));
-        let mut all = vec![self.solve(vec![1; lines], None, 10.0)];
+        let Some(first) = self.solve(vec![1; lines], None, 10.0) else { return Vec::new() };
+        let mut all = vec![first];
         let (mut beam, mut dead) = (all.clone(), 0);
         while dead < DEAD_SIZES
             && beam[0].trains.iter().enumerate().any(|(line, &trains)| trains < self.most(line))
@@ -154,8 +159,12 @@ impl System<'_> {
             let mut solved: Vec<Solved> = grown
                 .into_par_iter()
                 .with_max_len(1)
-                .map(|(trains, parent)| self.solve(trains, Some(parent), 1.0))
+                .filter(|_| !self.control.should_stop())
+                .filter_map(|(trains, parent)| self.solve(trains, Some(parent), 1.0))
                 .collect();
+            if solved.is_empty() {
+                break;
+            }
             solved.sort_by_key(Solved::rank);
             dead = if solved[0].flow.is_some() { 0 } else { dead + 1 };
             beam = solved.iter().take(BEAM).cloned().collect();

@@ -117,7 +117,7 @@ impl Model {
                 column.gain += (all - at as f64) / (all * all + 1.0);
             }
         }
-        program.solve_under(control)
+        program.search(control)
     }
 
     pub fn bundle_counts(&self, solution: &Solution) -> Vec<u32> {

@@ -122,6 +122,11 @@ impl<'a> Setting<'a> {
         })
     }
 
+    /// The most extra trains that counting allows.
+    pub fn bound(&self) -> u32 {
+        self.bound
+    }
+
     /// For a run of which only the count is wanted.
     pub fn without_proofs(self) -> Self {
         Self { reviews_proofs: false, ..self }
@@ -177,8 +182,14 @@ impl<'a> Setting<'a> {
                 } else {
                     "scheduled trains, not proven"
                 };
-                let status = if control.is_cancelled() { Status::Stopped } else { Status::Infeasible };
-                (status, format!("{verdict}: {}", refusal.reason))
+                if control.was_cut_short() && !refusal.proven {
+                    (
+                        Status::Stopped,
+                        format!("{}: the scheduled trains had no timetable yet", control.without_result()),
+                    )
+                } else {
+                    (Status::Infeasible, format!("{verdict}: {}", refusal.reason))
+                }
             }
         };
         let (mut results, mut notes) = (Results::default(), study.notes());
@@ -186,8 +197,9 @@ impl<'a> Setting<'a> {
         if unproven && study.options.method == Method::Search && self.problem.is_uniform() {
             notes.push(Note::remark("--prove cannot lower the bound on a repeating horizon with no closures"));
         }
+        let answered = summary.bound.is_some();
         results.push(summary);
-        Ok(Outcome { status, reason, results, notes })
+        Ok(Outcome { status, reason, results, notes, answered })
     }
 
     /// A proof that the scheduled trains alone do not fit.

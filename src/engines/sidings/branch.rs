@@ -79,6 +79,11 @@ pub fn solve(
 }
 
 impl<F: Fn(Rule) -> bool> Search<'_, F> {
+    /// The first few choices often settle a variant, so they are made even after the time limit.
+    fn has_to_end(&self, depth: usize) -> bool {
+        if depth < 3 { self.control.must_stop() } else { self.control.should_stop() }
+    }
+
     fn explore(&mut self, depth: usize) {
         let saved = self.relaxation.state.clone();
         let own = cost(self.problem, &saved.times);
@@ -87,7 +92,7 @@ impl<F: Fn(Rule) -> bool> Search<'_, F> {
             (self.ceiling, self.found.best) = (if self.any_will_do { 0 } else { own }, Some((own, saved.times)));
             return;
         };
-        if self.relaxation.work > self.budget || depth > DEEPEST || (depth % 4 == 3 && self.control.should_stop()) {
+        if self.relaxation.work > self.budget || depth > DEEPEST || self.has_to_end(depth) {
             (self.budget, self.found.open_bound) = (0, Some(self.found.open_bound.unwrap_or(own).min(own)));
             return;
         }

@@ -38,7 +38,7 @@ pub fn solve(problem: &Periodic, control: &Control) -> Result<Found> {
         require(&mut program, before, Some((periods, own.modulus)), 0);
     }
     loop {
-        let solution = match program.clone().solve_under(control)? {
+        let solution = match program.clone().search(control)? {
             Verdict::Solved(solution) => solution,
             Verdict::Infeasible => return Ok(Found { best: None, open_bound: None }),
             _ => return Ok(Found { best: None, open_bound: Some(0) }),

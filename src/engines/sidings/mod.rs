@@ -88,12 +88,11 @@ pub fn solve(input: &Input, options: &SidingsOptions, control: &Control, ready: 
         best.weighted_minutes,
         control.ending(if unproven == 0 { "every variant is proven" } else { "the search's budget is spent" }),
     ) {
-        (None, _) if !control.is_cancelled() => {
-            (Status::Infeasible, format!("{}: {}", first.variant, first.reason.unwrap_or_default()))
-        }
+        (None, (Status::Stopped, _)) => (Status::Stopped, control.without_result()),
+        (None, _) => (Status::Infeasible, format!("{}: {}", first.variant, first.reason.unwrap_or_default())),
         (_, ending) => ending,
     };
-    Ok(Outcome { status, reason, results, notes })
+    Ok(Outcome { status, reason, results, notes, answered: best.weighted_minutes.is_some() })
 }
 
 impl Study<'_> {
@@ -150,6 +149,9 @@ impl Study<'_> {
                 let (at, changes) = (started.fetch_add(1, Ordering::Relaxed), &variants[variant]);
                 control.report(at as f64 / due.len() as f64, format!("variant {} of {}", at + 1, due.len()));
                 let turn = handle(control).with_share_of_time(1.5 * control.threads as f64 / (due.len() - at) as f64);
+                if turn.must_stop() {
+                    return Ok(((self.untried(changes), Results::default()), true));
+                }
                 let solved = self.variant(changes, variants.len() == 1 || changes.is_empty(), budget as u64, &turn)?;
                 Ok((solved, turn.was_cut_short()))
             };
@@ -167,6 +169,18 @@ impl Study<'_> {
             }
         }
         Ok(solved)
+    }
+
+    fn untried(&self, changes: &[usize]) -> Ranked {
+        Ranked {
+            variant: self.layouts.name(changes),
+            changes: changes.len() as u32,
+            cost: self.cost(changes),
+            weighted_minutes: None,
+            bound: Some(0.0),
+            proven: false,
+            reason: Some("the run was stopped before its turn".into()),
+        }
     }
 
     /// Whether a variant that has no timetable is not proven to have none once no time is rounded up.
@@ -267,7 +281,7 @@ fn contradiction(problem: &Periodic, control: &Control) -> BTreeSet<Rule> {
         .chain(problem.exclusions.iter().map(|own| own.rule))
         .chain(problem.shared.iter().map(|own| own.rule))
         .collect();
-    for rule in needed.clone() {
+    for rule in needed.clone().into_iter().take_while(|_| !control.must_stop()) {
         let rest =
             branch::solve(problem, |other| other != rule && needed.contains(&other), true, EXPLAINING_BUDGET, control);
         if rest.best.is_none() && rest.open_bound.is_none() {

@@ -2,16 +2,16 @@
 
 use crate::error::{Error, Problem, Result};
 use crate::formats::delimited::{TextFile, TextFiles};
-use crate::formats::header::plain;
 use crate::formats::source::Entry;
 use crate::model::options::import::ImportOptions;
 use crate::model::time::Seconds;
 use crate::words::excerpt;
+use crate::words::plain;
 use std::ops::RangeInclusive;
 
 const FILES: [&str; 9] =
     ["agency", "stops", "routes", "trips", "stop_times", "calendar", "calendar_dates", "frequencies", "shapes"];
-const MOST_ROWS: u32 = 100_000_000;
+const MOST_ROWS: u64 = 100_000_000;
 
 pub struct Feed<'a>(TextFiles<'a>);
 
@@ -64,10 +64,7 @@ pub fn number(text: &str) -> Option<f64> {
 }
 
 pub fn time(text: &str) -> Option<Seconds> {
-    crate::formats::clock::read(crate::formats::cells::Raw::Text(text))
-        .ok()
-        .filter(|_| text.contains(':'))
-        .map(|moment| moment.time)
+    crate::formats::cells::clock::in_feed(text)
 }
 
 fn folder_of(entry: &Entry) -> &str {
@@ -133,6 +130,10 @@ impl<'a> Feed<'a> {
         let file = self.file(name).ok_or_else(|| {
             Error::with_help(format!("the GTFS feed has no {name}.txt"), "import the whole feed, as a folder or zip")
         })?;
+        // Counting first refuses a file before its rows fill the memory.
+        if file.entry.size > 2 * MOST_ROWS && file.lines()? > MOST_ROWS {
+            return Err(file.entry.problem(format!("a feed's file may have at most {MOST_ROWS} rows")).into());
+        }
         let place = |record: &csv::StringRecord, column: &str| {
             record.iter().position(|heading| plain(heading) == plain(column))
         };
@@ -140,9 +141,6 @@ impl<'a> Feed<'a> {
         let mut places = None;
         file.records(delimiter, |line, record| {
             match places {
-                _ if line > MOST_ROWS => {
-                    return Err(file.entry.problem(format!("a feed's file may have at most {MOST_ROWS} rows")).into());
-                }
                 _ if record.iter().all(|cell| cell.trim().is_empty()) => {}
                 None => {
                     places = Some(columns.map(|column| place(record, column)))

@@ -110,7 +110,7 @@ impl Stations {
         let near = |other: NodeId| {
             position.zip(self.list[other].position).is_none_or(|(a, b)| crow_km(a, b) <= SAME_STATION_KM)
         };
-        let namesakes = self.by_name.entry(crate::formats::header::plain(name)).or_default();
+        let namesakes = self.by_name.entry(crate::words::plain(name)).or_default();
         if let Some(&(same, _)) =
             namesakes.iter().find(|&&(other, also_parent)| !(has_parent && also_parent) && near(other))
         {

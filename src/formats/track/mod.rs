@@ -29,6 +29,7 @@ use self::trains::Train;
 use super::Loaded;
 use super::draft::Draft;
 use crate::error::{Error, Result};
+use crate::model::limits;
 use crate::model::options::import::ImportOptions;
 use crate::model::tables::Tables;
 use crate::model::time::Seconds;
@@ -44,8 +45,14 @@ pub fn build(
 ) -> Result<()> {
     let Schedule { stations, trips } = schedule;
     let trips = coupling::without_repeats(trips);
+    if options.area.is_none() && stations_served(&trips) > limits::NODES {
+        return Err(Error::with_help(
+            format!("a network may have at most {} nodes", limits::NODES),
+            "take part of it with --area",
+        ));
+    }
     let mut layout = Layout::new(stations, trips.iter().filter(|trip| trip.days.has_imported()));
-    let mut all_days = trains::place(&mut layout, &trips);
+    let mut all_days = trains::place(&mut layout, &trips, loaded)?;
     coupling::merge(&mut all_days);
     loaded.notes.extend(coupling_note(&trips, &all_days));
     let (by_road, mut even): (Vec<Train>, Vec<Train>) =
@@ -94,6 +101,11 @@ pub fn build(
     }
     loaded.add_built(source, [nodes, sections].into_iter().chain(draft.services()));
     Ok(())
+}
+
+fn stations_served(trips: &[Trip]) -> usize {
+    let stops = trips.iter().filter(|trip| trip.days.has_imported()).flat_map(|trip| &trip.stops);
+    stops.map(|stop| stop.station).collect::<rustc_hash::FxHashSet<_>>().len()
 }
 
 fn coupling_note(trips: &[Trip], trains: &[Train]) -> Option<String> {

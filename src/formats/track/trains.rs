@@ -4,8 +4,11 @@ use super::days::Days;
 use super::layout::{Layout, SectionId, Skip};
 use super::reversals;
 use super::schedule::{Stop, Trip, even_times};
+use crate::error::{Error, Result};
+use crate::formats::Loaded;
 use crate::formats::draft::Call;
 use crate::model::ids::id_type;
+use crate::model::limits;
 use crate::model::time::Seconds;
 use rustc_hash::FxHashMap;
 
@@ -37,15 +40,29 @@ pub fn midnights(time: Seconds) -> i64 {
 }
 
 /// The imported day's trains come first. They may add sections to the layout, and those of other days may not.
-pub fn place(layout: &mut Layout, trips: &[Trip]) -> Vec<Train> {
+pub fn place(layout: &mut Layout, trips: &[Trip], loaded: &mut Loaded) -> Result<Vec<Train>> {
     let mut trains = Vec::new();
+    let calls_of = |ways: &[Skip]| 1 + ways.iter().map(|skip| skip.way.len() - 1).sum::<usize>();
+    let mut calls = 0;
     let all = || crate::model::ids::with_ids::<TripId, _>(trips);
     for (id, trip) in all().filter(|(_, trip)| trip.days.has_imported()) {
         let mut ways: Vec<Skip> = trip.stops.windows(2).filter_map(|pair| layout.way(&pair[0], &pair[1])).collect();
         reversals::avoid(layout, &mut ways);
+        calls += calls_of(&ways);
+        if calls > limits::CALLS {
+            let message = format!("that day has over {} calls, with the nodes that trains pass", limits::CALLS);
+            return Err(Error::with_help(message, "take part of it with --agency or --route-types"));
+        }
         trains.push(train(layout, (id, trip), 0, &ways));
     }
+    calls = 0;
     for (id, trip) in all().filter(|(_, trip)| !trip.days.has_imported()) {
+        if calls > limits::EVIDENCE_CALLS {
+            loaded
+                .notes
+                .push(format!("only the first {} calls of other days were used as evidence", limits::EVIDENCE_CALLS));
+            break;
+        }
         let (mut first, mut ways) = (0, Vec::<Skip>::new());
         for next in 1..=trip.stops.len() {
             let way = trip.stops.get(next).and_then(|to| layout.way(&trip.stops[next - 1], to));
@@ -53,13 +70,14 @@ pub fn place(layout: &mut Layout, trips: &[Trip]) -> Vec<Train> {
                 Some(way) => ways.push(way),
                 None => {
                     trains.extend((!ways.is_empty()).then(|| train(layout, (id, trip), first, &ways)));
+                    calls += calls_of(&ways);
                     first = next;
                     ways.clear();
                 }
             }
         }
     }
-    trains
+    Ok(trains)
 }
 
 /// The train over the given ways, from the trip's stop number `first`.

@@ -2,7 +2,6 @@
 
 use super::Builder;
 use super::timetable::HALF_DAY;
-use crate::error::Problem;
 use crate::model::ids::{Names, NodeId, ResourceId, TrainId};
 use crate::model::input::{Block, Line, LineBlock, Turnaround, Zone};
 use crate::model::spec::{BLOCKING, LINE_BLOCKS, TIMETABLE, TURNAROUNDS, ZONES};
@@ -16,8 +15,6 @@ impl Builder<'_> {
         self.turnarounds();
         self.zones();
         self.lines();
-        let (blocking, lines) = (&self.input.blocking, &self.input.lines);
-        self.warnings.extend([&blocking.trains, &blocking.resources, &lines.blocks].into_iter().flat_map(look_alikes));
     }
 
     fn blocking(&mut self) {
@@ -133,13 +130,4 @@ fn unwrap_midnight(blocks: &mut [Block], trains: usize) {
             (block.start, block.end) = (block.start + Seconds::DAY, block.end + Seconds::DAY);
         }
     }
-}
-
-/// No table lists these names, so a slip of the shift key would quietly make two things of one.
-fn look_alikes(names: &Names) -> Vec<Problem> {
-    let mut seen = rustc_hash::FxHashMap::default();
-    let twins = names.iter().filter_map(|name| Some((seen.insert(name.to_lowercase(), name)?, name)));
-    twins
-        .map(|(first, second)| Problem::new(format!("{first} and {second} differ only in case, and count as two")))
-        .collect()
 }

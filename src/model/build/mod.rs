@@ -4,45 +4,95 @@ mod blocks;
 mod network;
 mod studies;
 mod timetable;
+mod unlikely;
 
 use super::ids::{LinkId, Names, NodeId, RouteId};
 use super::input::{Input, Place};
+use super::limits;
 use super::network::Event;
-use super::spec::{Need, TableSpec};
+use super::spec::{BLOCKING, Need, TIMETABLE, TableSpec};
 use super::tables::{Row, Tables, Value};
 use crate::error::{Error, Problem, Result};
 use crate::words::{list, nearest};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 impl Input {
-    /// The input and its warnings, or every error in the tables.
+    /// New tables as an input with its warnings, or every error in them.
     pub fn validate(tables: &Tables) -> Result<(Self, Vec<Problem>)> {
-        let mut builder = Builder { tables, input: Self::default(), errors: Vec::new(), warnings: Vec::new() };
-        builder.blanks_and_duplicates();
-        builder.network();
-        builder.timetable();
-        builder.studies();
-        builder.blocks();
-        Error::unless_empty(builder.errors)?;
-        Ok((builder.input, builder.warnings))
+        refuse_too_many_trains(tables)?;
+        let mut builder = Builder::build(tables, limits::CALLS)?;
+        builder.unlikely_input();
+        Ok((builder.input, builder.warnings.0))
     }
 
+    /// Tables that were stored. An earlier release may have let them pass today's limits.
     pub fn new(tables: &Tables) -> Result<Self> {
-        Self::validate(tables).map(|(input, _)| input)
+        Builder::build(tables, usize::MAX).map(|builder| builder.input)
+    }
+}
+
+fn refuse_too_many_trains(tables: &Tables) -> Result<()> {
+    for spec in [&TIMETABLE, &BLOCKING] {
+        let mut trains = FxHashSet::default();
+        if let Some(row) =
+            tables.rows(spec).find(|row| trains.insert(row.value("train")) && trains.len() > limits::TRAINS)
+        {
+            let message = format!("a timetable may have at most {} trains", limits::TRAINS);
+            return Err(row.problem("train", message).help("cut it down to the part that you study").into());
+        }
+    }
+    Ok(())
+}
+
+/// Errors or warnings. Past a number that nobody would read, more would only cost memory.
+#[derive(Default)]
+struct Problems(Vec<Problem>);
+
+impl Problems {
+    fn push(&mut self, problem: Problem) {
+        if self.len() < 10_000 {
+            self.0.push(problem);
+        }
+    }
+
+    fn extend(&mut self, problems: impl IntoIterator<Item = Problem>) {
+        problems.into_iter().for_each(|problem| self.push(problem));
+    }
+
+    fn len(&self) -> usize {
+        self.0.len()
     }
 }
 
 struct Builder<'a> {
     tables: &'a Tables,
     input: Input,
-    errors: Vec<Problem>,
-    warnings: Vec<Problem>,
+    most_calls: usize,
+    errors: Problems,
+    warnings: Problems,
 }
 
 /// Looking for a near name is slow, and nobody reads this many errors.
 const ERRORS_WITH_SUGGESTIONS: usize = 100;
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
+    fn build(tables: &'a Tables, most_calls: usize) -> Result<Self> {
+        let mut builder = Self {
+            tables,
+            input: Input::default(),
+            most_calls,
+            errors: Problems::default(),
+            warnings: Problems::default(),
+        };
+        builder.blanks_and_duplicates();
+        builder.network();
+        builder.timetable();
+        builder.studies();
+        builder.blocks();
+        Error::unless_empty(std::mem::take(&mut builder.errors.0))?;
+        Ok(builder)
+    }
+
     fn blanks_and_duplicates(&mut self) {
         for table in self.tables.iter() {
             let spec = table.spec;

@@ -26,13 +26,24 @@ impl Builder<'_> {
             rows[train].push(row);
         }
         let mut known = KnownPaths::default();
-        let trains = rows.iter().filter_map(|rows| self.train(rows, &mut known)).collect();
-        self.input.timetable.trains = trains;
+        let mut calls = 0;
+        for rows in &rows {
+            let Some(train) = self.train(rows, &mut known) else { continue };
+            calls += train.calls.len();
+            if calls > self.most_calls {
+                let message =
+                    format!("a timetable may have at most {} calls, with the nodes that trains pass", self.most_calls);
+                return self
+                    .errors
+                    .push(rows[0].problem("train", message).help("cut it down to the part that you study"));
+            }
+            self.input.timetable.trains.push(train);
+        }
     }
 
     fn setting(&mut self, row: Row) {
         if &*row.name("key") != "timetable_period" {
-            let message = format!("unknown setting {}", row.name("key"));
+            let message = format!("the unknown setting {} is ignored", row.name("key"));
             return self.warnings.push(row.problem("key", message).help("the only setting is timetable_period"));
         }
         match Seconds::parse_duration(&row.name("value")) {
@@ -74,6 +85,9 @@ impl Builder<'_> {
                 _ => {}
             }
             train.calls.push(call);
+            if train.calls.len() > self.most_calls {
+                break;
+            }
         }
         (!train.calls.is_empty()).then_some(train)
     }

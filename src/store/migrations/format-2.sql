@@ -2,10 +2,24 @@
 
 ALTER TABLE nodes ADD COLUMN remark TEXT;
 ALTER TABLE nodes ADD COLUMN observed TEXT;
+ALTER TABLE nodes ADD COLUMN km REAL;
 ALTER TABLE sections ADD COLUMN observed TEXT;
 ALTER TABLE routes ADD COLUMN every_s INTEGER;
 
 ALTER TABLE runs ADD COLUMN format INTEGER;
+
+-- The program then links all that the file holds.
+CREATE TABLE chain (
+    seq      INTEGER PRIMARY KEY AUTOINCREMENT,
+    time     TEXT NOT NULL,
+    subject  TEXT NOT NULL,
+    id       INTEGER NOT NULL,
+    digest   TEXT NOT NULL,
+    previous TEXT NOT NULL,
+    hash     TEXT NOT NULL
+) STRICT;
+
+CREATE INDEX chain_by_subject ON chain (subject, id);
 
 ALTER TABLE saturation_summary ADD COLUMN unrounded_bound INTEGER;
 

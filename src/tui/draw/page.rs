@@ -14,7 +14,7 @@ use ratatui::widgets::{Block, BorderType, Widget};
 
 pub fn document(buffer: &mut Buffer, area: Rect, browser: &mut Browser, theme: Theme) {
     let width = indented(area).width;
-    let headline = brief(&browser.document.headline(), width, 2);
+    let headline = brief(&browser.document.headline(), width, 3);
     let [top, body] = Layout::vertical([Constraint::Length(headline.len() as u16), Constraint::Fill(1)]).areas(area);
     lines(buffer, indented(top), &headline, Style::new().bold());
     let Browser { page, panes, active, enlarged, .. } = browser;

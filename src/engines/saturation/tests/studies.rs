@@ -294,3 +294,22 @@ fn a_refusal_that_rounding_may_cause_is_not_called_proven() {
     assert!(reason.contains("not proven") && reason.contains("--step"), "{reason}");
     assert!(at("31", "1min").reason.contains("do not fit, proven"));
 }
+
+#[test]
+fn a_closure_goes_by_the_time_of_day() {
+    let tables = line(&[("closures", "from,to,start,end\nA,B,23:00,04:00")]);
+    let extra_from = |from: &str, hours: &str| summary(&saturate(&tables, &[("from", from), ("hours", hours)])).extra;
+    assert_eq!([extra_from("00:00", "3"), extra_from("23:00", "3"), extra_from("04:00", "3")], [0, 0, 18]);
+    assert_eq!([extra_from("00:00", "24"), extra_from("02:00", "24")], [19 * 6; 2]);
+    let notes = saturate(&tables, &[("from", "08:00")]).notes;
+    assert!(
+        notes.iter().any(|note| note.text.contains("the closure at 23:00–28:00 lies outside 08:00–11:00")),
+        "{notes:?}"
+    );
+}
+
+#[test]
+fn a_time_that_rounds_to_nothing_is_named() {
+    let notes = saturate(&line(&[("sections", "from,to,headway\nA,B,10\nB,C,1")]), &[("step", "10")]).notes;
+    assert!(notes.iter().any(|note| note.text.contains("round the headway on B→C to nothing")), "{notes:?}");
+}

@@ -1,8 +1,11 @@
+mod planner_forms;
+mod workbooks;
+
 use super::source::Entry;
 use super::{Loaded, cells, read_entries};
 use crate::error::Result;
 use crate::job::import::merge;
-use crate::model::spec::Kind;
+use crate::model::spec::{Column, Kind, Need};
 use crate::model::tables::Tables;
 use std::io::Write;
 
@@ -66,8 +69,9 @@ fn cells_take_the_forms_that_spreadsheets_write() {
         (Kind::Number(0.0, 1e9), &["1234567.5", "1,234,567.5", "1.234.567,5", "1 234 567,5"]),
     ];
     for (kind, forms) in same {
+        let column = &Column { name: "any", kind, need: Need::Optional };
         assert!(
-            forms.iter().all(|form| cells::typed(kind, form) == Ok(cells::typed(kind, forms[0]).unwrap())),
+            forms.iter().all(|form| cells::typed(column, form) == Ok(cells::typed(column, forms[0]).unwrap())),
             "{forms:?}"
         );
     }
@@ -202,7 +206,7 @@ fn mutated_files_are_read_or_refused_but_never_panic() {
         ("frequencies.txt", "trip_id,start_time,end_time,headway_secs\nu,6:00:00,7:00:00,1800\n"),
         ("shapes.txt", "shape_id,shape_pt_lat,shape_pt_lon,shape_pt_sequence\nh,50,8,1\nh,50,8.3,2\n"),
     ];
-    for source in [tables, feed, &[("graph.json", include_str!("../../fixtures/netzgrafik.json"))]] {
+    for source in [tables, feed, &[("graph.json", include_str!("../../../fixtures/netzgrafik.json"))]] {
         let mut accepted = 0;
         for seed in 0..3000 {
             let (mut rng, mut files) = (

@@ -1,0 +1,158 @@
+//! Input that is valid, but that no railway has. It is nearly always a slip, or another unit.
+
+use super::Builder;
+use crate::error::Problem;
+use crate::model::ids::{Name, Names};
+use crate::model::network::NodeKind;
+use crate::model::references::{self, distinct, loosely};
+use crate::model::spec::{self, Kind, TableSpec};
+use crate::model::tables::{Row, Value};
+use crate::model::time::Seconds;
+use crate::words::{count, list};
+use rustc_hash::FxHashMap;
+use std::ops::RangeInclusive;
+
+const MINUTE: f64 = 60.0;
+const HOUR: f64 = 3600.0;
+const FASTEST_KMH: f64 = 600.0;
+
+/// A column, its unit, and the values that railways have. Times are in seconds. Zero is usual where a range starts below 1.
+static USUAL: [(&TableSpec, &str, &str, RangeInclusive<f64>); 22] = [
+    (&spec::NODES, "tracks", "tracks", 0.0..=100.0),
+    (&spec::NODES, "dwell", "", 0.0..=6.0 * HOUR),
+    (&spec::NODES, "crossing", "", 0.0..=30.0 * MINUTE),
+    (&spec::SECTIONS, "tracks", "tracks", 1.0..=12.0),
+    (&spec::SECTIONS, "km", "km", 0.0..=1200.0),
+    (&spec::SECTIONS, "speed", "km/h", 3.0..=FASTEST_KMH),
+    (&spec::SECTIONS, "headway", "", 20.0..=HOUR),
+    (&spec::SECTIONS, "buffer", "", 0.0..=20.0 * MINUTE),
+    (&spec::SECTIONS, "capacity", "trains an hour", 0.0..=200.0),
+    (&spec::ROUTES, "per_hour", "trains an hour", 0.0..=60.0),
+    (&spec::ROUTE_STOPS, "run", "", 0.0..=12.0 * HOUR),
+    (&spec::ROUTE_STOPS, "min_dwell", "", 0.0..=12.0 * HOUR),
+    (&spec::CONFLICTS, "separation", "", 0.0..=45.0 * MINUTE),
+    (&spec::TRAIN_TYPES, "speed", "km/h", 10.0..=FASTEST_KMH),
+    (&spec::TRAIN_TYPES, "length", "m", 8.0..=7500.0),
+    (&spec::TRAIN_TYPES, "mean_delay", "", 0.0..=3.0 * HOUR),
+    (&spec::TRAIN_TYPES, "brake", "", 0.0..=15.0 * MINUTE),
+    (&spec::TRAIN_TYPES, "accelerate", "", 0.0..=15.0 * MINUTE),
+    (&spec::TYPE_TIMES, "time", "", 0.0..=12.0 * HOUR),
+    (&spec::TURNAROUNDS, "minimum", "", 0.0..=24.0 * HOUR),
+    (&spec::LINE_BLOCKS, "run", "", 0.0..=12.0 * HOUR),
+    (&spec::LINE_BLOCKS, "separation", "", 0.0..=HOUR),
+];
+
+impl Builder<'_> {
+    pub(super) fn unlikely_input(&mut self) {
+        USUAL.iter().for_each(|(spec, column, unit, usual)| self.unusual_values(spec, column, unit, usual));
+        self.impossible_speeds();
+        self.near_misses();
+        self.warnings.extend(self.input.split_at_midnight().map(Problem::new));
+    }
+
+    fn unusual_values(&mut self, spec: &TableSpec, column: &'static str, unit: &str, usual: &RangeInclusive<f64>) {
+        let is_time = spec.position(column).is_some_and(|at| spec.columns[at].kind == Kind::Duration);
+        let in_words = |value: f64| if is_time { Seconds(value as i64).to_string() } else { format!("{value} {unit}") };
+        let value_of = |row: Row| match *row.value(column) {
+            Value::Int(number) => Some(number as f64),
+            Value::Real(number) => Some(number),
+            _ => None,
+        };
+        let counts = |row: &Row| column != "headway" || self.has_headway(*row);
+        let mut unusual = self
+            .tables
+            .rows(spec)
+            .filter_map(|row| Some((row, value_of(row).filter(|own| !usual.contains(own))?)))
+            .filter(|(row, _)| counts(row));
+        let Some((first, value)) = unusual.next() else { return };
+        let others = Some(unusual.count())
+            .filter(|&others| others > 0)
+            .map(|others| format!(" ({} more like it)", count(others, "row")));
+        let message = format!("no railway has a {column} of {}{}", in_words(value), others.unwrap_or_default());
+        let help = format!(
+            "it is used as it is; {} to {} is usual, so check its unit",
+            in_words(*usual.start()),
+            in_words(*usual.end())
+        );
+        self.warnings.push(first.problem(column, message).help(help));
+    }
+
+    /// A linking line has none, and single track needs none.
+    fn has_headway(&self, row: Row) -> bool {
+        let network = &self.input.network;
+        let is_boundary = |end| {
+            network
+                .node_ids
+                .find::<usize>(&row.name(end))
+                .is_some_and(|node| network.nodes[node].kind == NodeKind::Boundary)
+        };
+        row.get("headway") != Some(Seconds::ZERO)
+            || !(row.get("tracks") == Some(1u32) || is_boundary("from") || is_boundary("to"))
+    }
+
+    fn impossible_speeds(&mut self) {
+        let network = &self.input.network;
+        let mut too_fast = Vec::new();
+        for route in &network.routes {
+            too_fast.extend(route.stops.iter().find_map(|stop| {
+                let link = stop.link.filter(|&link| !network.links[link].linking)?;
+                // Timetables round to the minute.
+                let is_too_fast = Seconds::to_run(network.links[link].km?, FASTEST_KMH) > stop.run + Seconds::MINUTE;
+                is_too_fast.then(|| format!("{} on {}", route.name, network.arc_name(link)))
+            }));
+        }
+        if !too_fast.is_empty() {
+            let message = format!("no train runs at over {FASTEST_KMH} km/h, as {} would", list(too_fast));
+            self.warnings.push(Problem::new(message).help("check the units of run and km"));
+        }
+    }
+
+    /// No table need list these names, so a slip of the shift key would quietly make two things of one.
+    fn near_misses(&mut self) {
+        let mut types = Names::default();
+        for references in &references::ALL {
+            let known = references.known(self.tables);
+            for &(spec, column) in references.lenient {
+                for (name, _) in distinct(self.tables, spec, column) {
+                    match known.meant_by(&name) {
+                        Some(meant) => {
+                            let message = format!(
+                                "{name} in {} is not the {} {meant}, and gets none of its values",
+                                spec.name, references.noun
+                            );
+                            self.warnings.push(Problem::new(message).help("spell them alike"));
+                        }
+                        None if column == "type" => _ = types.add::<usize>(&name),
+                        None => {}
+                    }
+                }
+            }
+        }
+        let input = &self.input;
+        let trains: Vec<Name> = input.timetable.trains.iter().map(|train| train.name.clone()).collect();
+        let zones: Vec<Name> = input.zones.iter().map(|zone| zone.name.clone()).collect();
+        let lines: Vec<Name> = input.lines.lines.iter().map(|line| line.name.clone()).collect();
+        let lists = [
+            &types.list,
+            &trains,
+            &zones,
+            &lines,
+            &input.blocking.trains.list,
+            &input.blocking.resources.list,
+            &input.lines.blocks.list,
+        ];
+        self.warnings.extend(lists.into_iter().flat_map(|names| look_alikes(names)));
+    }
+}
+
+fn look_alikes(names: &[Name]) -> Vec<Problem> {
+    // Here punctuation does tell names apart, as in W1-2 and W12.
+    let spelling =
+        |name: &str| (loosely(name), name.replace(|letter: char| letter.is_alphanumeric() || letter == ' ', ""));
+    let mut seen = FxHashMap::default();
+    let twins = names.iter().filter_map(|name| Some((seen.insert(spelling(name), name)?, name)));
+    let warning = |(first, second)| {
+        Problem::new(format!("{first} and {second} differ only in case, accents or spaces, and count as two"))
+    };
+    twins.take(20).map(warning).collect()
+}
