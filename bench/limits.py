@@ -45,7 +45,7 @@ def clock(seconds: int) -> str:
 
 def timetable(trains: int, nodes: int) -> Files:
     """Trains that name only their first and last node."""
-    calls = (f"T{at},{end},{clock(at * 60 + end * 60)}," for at in range(trains) for end in (0, nodes - 1))
+    calls = (f"T{at},{end},{clock((at % 1440 + end) * 60)}," for at in range(trains) for end in (0, nodes - 1))
     return line(nodes) | {"timetable.csv": table("train,node,arrival,departure", calls)}
 
 
@@ -121,7 +121,7 @@ def project(source: Files | Path) -> str:
 def refused(case: str, cause: str, *words: object) -> None:
     cost = railcap(*words, exits=(2,), cap_bytes=CAP_BYTES)
     if cause not in str(cost.answer):
-        raise RuntimeError(f"{case}: {cost.answer}")
+        raise RuntimeError(f"{case}: {str(cost.answer)[:500]}")
     row(case, "refused", cost)
 
 
@@ -185,11 +185,8 @@ def inside() -> None:
         if command:
             row(case, command, railcap(command, name))
     name = project(line(1900) | route(1900))
-    row(
-        "190 million cells",
-        "saturate --time-limit 10s",
-        railcap("saturate", name, "--hours", 84, "--step", "6s", "--time-limit", "10s", exits=(0, 1)),
-    )
+    cost = railcap("saturate", name, "--hours", 84, "--step", "6s", "--time-limit", "10s", exits=(0, 1))
+    row("190 million cells", f"saturate --time-limit 10s: {cost.answer['engine_s']:.1f} s in the engine", cost)
     trains = "L0=999,L1=999"
     row(
         "2 million events",
@@ -209,6 +206,7 @@ def stopping() -> None:
         project(ROOT / "fixtures" / case) for case in ("examples/nrw", "mesh-200", "examples/line-356")
     )
     trains = project(timetable(200_000, 10))
+    crowded = ",".join(f"L{own}={40 + own % 7}" for own in range(30))
     jobs = {
         "saturate": ("saturate", mesh, "--hours", 23, "--effort", 100, "--what-if"),
         "saturate --method milp": ("saturate", nrw, "--method", "milp", "--hours", 1, "--step", "3min"),
@@ -216,9 +214,9 @@ def stopping() -> None:
         "flow, 12,000 pairs": ("flow", project(grid(14, 60)), "--paths", 200),
         "flow mesh-200": ("flow", mesh, "--no-minimums"),
         "mfd": ("mfd", project(rings(30, 10))),
-        "mfd --trains": ("mfd", project(rings(30, 100)), "--trains", "L0=50", "--effort", 10_000),
+        "mfd --trains": ("mfd", project(rings(30, 100)), "--trains", crowded, "--effort", 10_000),
         "sidings": ("sidings", branch, "--build", 3),
-        "sidings --method milp": ("sidings", branch, "--method", "milp", "--build", 2),
+        "sidings --method milp": ("sidings", branch, "--method", "milp", "--build", 3),
     }
     for case, words in jobs.items():
         interrupted = railcap(*words, exits=(130,), signal_after=(signal.SIGINT, 2.0))

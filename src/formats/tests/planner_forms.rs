@@ -139,6 +139,7 @@ fn a_value_that_no_railway_has_gets_a_warning() {
     expect("train_types", "type,length\nfreight,1.2", "freight 1.2", "no railway has a length of 1.2 m");
     expect("sections", "from,to,headway\nA,B,72h\nB,C,0", "A B 4320, B C 0", "a headway of 72 h (1 row more like it)");
     assert_eq!(read("sections", "from,to,tracks,headway\nA,B,1,0").1, "[] []");
+    assert!(read("nodes", "node\nA\nB\nC\nTotal").1.contains("no section leads to Total"));
     let blocks = "train,resource,start,end\nT,W,23:55,23:58\nU,W,";
     assert!(read("blocking", &format!("{blocks}00:03,00:07")).1.contains("nothing runs for 23 h 48 min"));
     assert_eq!(read("blocking", &format!("{blocks}24:03,24:07")).1, "[] []");

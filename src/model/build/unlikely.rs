@@ -47,6 +47,7 @@ impl Builder<'_> {
         USUAL.iter().for_each(|(spec, column, unit, usual)| self.unusual_values(spec, column, unit, usual));
         self.impossible_speeds();
         self.near_misses();
+        self.stray_last_node();
         self.warnings.extend(self.input.split_at_midnight().map(Problem::new));
     }
 
@@ -104,6 +105,16 @@ impl Builder<'_> {
         if !too_fast.is_empty() {
             let message = format!("no train runs at over {FASTEST_KMH} km/h, as {} would", list(too_fast));
             self.warnings.push(Problem::new(message).help("check the units of run and km"));
+        }
+    }
+
+    /// A total or a footnote under the table would pass for a node.
+    fn stray_last_node(&mut self) {
+        let Some((last, others)) = self.input.network.nodes.split_last() else { return };
+        if last.links.is_empty() && !others.is_empty() && others.iter().all(|node| !node.links.is_empty()) {
+            let problem = Problem::new(format!("no section leads to {}, the last node", last.id));
+            self.warnings
+                .push(problem.at(spec::NODES.name, others.len()).help("if it is a total or a note, remove it"));
         }
     }
 

@@ -303,7 +303,7 @@ fn a_closure_goes_by_the_time_of_day() {
     assert_eq!([extra_from("00:00", "24"), extra_from("02:00", "24")], [19 * 6; 2]);
     let notes = saturate(&tables, &[("from", "08:00")]).notes;
     assert!(
-        notes.iter().any(|note| note.text.contains("the closure at 23:00–28:00 lies outside 08:00–11:00")),
+        notes.iter().any(|note| note.text.contains("the closure at 23:00–28:00 lies outside 08:00–09:00")),
         "{notes:?}"
     );
 }
