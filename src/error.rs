@@ -2,46 +2,56 @@
 
 use std::fmt;
 
+/// What nearly every function of railcap returns.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// A row of an input table, counted from zero.
+/// A row of an input table.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct RowRef {
+    /// The table's name, such as `sections`.
     pub table: &'static str,
+    /// Counted from zero.
     pub row: usize,
 }
 
+/// One thing that is wrong, or worth a warning.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Problem {
+    /// The row at fault, if it is one.
     pub row: Option<RowRef>,
+    /// The column at fault in that row.
     pub column: Option<&'static str>,
     /// The file and line, where known. It is shown in place of `row`.
     pub origin: Option<String>,
+    /// The cause, in words that may change between releases.
     pub message: String,
+    /// What to do about it.
     pub help: Option<String>,
 }
 
 impl Problem {
-    pub fn new(message: impl Into<String>) -> Self {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
         Self { message: message.into(), ..Self::default() }
     }
 
-    pub fn help(mut self, help: impl Into<String>) -> Self {
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
         self.help = Some(help.into());
         self
     }
 
-    pub fn at(mut self, table: &'static str, row: usize) -> Self {
+    pub(crate) fn at(mut self, table: &'static str, row: usize) -> Self {
         self.row = Some(RowRef { table, row });
         self
     }
 
-    pub fn column(mut self, column: &'static str) -> Self {
+    pub(crate) fn column(mut self, column: &'static str) -> Self {
         self.column = Some(column);
         self
     }
 
-    pub fn origin(mut self, origin: impl Into<String>) -> Self {
+    pub(crate) fn origin(mut self, origin: impl Into<String>) -> Self {
         self.origin = Some(origin.into());
         self
     }
@@ -64,39 +74,89 @@ impl fmt::Display for Problem {
     }
 }
 
-/// Everything that is wrong with one request.
-#[derive(Clone, Debug)]
-pub struct Error {
-    pub problems: Vec<Problem>,
+/// Declares each kind of error with the function that makes one.
+macro_rules! kinds {
+    ($($(#[$doc:meta])+ $kind:ident, $make:ident;)+) => {
+        /// Why something could not be done. Each kind holds one problem or more.
+        #[derive(Clone, Debug)]
+        #[non_exhaustive]
+        pub enum Error {
+            $($(#[$doc])+ $kind(Vec<Problem>),)+
+        }
+
+        impl Error {
+            $(pub(crate) fn $make(message: impl Into<String>) -> Self {
+                Self::$kind(vec![Problem::new(message)])
+            })+
+
+            /// Everything that is wrong, each with its place, cause and help.
+            pub fn problems(&self) -> &[Problem] {
+                let ($(Self::$kind(problems))|+) = self;
+                problems
+            }
+
+            pub(crate) fn problems_mut(&mut self) -> &mut Vec<Problem> {
+                let ($(Self::$kind(problems))|+) = self;
+                problems
+            }
+        }
+    };
+}
+
+kinds! {
+    /// A source or a scenario's tables are at fault, or lack what the method needs.
+    Input, input;
+    /// An option or an argument is wrong, or does not go with another.
+    Usage, usage;
+    /// There is no project, scenario, run, row or station of that name.
+    NotFound, not_found;
+    /// The work would pass one of the limits in `docs/limits.md`.
+    TooLarge, too_large;
+    /// The name or the file is taken, or somebody else changed it first.
+    Conflict, conflict;
+    /// The project is open for viewing only.
+    ReadOnly, read_only;
+    /// A file, a thread or the terminal could not be had, read or written.
+    System, system;
+    /// The project file is locked, damaged, of a newer format, or no project at all.
+    ProjectFile, project_file;
+    /// The checker rejected a result. That is a fault in railcap.
+    Rejected, rejected;
+    /// Any other fault in railcap.
+    Internal, internal;
 }
 
 impl Error {
-    pub fn new(message: impl Into<String>) -> Self {
-        Problem::new(message).into()
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
+        if let Some(last) = self.problems_mut().last_mut() {
+            last.help = Some(help.into());
+        }
+        self
     }
 
-    pub fn with_help(message: impl Into<String>, help: impl Into<String>) -> Self {
-        Problem::new(message).help(help).into()
+    pub(crate) fn into_problems(mut self) -> Vec<Problem> {
+        std::mem::take(self.problems_mut())
     }
 
-    pub fn unless_empty(problems: Vec<Problem>) -> Result<()> {
-        if problems.is_empty() { Ok(()) } else { Err(Self { problems }) }
+    /// An error in the input, if there is any problem.
+    pub(crate) fn unless_empty(problems: Vec<Problem>) -> Result<()> {
+        if problems.is_empty() { Ok(()) } else { Err(Self::Input(problems)) }
     }
 
-    pub fn file(path: &std::path::Path, cause: impl fmt::Display) -> Self {
-        Problem::new(cause.to_string()).origin(path.display().to_string()).into()
+    pub(crate) fn file(path: &std::path::Path, cause: impl fmt::Display) -> Self {
+        Self::System(vec![Problem::new(cause.to_string()).origin(path.display().to_string())])
     }
 }
 
 impl From<Problem> for Error {
     fn from(problem: Problem) -> Self {
-        Self { problems: vec![problem] }
+        Self::Input(vec![problem])
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let lines: Vec<String> = self.problems.iter().map(Problem::to_string).collect();
+        let lines: Vec<String> = self.problems().iter().map(Problem::to_string).collect();
         write!(f, "{}", lines.join("; "))
     }
 }

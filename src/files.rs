@@ -109,7 +109,7 @@ fn refuse_protected(path: &Path) -> Result<()> {
         (false, true) => "is write-protected",
         (false, false) => return Ok(()),
     };
-    Err(Error::with_help(format!("{} {what}, and is not overwritten", path.display()), "name another file"))
+    Err(Error::conflict(format!("{} {what}, and is not overwritten", path.display())).help("name another file"))
 }
 
 /// Holds off other railcaps that write to this folder, until it is dropped. Some file systems have no locks.

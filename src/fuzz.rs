@@ -2,15 +2,16 @@
 
 use crate::formats::cells::{self, Raw, Reader, Slot};
 use crate::formats::examples::from_files;
-use crate::model::spec::{self, Column, Kind};
-use crate::model::tables::Value;
+use crate::tables::columns;
+use crate::tables::spec::{ColumnSpec, Kind};
+use crate::tables::value::Value;
 
-fn columns() -> impl Iterator<Item = &'static Column> + Clone {
-    spec::ALL.iter().flat_map(|spec| spec.columns)
+fn columns() -> impl Iterator<Item = &'static ColumnSpec> + Clone {
+    columns::ALL.iter().flat_map(|spec| spec.columns)
 }
 
 /// What was read must read back the same from the text that an export would write.
-fn read_twice(column: &Column, text: &str) -> Option<Value> {
+fn read_twice(column: &ColumnSpec, text: &str) -> Option<Value> {
     let value = cells::typed(column, text).ok()?;
     if column.kind != Kind::Text {
         assert_eq!(cells::typed(column, &value.written(column.kind)), Ok(value.clone()), "{text:?}");

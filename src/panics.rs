@@ -1,5 +1,6 @@
 //! Turns a panic into an error, without disturbing the screen.
 
+use crate::error::{Error, Result};
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -12,11 +13,11 @@ pub fn silence() {
     std::panic::set_hook(Box::new(|panic| LAST.set(Some(panic.to_string().replace('\n', " ")))));
 }
 
-pub fn caught<T>(work: impl FnOnce() -> T) -> crate::error::Result<T> {
+pub fn caught<T>(work: impl FnOnce() -> T) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
         let thrown =
             payload.downcast_ref::<String>().cloned().or(payload.downcast_ref::<&str>().map(|text| text.to_string()));
         let message = format!("internal error: {}", LAST.take().or(thrown).unwrap_or_default());
-        crate::error::Error::with_help(message, "this is a fault in railcap; please report it")
+        Error::internal(message).help("this is a fault in railcap; please report it")
     })
 }

@@ -1,13 +1,15 @@
 //! What the unit tests share.
 
-use crate::engines::Outcome;
 use crate::error::Result;
 use crate::formats::examples;
-use crate::job::{control_for, solve::in_memory};
-use crate::model::input::Input;
-use crate::model::options::{Engine, Request};
-use crate::model::results::{Record, Results};
-use crate::model::tables::Tables;
+use crate::methods::method::{Method, MethodKind};
+use crate::methods::outcome::Outcome;
+use crate::methods::request::Request;
+use crate::options::declare::Options;
+use crate::options::stored;
+use crate::railway::Railway;
+use crate::tables::results::{Record, Results};
+use crate::tables::table::Tables;
 
 pub type Pairs<'a> = &'a [(&'a str, &'a str)];
 
@@ -17,22 +19,27 @@ pub fn tables(texts: Pairs) -> Tables {
         .unwrap()
 }
 
-/// Engine and checker, as in a job.
-pub fn try_solve(tables: &Tables, engine: Engine, options: Pairs) -> Result<Outcome> {
-    let request = Request::new(engine, &[options, &[("threads", "2")]].concat())?;
-    in_memory(tables, &request, &control_for(&request.parse()?))
+/// Typed options from their flags and texts.
+#[track_caller]
+pub fn options<O: Options>(pairs: Pairs) -> O {
+    stored::read(&pairs.iter().map(|&(flag, text)| (flag.into(), text.into())).collect::<Vec<_>>()).unwrap()
+}
+
+/// Method and checker, as in a job.
+pub fn try_solve<M: Method + Options>(tables: &Tables, options: Pairs) -> Result<Outcome> {
+    let request = Request::from_text(MethodKind::of::<M>(), &[options, &[("threads", "2")]].concat())?;
+    crate::solve(tables, &request)
 }
 
 #[track_caller]
-pub fn solve(tables: &Tables, engine: Engine, options: Pairs) -> Outcome {
-    try_solve(tables, engine, options).unwrap()
+pub fn solve<M: Method + Options>(tables: &Tables, options: Pairs) -> Outcome {
+    try_solve::<M>(tables, options).unwrap()
 }
 
 /// What the checker says of results after one of their tables has been tampered with.
 pub fn recheck<R: Record>(
     tables: &Tables,
-    engine: Engine,
-    options: Pairs,
+    options: &dyn Method,
     results: &Results,
     alter: impl FnOnce(&mut Vec<R>),
 ) -> String {
@@ -40,7 +47,5 @@ pub fn recheck<R: Record>(
     alter(&mut rows);
     results.cells_of(R::LAYOUT).clear();
     results.extend(rows);
-    crate::check::results(&Input::new(tables).unwrap(), &Request::new(engine, options).unwrap(), &results)
-        .unwrap()
-        .join("\n")
+    options.check(&Railway::new(tables).unwrap(), &results).unwrap().join("\n")
 }

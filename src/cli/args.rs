@@ -1,11 +1,10 @@
-//! The commands and their arguments. The engines' own options are in `model::options`.
+//! The commands and their arguments. The methods declare their own options.
 
-use crate::error::Result;
-use crate::job::detach::WORKER_FLAG;
-use crate::model::options::Engine;
-use crate::model::options::import::{ImportOptions, RouteOptions};
-use crate::model::run::RunId;
-use crate::store::{Access, Project};
+use super::flags::{Flags, flag};
+use super::output::Output;
+use crate::detach::WORKER_FLAG;
+use crate::options::declare::Options;
+use crate::{Access, ImportOptions, METHODS, MethodKind, Project, Result, RouteOptions, RunId, RunOptions};
 use clap::{Arg, ArgAction, Args, CommandFactory, Parser, Subcommand, value_parser};
 use std::path::{Path, PathBuf};
 
@@ -50,18 +49,13 @@ impl Globals {
 
     pub fn open(&self, file: &Path) -> Result<Project> {
         let project = Project::open(file, self.access())?;
-        project.migration.iter().for_each(|note| super::output::Output::new(self.json).aside("note", note));
+        Output::new(self.json).migration(&project);
         Ok(project)
     }
 }
 
 fn run_id(text: &str) -> Result<RunId, String> {
     text.parse().map(RunId).map_err(|_| "a run is named by its number; `railcap runs FILE` lists them".into())
-}
-
-fn head(text: &str) -> Result<String, String> {
-    let is_hash = (16..=64).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_hexdigit());
-    is_hash.then(|| text.to_lowercase()).ok_or_else(|| "give the head, or at least its first 16 characters".into())
 }
 
 #[derive(Subcommand)]
@@ -80,7 +74,7 @@ pub enum Command {
         /// A folder or zip of CSV files, one CSV file, a workbook, a GTFS feed or Netzgrafik JSON
         source: PathBuf,
         #[command(flatten)]
-        options: ImportOptions,
+        options: Flags<ImportOptions>,
     },
     /// Write a scenario's tables, or a run's input and results, as CSV or a workbook
     #[command(display_order = 2)]
@@ -100,7 +94,7 @@ pub enum Command {
         /// The project file
         file: PathBuf,
         #[command(flatten)]
-        options: RouteOptions,
+        options: Flags<RouteOptions>,
     },
     /// List, copy, rename, annotate, delete or compare scenarios
     Scenario {
@@ -130,7 +124,7 @@ pub enum Command {
     Compare {
         /// The project file
         file: PathBuf,
-        /// Two runs or more of one engine. The first is the reference
+        /// Two runs or more of one method. The first is the reference
         #[arg(value_name = "RUN", num_args = 2.., required = true, value_parser = run_id)]
         runs: Vec<RunId>,
         /// Print every row of long tables
@@ -148,14 +142,14 @@ pub enum Command {
         #[arg(long)]
         rerun: bool,
         /// Also check that the chain still holds this head, which an earlier verify printed
-        #[arg(long, value_name = "HASH", value_parser = head, conflicts_with = "run")]
+        #[arg(long, value_name = "HASH", conflicts_with = "run")]
         head: Option<String>,
     },
     /// Write one self-contained HTML page, or one SVG picture
     Report {
         /// The project file
         file: PathBuf,
-        /// Runs of one engine are also compared
+        /// Runs of one method are also compared
         #[arg(value_name = "RUN", required = true, value_parser = run_id)]
         runs: Vec<RunId>,
         /// The file to write: .html or .svg
@@ -236,32 +230,30 @@ pub struct Show {
 }
 
 pub fn command() -> clap::Command {
+    Cli::command()
+        .subcommands(METHODS.iter().copied().map(method_command))
+        // A box may start with a negative latitude.
+        .mut_subcommand("import", |import| import.mut_arg("area", |area| area.allow_hyphen_values(true)))
+        .mut_subcommand("route", |route| route.mut_arg("return", |back| back.alias("both-ways")))
+}
+
+fn method_command(method: MethodKind) -> clap::Command {
+    const HEADING: &str = "Every method";
+    let about = method.about();
     let switch = |name: &'static str| Arg::new(name).long(name).action(ArgAction::SetTrue);
-    let engine = |engine: Engine| {
-        let command = engine
-            .command()
-            .display_order(5)
-            .arg(
-                Arg::new("file")
-                    .value_name("FILE")
-                    .required(true)
-                    .value_parser(value_parser!(PathBuf))
-                    .help("The project file"),
-            )
-            .arg(
-                switch("detach")
-                    .help_heading("Every engine")
-                    .help("Run in a process of its own, which outlives this terminal"),
-            )
-            .arg(switch(WORKER_FLAG).hide(true));
-        let write_model =
-            Arg::new("write-model").long("write-model").value_name("PATH").value_parser(value_parser!(PathBuf));
-        match engine {
-            Engine::Saturation => {
-                command.arg(write_model.help("Also save the exact model, as .lp or .mps, for another solver"))
-            }
-            _ => command,
-        }
-    };
-    Cli::command().subcommands(Engine::ALL.map(engine))
+    let file = Arg::new("file").value_name("FILE").required(true).value_parser(value_parser!(PathBuf));
+    let write_model = Arg::new("write-model")
+        .long("write-model")
+        .value_name("PATH")
+        .value_parser(value_parser!(PathBuf))
+        .help("Also save the exact model, as .lp or .mps, for another solver");
+    clap::Command::new(about.command)
+        .about(format!("{} {}", about.question, about.help))
+        .display_order(5)
+        .arg(file.help("The project file"))
+        .args(method.options().iter().map(flag))
+        .args(about.has_exact_model.then_some(write_model))
+        .args(RunOptions::declarations().iter().map(|option| flag(option).help_heading(HEADING)))
+        .arg(switch("detach").help_heading(HEADING).help("Run in a process of its own, which outlives this terminal"))
+        .arg(switch(WORKER_FLAG).hide(true))
 }

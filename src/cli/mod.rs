@@ -1,26 +1,19 @@
 //! The command line.
 
 mod args;
-mod engine;
+pub mod flags;
+pub mod method;
 mod output;
 mod project;
 mod runs;
 
 use self::args::{Cli, Command, Globals};
-use self::output::Output;
-use crate::error::{Error, Result};
-use crate::model::options::{Engine, Request};
+use self::flags::usage_error;
+use self::output::{Exit, Output};
+use crate::words::nearest;
+use crate::{Error, METHODS, Result, VerifyOptions};
 use clap::{ArgMatches, FromArgMatches};
 use std::process::ExitCode;
-
-/// How a command that did its work ended. Bad usage or input is an error, and exits with 2.
-#[derive(Clone, Copy, PartialEq)]
-enum Exit {
-    Done = 0,
-    /// No feasible answer, or a failed check.
-    NoAnswer = 1,
-    Cancelled = 130,
-}
 
 pub fn main() -> ExitCode {
     crate::panics::silence();
@@ -29,22 +22,21 @@ pub fn main() -> ExitCode {
         Ok(matches) => matches,
         Err(error) => {
             if error.use_stderr() && std::env::args_os().any(|argument| argument == "--json") {
-                Output::new(true).error_object(&crate::model::options::usage_error(&error));
+                Output::new(true).error_object(&usage_error(&error));
             }
             // A mistyped command is taken for the project file, which makes clap complain of what follows it.
             let (command, first) =
                 (args::command(), std::env::args_os().nth(1).unwrap_or_default().to_string_lossy().into_owned());
-            let near = crate::words::nearest(&first, command.get_subcommands().map(clap::Command::get_name));
+            let near = nearest(&first, command.get_subcommands().map(clap::Command::get_name));
             if let Some(near) = near.filter(|near| {
                 *near != first
                     && error.use_stderr()
                     && !first.starts_with('-')
                     && !std::path::Path::new(&first).exists()
             }) {
-                Output::new(false).error(&Error::with_help(
-                    format!("{first} is no command"),
-                    format!("did you mean `railcap {near}`?"),
-                ));
+                Output::new(false).error(
+                    &Error::usage(format!("{first} is no command")).help(format!("did you mean `railcap {near}`?")),
+                );
                 return ExitCode::from(2);
             }
             error.exit()
@@ -64,23 +56,23 @@ pub fn main() -> ExitCode {
 }
 
 fn dispatch(matches: &ArgMatches, output: &Output) -> Result<Exit> {
-    let usage = |error: clap::Error| crate::model::options::usage_error(&error);
+    let usage = |error: clap::Error| usage_error(&error);
     let globals = Globals::from_arg_matches(matches).map_err(usage)?;
     if let Some((name, own)) = matches.subcommand()
-        && let Some(engine) = Engine::ALL.into_iter().find(|engine| engine.command().get_name() == name)
+        && let Some(&method) = METHODS.iter().find(|method| method.about().command == name)
     {
-        return engine::run(Request::from_matches(engine, own), own, &globals, output);
+        return method::run(method, own, &globals, output);
     }
     let Cli { file, command, .. } = Cli::from_arg_matches(matches).map_err(usage)?;
     let Some(command) = command else { return project::workbench(file, &globals, output) };
     match command {
-        Command::Demo { file } => return engine::demo(file, &globals, output),
+        Command::Demo { file } => return method::demo(file, &globals, output),
         Command::Verify { file, run, rerun, head } => {
-            return runs::verify(&globals.open(&file)?, run, rerun, head.as_deref(), output);
+            return runs::verify(&globals.open(&file)?, &VerifyOptions { run, rerun, head }, output);
         }
-        Command::Import { file, source, options } => project::import(&file, &source, &options, &globals, output)?,
+        Command::Import { file, source, options } => project::import(&file, &source, &options.0, &globals, output)?,
         Command::Export { file, out, run } => project::export(&globals.open(&file)?, &out, run, &globals, output)?,
-        Command::Route { file, options } => project::route(&globals.open(&file)?, &options, &globals, output)?,
+        Command::Route { file, options } => project::route(&globals.open(&file)?, &options.0, &globals, output)?,
         Command::Scenario { file, action } => project::scenario(&globals.open(&file)?, action, output)?,
         Command::Set(set) => project::set(&set, &globals, output)?,
         Command::Runs { file } => runs::list(&globals.open(&file)?, globals.scenario.as_deref(), output)?,
@@ -95,7 +87,7 @@ fn dispatch(matches: &ArgMatches, output: &Output) -> Result<Exit> {
             clap_complete::generate(shell, &mut args::command(), "railcap", &mut script);
             output.bytes(&script);
         }
-        Command::Man => output.bytes(&manual().map_err(|error| Error::new(error.to_string()))?),
+        Command::Man => output.bytes(&manual().map_err(|error| Error::system(error.to_string()))?),
     }
     Ok(Exit::Done)
 }

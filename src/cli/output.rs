@@ -1,8 +1,8 @@
 //! Results to standard output, and everything else to standard error.
 
-use crate::error::{Error, Problem, Result};
-use crate::report::{ascii, locale_is_utf8};
+use crate::page::render::{ascii, locale_is_utf8};
 use crate::words::printable;
+use crate::{Error, Problem, Project, Result};
 use serde_json::{Value, json};
 use std::cell::RefCell;
 use std::io::{ErrorKind, IsTerminal, Write, stderr, stdout};
@@ -52,6 +52,12 @@ impl Output {
         writeln!(stderr(), "{kind}: {}", self.safe(text)).ok();
     }
 
+    pub fn migration(&self, project: &Project) {
+        if let Some(note) = project.migration() {
+            self.aside("note", note);
+        }
+    }
+
     pub fn problems(&self, kind: &str, problems: &[Problem]) {
         for problem in problems.iter().take(MOST_PROBLEMS) {
             self.aside(kind, &problem.headline());
@@ -63,15 +69,24 @@ impl Output {
     }
 
     pub fn error(&self, error: &Error) {
-        self.problems("error", &error.problems);
+        self.problems("error", error.problems());
         self.error_object(error);
     }
 
     pub fn error_object(&self, error: &Error) {
-        self.result(json!({ "errors": error.problems.iter().map(Problem::to_string).collect::<Vec<_>>() }), Vec::new);
+        self.result(json!({ "errors": error.problems().iter().map(Problem::to_string).collect::<Vec<_>>() }), Vec::new);
     }
 
     pub fn finish(&self) -> Result<()> {
-        self.failure.take().map_or(Ok(()), |error| Err(Error::new(format!("cannot write the output: {error}"))))
+        self.failure.take().map_or(Ok(()), |error| Err(Error::system(format!("cannot write the output: {error}"))))
     }
+}
+
+/// How a command that did its work ended. Bad usage or input is an error, and exits with 2.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Exit {
+    Done = 0,
+    /// No feasible answer, or a failed check.
+    NoAnswer = 1,
+    Cancelled = 130,
 }

@@ -1,23 +1,12 @@
 //! Commands about a project's input.
 
-use super::Exit;
 use super::args::{Globals, ScenarioAction, Set};
-use super::output::Output;
-use crate::error::{Error, Result};
-use crate::formats::export;
-use crate::formats::track::trust::Trust;
-use crate::job::edit::{self, RowEdit};
-use crate::job::{import, present};
-use crate::model::diff::differences;
-use crate::model::options::import::{ImportOptions, RouteOptions};
-use crate::model::results::Results;
-use crate::model::run::RunId;
-use crate::report::text;
-use crate::store::Project;
-use crate::tui;
-use crate::views::compare::difference_table;
-use crate::views::history::{Listing, edit_table, scenario_table};
+use super::output::{Exit, Output};
+use crate::page::render::text;
+use crate::project::views::compare::difference_table;
+use crate::project::views::history::{Listing, edit_table, scenario_table};
 use crate::words::{count, nearest};
+use crate::{Edit, Error, ImportOptions, Project, Result, RouteOptions, RowChoice, RunId, Trust, table_named, tui};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 
@@ -25,18 +14,18 @@ pub fn workbench(file: Option<PathBuf>, globals: &Globals, output: &Output) -> R
     let interactive = tui::has_terminal() && !output.json;
     match file {
         Some(file) if !file.exists() => {
-            let command = super::args::command();
+            let command = crate::cli::args::command();
             let near = nearest(&file.to_string_lossy(), command.get_subcommands().map(clap::Command::get_name));
             let help = near.map_or("`railcap import FILE SOURCE` makes one".into(), |near| {
                 format!("did you mean `railcap {near}`?")
             });
-            return Err(Error::with_help(format!("{} is no project and no command", file.display()), help));
+            return Err(Error::not_found(format!("{} is no project and no command", file.display())).help(help));
         }
         Some(file) if interactive => tui::workbench(&file, globals.access(), globals.scenario.as_deref())?,
         Some(file) => {
             let project = globals.open(&file)?;
             output.aside("note", "the workbench needs a terminal, so here are the project's runs");
-            super::runs::list(&project, None, output)?;
+            crate::cli::runs::list(&project, None, output)?;
         }
         None if interactive && !tui::recent::list().is_empty() => {
             tui::recent::choose()?.iter().try_for_each(|file| tui::workbench(file, globals.access(), None))?;
@@ -59,14 +48,15 @@ fn sizes(tables: &[(&str, usize)]) -> (Value, String) {
 
 pub fn import(file: &Path, source: &Path, options: &ImportOptions, globals: &Globals, output: &Output) -> Result<()> {
     if globals.read_only {
-        return Err(Error::new("an import cannot be --read-only"));
+        return Err(Error::read_only("an import cannot be --read-only"));
     }
-    let imported = import::import(file, globals.scenario(), source, options)?;
+    let (project, imported) = Project::import_into(file, globals.scenario(), source, options)?;
     output.problems("warning", &imported.warnings);
-    imported.notes.iter().for_each(|note| output.aside("note", note));
+    let notes: Vec<&str> = imported.notes.iter().map(String::as_str).chain(project.migration()).collect();
+    notes.iter().for_each(|note| output.aside("note", note));
     let ((tables, words), warnings) =
         (sizes(&imported.tables), imported.warnings.iter().map(ToString::to_string).collect::<Vec<_>>());
-    let object = json!({"tables": tables, "trains": imported.trains, "warnings": warnings, "notes": imported.notes, "input_hash": imported.input_hash, "track": imported.trust});
+    let object = json!({"tables": tables, "trains": imported.trains, "warnings": warnings, "notes": notes, "input_hash": imported.input_hash, "track": imported.trust});
     let trains = if imported.trains > 0 { format!(" ({})", count(imported.trains, "train")) } else { String::new() };
     let headline = format!("Imported into scenario {}{trains}: {words}", globals.scenario());
     output.result(object, || [headline].into_iter().chain(imported.trust.iter().flat_map(Trust::lines)).collect());
@@ -74,57 +64,54 @@ pub fn import(file: &Path, source: &Path, options: &ImportOptions, globals: &Glo
 }
 
 pub fn export(project: &Project, out: &Path, run: Option<RunId>, globals: &Globals, output: &Output) -> Result<()> {
-    let run = run.map(|run| project.run(run)).transpose()?;
+    let run = run.map(|run| project.load_run(run)).transpose()?;
     if let Some(fault) = run.as_ref().and_then(|run| run.info.alteration()) {
         output.aside("warning", &format!("this run was altered since it was stored: {fault}"));
     }
-    let (tables, results) = match run {
-        Some(run) => (present::tables_with_timetable(&run)?.unwrap_or(run.tables), run.results),
-        None => (project.tables(&project.scenario(globals.scenario())?)?, Results::default()),
+    let exported = match run {
+        Some(run) => run.export(out)?,
+        None => project.tables(&project.scenario(globals.scenario())?)?.export(out)?,
     };
-    let (sizes, words) = sizes(&export::write(out, &tables, &results)?);
-    output.result(json!({"tables": sizes, "input_hash": tables.hash()}), || {
+    let (sizes, words) = sizes(&exported.tables);
+    output.result(json!({"tables": sizes, "input_hash": exported.input_hash}), || {
         vec![format!("Wrote {}: {words}", out.display())]
     });
     Ok(())
 }
 
 pub fn route(project: &Project, options: &RouteOptions, globals: &Globals, output: &Output) -> Result<()> {
-    let scenario = project.scenario(globals.scenario())?;
-    let added = crate::job::route::add(&project.tables(&scenario)?, options)?;
-    edit::save(project, &scenario, &added.tables, &added.description)?;
+    let (edited, added) = project.add_route(&project.scenario(globals.scenario())?, options)?;
     added.note.iter().for_each(|note| output.aside("note", note));
     let object =
         json!({"route": options.name, "nodes": added.nodes, "km": added.km, "running_time_s": added.running_time.0});
-    output.result(object, || vec![added.description.clone()]);
+    output.result(object, || vec![edited.description]);
     Ok(())
 }
 
 pub fn scenario(project: &Project, action: ScenarioAction, output: &Output) -> Result<()> {
     match action {
         ScenarioAction::List => {}
-        ScenarioAction::Copy { from, to } => edit::copy_scenario(project, &from, &to)?,
+        ScenarioAction::Copy { from, to } => project.copy_scenario(&from, &to)?,
         ScenarioAction::Rename { from, to } => project.rename_scenario(&from, &to)?,
         ScenarioAction::Note { name, text } => project.annotate_scenario(&name, &text)?,
         ScenarioAction::Delete { name } => project.delete_scenario(&name)?,
-        ScenarioAction::Adopt { run, variant, name } => edit::adopt_variant(project, run, &variant, &name)?,
+        ScenarioAction::Adopt { run, variant, name } => _ = project.adopt_variant(run, Some(&variant), Some(&name))?,
         ScenarioAction::Log => {
-            let listing = Listing { edits: project.edits()?, ..Listing::default() };
+            let listing = Listing { edits: project.log()?, ..Listing::default() };
             output.result(json!({"edits": listing.edits}), || {
                 text::table(&edit_table(&listing.clone().into()), usize::MAX)
             });
             return Ok(());
         }
         ScenarioAction::Diff { from, to } => {
-            let tables = |name: &str| project.tables(&project.scenario(name)?);
-            let found = differences(&tables(&from)?, &tables(&to)?);
+            let found = project.differences(&from, &to)?;
             output.result(json!({"differences": found}), || {
                 text::table(&difference_table("Differences".into(), &from, &to, &found), usize::MAX)
             });
             return Ok(());
         }
     }
-    let listing = present::listing(project, &Listing::default())?;
+    let listing = project.listing(&Listing::default())?;
     output.result(json!({"scenarios": listing.scenarios}), || {
         text::table(&scenario_table(&listing, "", &[]), usize::MAX)
     });
@@ -132,36 +119,41 @@ pub fn scenario(project: &Project, action: ScenarioAction, output: &Output) -> R
 }
 
 pub fn set(set: &Set, globals: &Globals, output: &Output) -> Result<()> {
-    let (project, spec) = (globals.open(&set.file)?, edit::table_named(&set.table)?);
-    let scenario = project.scenario(globals.scenario())?;
-    let tables = project.tables(&scenario)?;
+    let project = globals.open(&set.file)?;
+    let edited = project.edit(&project.scenario(globals.scenario())?, &edit_from_words(set)?)?;
+    output.problems("warning", &edited.warnings);
+    output.result(json!({"change": edited.description, "input_hash": edited.input_hash}), || {
+        vec![edited.description.clone()]
+    });
+    Ok(())
+}
+
+fn edit_from_words(set: &Set) -> Result<Edit> {
+    let spec = table_named(&set.table)?;
     // A key may itself hold an equals sign, but then what is before it is no column.
     let is_assignment = |at: usize, word: &String| {
-        word.split_once('=')
-            .is_some_and(|(name, _)| spec.position(name).is_some() || at + 1 == set.words.len() || at >= spec.key.len())
+        let Some((name, _)) = word.split_once('=') else { return false };
+        spec.columns.iter().any(|column| column.name == name) || at + 1 == set.words.len() || at >= spec.key.len()
     };
     let first = set.words.iter().enumerate().position(|(at, word)| !set.remove && is_assignment(at, word));
     let (key, changes) = set.words.split_at(first.unwrap_or(set.words.len()));
     let malformed =
-        |word: &String| Error::with_help(format!("\"{word}\" is not COLUMN=VALUE"), "the key values come first");
-    let changes = changes.iter().map(|word| {
-        word.split_once('=').map(|(name, value)| (name.into(), value.into())).ok_or_else(|| malformed(word))
-    });
-    let changes: edit::Assignments = changes.collect::<Result<_>>()?;
-    let row = || set.row.map_or_else(|| edit::find_row(&tables, spec, key), |row| Ok(row as usize - 1));
-    let change = match (set.add, set.remove) {
-        (true, _) if key.len() > spec.key.len() => return Err(malformed(&key[spec.key.len()])),
-        (true, _) => {
-            RowEdit::Add(None, spec.key.iter().map(|name| name.to_string()).zip(key.to_vec()).chain(changes).collect())
+        |word: &String| Error::usage(format!("\"{word}\" is not COLUMN=VALUE")).help("the key values come first");
+    let cells: Vec<(&str, &str)> =
+        changes.iter().map(|word| word.split_once('=').ok_or_else(|| malformed(word))).collect::<Result<_>>()?;
+    let row = set.row.map_or_else(|| RowChoice::key(key), |row| RowChoice::At(row as usize - 1));
+    if set.remove {
+        return Ok(Edit::remove(spec.name, row));
+    }
+    if set.add {
+        if let Some(word) = key.get(spec.key.len()) {
+            return Err(malformed(word));
         }
-        (_, true) => RowEdit::Remove(row()?),
-        _ if changes.is_empty() => {
-            return Err(Error::with_help("there is nothing to change", "add COLUMN=VALUE, such as tracks=2"));
-        }
-        _ => RowEdit::Set(row()?, changes),
-    };
-    let (tables, description) = edit::edited(&tables, spec, &change)?;
-    output.problems("warning", &edit::save(&project, &scenario, &tables, &description)?);
-    output.result(json!({"change": description, "input_hash": tables.hash()}), || vec![description.clone()]);
-    Ok(())
+        let key_cells = spec.key.iter().copied().zip(key.iter().map(String::as_str));
+        return Ok(Edit::add(spec.name, None, &key_cells.chain(cells).collect::<Vec<_>>()));
+    }
+    if cells.is_empty() {
+        return Err(Error::usage("there is nothing to change").help("add COLUMN=VALUE, such as tracks=2"));
+    }
+    Ok(Edit::set(spec.name, row, &cells))
 }

@@ -1,18 +1,14 @@
 //! Commands about stored runs.
 
-use super::Exit;
 use super::args::Show;
-use super::output::Output;
-use crate::error::{Error, Result};
-use crate::job::{present, verify};
-use crate::model::run::{RunId, Status};
-use crate::report::text;
-use crate::store::Project;
-use crate::views::history::{Listing, run_table};
-use crate::views::page::{Cell, Table};
-use crate::views::run::{self, is_summary};
-use crate::views::{Document, Focus};
+use super::output::{Exit, Output};
+use crate::page::document::{Document, Focus};
+use crate::page::panels::Panel;
+use crate::page::render::text;
+use crate::page::table::{Cell, Table};
+use crate::project::views::history::{Listing, run_table};
 use crate::words::count;
+use crate::{Chain, Error, Project, Result, RunId, Status, VerifyOptions};
 use serde_json::{Value, json};
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -20,14 +16,7 @@ use std::time::{Duration, Instant};
 const BRIEF_ROWS: usize = 12;
 const USUAL_ROWS: usize = 40;
 
-pub fn object(project: &Project, run: RunId) -> Result<Value> {
-    project.read(|| {
-        let info = project.examined(project.run_info(run)?)?;
-        run::object(&info, &project.results(run, is_summary)?, &project.notes(run)?)
-    })
-}
-
-/// What an engine's command prints.
+/// What a method's command prints.
 pub fn outcome(project: &Project, run: RunId, output: &Output) -> Result<()> {
     let info = project.run_info(run)?;
     project.notes(run)?.iter().for_each(|note| output.aside(note.kind.word(), &note.text));
@@ -35,10 +24,10 @@ pub fn outcome(project: &Project, run: RunId, output: &Output) -> Result<()> {
         output.aside(info.status.word(), &info.reason);
     }
     if output.json {
-        output.result(object(project, run)?, Vec::new);
+        output.result(project.run_object(run)?, Vec::new);
         return Ok(());
     }
-    let view = present::view(project, run)?;
+    let view = project.view(run)?;
     output.lines([view.headline()]);
     for tab in view.leading_tabs() {
         output.lines(text::page(&view.page(&Focus::tab(tab)), BRIEF_ROWS));
@@ -48,14 +37,14 @@ pub fn outcome(project: &Project, run: RunId, output: &Output) -> Result<()> {
 }
 
 pub fn list(project: &Project, scenario: Option<&str>, output: &Output) -> Result<()> {
-    let mut listing = present::listing(project, &Listing::default())?;
+    let mut listing = project.listing(&Listing::default())?;
     listing.runs.retain(|(run, _)| scenario.is_none_or(|name| run.scenario == name));
-    while present::examine_next(project, &mut listing)? {}
+    while project.examine_next(&mut listing)? {}
     let objects = listing
         .runs
         .iter()
         .filter(|_| output.json)
-        .map(|(run, _)| object(project, run.id))
+        .map(|(run, _)| project.run_object(run.id))
         .collect::<Result<Vec<_>>>()?;
     output.result(json!({ "runs": objects }), || text::table(&run_table(&listing.into(), &[]), usize::MAX));
     Ok(())
@@ -69,20 +58,19 @@ fn every_page(document: &dyn Document, step: Option<usize>, all: bool) -> Vec<St
 
 pub fn show(project: &Project, show: &Show, output: &Output) -> Result<()> {
     if output.json && show.iteration.is_none() {
-        output.result(object(project, show.run)?, Vec::new);
+        output.result(project.run_object(show.run)?, Vec::new);
         return Ok(());
     }
-    let view = present::view(project, show.run)?;
+    let view = project.view(show.run)?;
     let stepped = || (0..view.tabs().len()).filter_map(|tab| Some((tab, view.steps(tab)?)));
     let last = stepped().map(|(_, steps)| steps.last).max();
     if show.iteration > last {
         let help = last.map_or("this run has none".into(), |last| format!("its last is {last}"));
-        return Err(Error::with_help(
-            format!("run {} has no iteration {}", show.run, show.iteration.unwrap_or(0)),
-            help,
-        ));
+        return Err(
+            Error::not_found(format!("run {} has no iteration {}", show.run, show.iteration.unwrap_or(0))).help(help)
+        );
     }
-    let mut object = object(project, show.run)?;
+    let mut object = project.run_object(show.run)?;
     let pages: Vec<_> = stepped()
         .filter(|_| output.json)
         .map(|(tab, _)| view.page(&Focus { step: show.iteration, ..Focus::tab(tab) }))
@@ -90,7 +78,7 @@ pub fn show(project: &Project, show: &Show, output: &Output) -> Result<()> {
     let tables = pages
         .iter()
         .flat_map(|page| page.panels())
-        .filter_map(|panel| if let crate::views::page::Panel::Table(table) = panel { Some(table) } else { None });
+        .filter_map(|panel| if let Panel::Table(table) = panel { Some(table) } else { None });
     object["tables"] = tables.map(table_object).collect();
     output.result(object, || every_page(&view, show.iteration, show.all));
     Ok(())
@@ -106,9 +94,9 @@ fn table_object(table: &Table) -> Value {
 
 /// Waits a little for the job to stop, so that what is printed is its end.
 pub fn cancel(project: &Project, run: RunId, output: &Output) -> Result<()> {
-    project.ask_to_cancel(run)?;
+    project.cancel(run)?;
     let asked = Instant::now();
-    while project.run_info(run)?.status == Status::Running && asked.elapsed() < Duration::from_secs(10) {
+    while project.status(run)? == Status::Running && asked.elapsed() < Duration::from_secs(10) {
         std::thread::sleep(Duration::from_millis(100));
     }
     let info = project.run_info(run)?;
@@ -117,19 +105,19 @@ pub fn cancel(project: &Project, run: RunId, output: &Output) -> Result<()> {
     } else {
         format!("is {}: {}", info.status.word(), info.reason)
     };
-    output.result(object(project, run)?, || vec![format!("Run {run} {state}")]);
+    output.result(project.run_object(run)?, || vec![format!("Run {run} {state}")]);
     Ok(())
 }
 
 pub fn compare(project: &Project, runs: &[RunId], all: bool, output: &Output) -> Result<()> {
-    let comparison = present::comparison(project, runs)?;
+    let comparison = project.comparison(runs)?;
     let input = |(run, difference): &(u32, _)| {
         let mut object = json!(difference);
         object["run"] = json!(run);
         object
     };
     let object = json!({
-        "runs": runs.iter().map(|&run| object(project, run)).collect::<Result<Vec<_>>>()?,
+        "runs": runs.iter().map(|&run| project.run_object(run)).collect::<Result<Vec<_>>>()?,
         "inputs": comparison.inputs.iter().map(input).collect::<Vec<_>>(),
         "options": table_object(&comparison.options),
         "results": comparison.results.iter().map(table_object).collect::<Vec<_>>(),
@@ -138,10 +126,11 @@ pub fn compare(project: &Project, runs: &[RunId], all: bool, output: &Output) ->
     Ok(())
 }
 
-pub fn verify(project: &Project, run: Option<RunId>, rerun: bool, head: Option<&str>, output: &Output) -> Result<Exit> {
-    let mut verdict = verify::verify(project, run, rerun)?;
-    head.iter().try_for_each(|head| verdict.check_head(project, head))?;
-    verdict.notes.iter().for_each(|note| output.aside("note", note));
+pub fn verify(project: &Project, options: &VerifyOptions, output: &Output) -> Result<Exit> {
+    let verdict = project.verify(options)?;
+    for note in &verdict.notes {
+        output.aside("note", note);
+    }
     let object = json!({
         "ok": verdict.problems.is_empty(),
         "problems": verdict.problems,
@@ -149,12 +138,24 @@ pub fn verify(project: &Project, run: Option<RunId>, rerun: bool, head: Option<&
         "head": verdict.chain.head,
         "sealed_from": verdict.chain.sealed_from,
     });
-    output.result(object, || [verdict.problems.clone(), verdict.about_the_chain(), vec![verdict.headline()]].concat());
+    output.result(object, || [verdict.problems.clone(), about(&verdict.chain), vec![verdict.headline()]].concat());
     Ok(if verdict.problems.is_empty() { Exit::Done } else { Exit::NoAnswer })
 }
 
+fn about(chain: &Chain) -> Vec<String> {
+    let Some(head) = &chain.head else {
+        return vec!["This file has no chain yet. It gets one when it is first opened for writing.".into()];
+    };
+    let migrated = chain.sealed_from.iter().map(|time| {
+        format!(
+            "The seal holds from {time}, when the file was migrated. Edits before then are sealed as they were found."
+        )
+    });
+    migrated.chain([format!("Chain head, after {}: {head}", count(chain.links, "link"))]).collect()
+}
+
 pub fn report(project: &Project, runs: &[RunId], figure: Option<&str>, out: &Path, output: &Output) -> Result<()> {
-    present::report(project, runs, figure, out)?;
+    project.report(runs, figure, out)?;
     output.result(json!({"path": out.to_string_lossy()}), || {
         vec![format!("Wrote {} for {}", out.display(), count(runs.len(), "run"))]
     });

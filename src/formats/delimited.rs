@@ -1,12 +1,13 @@
 //! CSV and its dialects.
 
 use super::cells::Raw;
+use super::options::ImportOptions;
 use super::sheet::{Sheet, header};
 use super::source::Entry;
 use super::{Loaded, text};
 use crate::error::Result;
-use crate::model::limits;
-use crate::model::options::import::ImportOptions;
+use crate::limits;
+use crate::words::list;
 use csv::StringRecord;
 use encoding_rs::Encoding;
 use std::io::Read;
@@ -22,13 +23,13 @@ impl<'a> TextFiles<'a> {
     ) -> Result<Self> {
         let mut evidence = Vec::new();
         let mut detect =
-            |entry| options.encoding.map_or_else(|| text::detect(entry, &mut evidence), |chosen| Ok(Some(chosen)));
+            |entry| options.encoding().map_or_else(|| text::detect(entry, &mut evidence), |chosen| Ok(Some(chosen)));
         let known: Vec<_> = entries.map(|entry| Ok((entry, detect(entry)?))).collect::<Result<_>>()?;
         let guess = text::guess_code_page(&evidence);
         let guessed: Vec<&str> =
             known.iter().filter(|(_, known)| known.is_none()).map(|(entry, _)| entry.name.as_str()).collect();
         if !guessed.is_empty() {
-            let files = crate::words::list(guessed);
+            let files = list(guessed);
             notes.push(format!("read {files} as {}; if names look wrong, give --encoding", guess.name()));
         }
         Ok(Self(known.into_iter().map(|(entry, known)| (entry, known.unwrap_or(guess))).collect()))

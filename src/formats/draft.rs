@@ -1,13 +1,18 @@
 //! A railway as a timetable describes it, on its way to becoming tables.
 
-use crate::model::geography::Position;
-use crate::model::ids::{Name, NodeId, with_ids};
-use crate::model::network::NodeKind;
-use crate::model::provenance::{Source, marks};
-use crate::model::spec::{NODES, ROUTE_STOPS, ROUTES, SECTIONS, SETTINGS, TIMETABLE, TURNAROUNDS};
-use crate::model::tables::{Field, Table, Value};
-use crate::model::time::Seconds;
-use crate::words::{count, list};
+use crate::ids::{Name, with_ids};
+use crate::railway::geography::Position;
+use crate::railway::ids::NodeId;
+use crate::railway::network::NodeKind;
+use crate::railway::time::Seconds;
+use crate::tables::columns::{
+    NODES, ROUTE_STOPS, ROUTES, SECTIONS, SETTINGS, TIMETABLE, TURNAROUNDS, nodes, route_stops, routes, sections,
+    timetable, turnarounds,
+};
+use crate::tables::provenance::{Source, add_marked};
+use crate::tables::table::Table;
+use crate::tables::timetable::period_setting;
+use crate::words::{count, list, normalised, printable};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -150,12 +155,7 @@ pub struct Unique(FxHashMap<Name, u32>);
 
 impl Unique {
     pub fn name(&mut self, wanted: &str) -> Name {
-        let wanted: Name = crate::words::printable(&crate::words::normalised(wanted))
-            .chars()
-            .take(200)
-            .collect::<String>()
-            .trim()
-            .into();
+        let wanted: Name = printable(&normalised(wanted)).chars().take(200).collect::<String>().trim().into();
         let wanted = if wanted.is_empty() { "unnamed".into() } else { wanted };
         let uses = self.0.entry(wanted.clone()).or_default();
         *uses += 1;
@@ -166,17 +166,9 @@ impl Unique {
     }
 }
 
-fn text(text: &str) -> Value {
-    if text.is_empty() { Value::Null } else { Value::Text(text.into()) }
-}
-
-/// Appends a row of values with their sources.
-fn add_marked(table: &mut Table, key: &[(&str, Value)], mut cells: Vec<(&str, Value, Source)>) {
-    cells.retain(|(_, value, _)| *value != Value::Null);
-    let sources: Vec<(&str, Source)> = cells.iter().map(|(column, _, source)| (*column, *source)).collect();
-    let lists = [("assumed", marks(&sources, Source::Assumed)), ("observed", marks(&sources, Source::Observed))];
-    let values = cells.into_iter().map(|(column, value, _)| (column, value));
-    table.add(&key.iter().cloned().chain(values).chain(lists).collect::<Vec<_>>());
+/// An empty text is a blank cell.
+fn text(text: &str) -> Option<Name> {
+    (!text.is_empty()).then(|| text.into())
 }
 
 impl Draft {
@@ -189,34 +181,29 @@ impl Draft {
         for (_, station) in with_ids(&self.stations).filter(|(id, _)| used.contains(id)) {
             let kind_source = if self.marks_observed { station.kind.source } else { Source::Given };
             let cells = vec![
-                ("kind", text(station.kind.value.word()), kind_source),
-                (
-                    "tracks",
-                    station.tracks.map(|own| own.value).to_value(),
-                    station.tracks.map_or(read, |own| own.source),
-                ),
-                ("name", text(&station.name), read),
-                ("lat", station.position.map(|at| at.0).to_value(), read),
-                ("lon", station.position.map(|at| at.1).to_value(), read),
-                ("remark", text(&station.remark), read),
+                (nodes::NODE.is(station.id.clone()), Source::Given),
+                (nodes::KIND.is(station.kind.value), kind_source),
+                (nodes::TRACKS.is(station.tracks.map(|own| own.value)), station.tracks.map_or(read, |own| own.source)),
+                (nodes::NAME.is(text(&station.name)), read),
+                (nodes::LAT.is(station.position.map(|at| at.0)), read),
+                (nodes::LON.is(station.position.map(|at| at.1)), read),
+                (nodes::REMARK.is(text(&station.remark)), read),
             ];
-            add_marked(&mut nodes, &[("node", station.id.to_value())], cells);
+            add_marked(&mut nodes, cells);
         }
         let mut sections = Table::new(&SECTIONS);
         for (a, b) in used_sections {
             let section = &self.sections[&(a, b)];
             let km = section.km.map(|km| (km.value * 1000.0).round().min(2e7) / 1000.0);
             let cells = vec![
-                ("tracks", section.tracks.value.to_value(), section.tracks.source),
-                ("headway", section.headway.value.to_value(), section.headway.source),
-                ("km", km.to_value(), section.km.map_or(read, |km| km.source)),
-                ("remark", text(&section.remark()), read),
+                (sections::FROM.is(self.stations[a].id.clone()), Source::Given),
+                (sections::TO.is(self.stations[b].id.clone()), Source::Given),
+                (sections::TRACKS.is(section.tracks.value), section.tracks.source),
+                (sections::HEADWAY.is(section.headway.value), section.headway.source),
+                (sections::KM.is(km), section.km.map_or(read, |km| km.source)),
+                (sections::REMARK.is(text(&section.remark())), read),
             ];
-            add_marked(
-                &mut sections,
-                &[("from", self.stations[a].id.to_value()), ("to", self.stations[b].id.to_value())],
-                cells,
-            );
+            add_marked(&mut sections, cells);
         }
         (nodes, sections)
     }
@@ -289,17 +276,17 @@ impl Draft {
         let mut timetable = Table::new(&TIMETABLE);
         for (run, pattern) in self.runs.iter().zip(pattern_of) {
             for call in &run.calls {
-                timetable.add(&[
-                    ("train", run.name.to_value()),
-                    ("route", names[pattern].to_value()),
-                    ("node", self.stations[call.station].id.to_value()),
-                    ("arrival", call.arrival.to_value()),
-                    ("departure", call.departure.to_value()),
+                timetable.add([
+                    timetable::TRAIN.is(run.name.clone()),
+                    timetable::ROUTE.is(names[pattern].clone()),
+                    timetable::NODE.is(self.stations[call.station].id.clone()),
+                    timetable::ARRIVAL.is(call.arrival),
+                    timetable::DEPARTURE.is(call.departure),
                 ]);
             }
         }
         let mut settings = Table::new(&SETTINGS);
-        settings.add(&[("key", text("timetable_period")), ("value", text(&self.period.as_input()))]);
+        settings.add(period_setting(self.period));
         [routes, stops, timetable, settings]
             .into_iter()
             .chain(self.turnarounds.as_deref().map(turnaround_table))
@@ -316,13 +303,13 @@ impl Draft {
         for (at, call) in runs[0].even.iter().enumerate() {
             let run = (at > 0).then(|| usual(&|calls| calls[at].arrival - calls[at - 1].departure));
             let dwell = usual(&|calls| calls[at].departure - calls[at].arrival);
-            stops.add(&[
-                ("route", route.to_value()),
-                ("seq", (at as u32 + 1).to_value()),
-                ("node", self.stations[call.station].id.to_value()),
-                ("run", run.to_value()),
-                ("min_dwell", dwell.to_value()),
-                ("max_dwell", (!call.stops).then_some(dwell).to_value()),
+            stops.add([
+                route_stops::ROUTE.is(route.clone()),
+                route_stops::SEQ.is(at as u32 + 1),
+                route_stops::NODE.is(self.stations[call.station].id.clone()),
+                route_stops::RUN.is(run),
+                route_stops::MIN_DWELL.is(dwell),
+                route_stops::MAX_DWELL.is((!call.stops).then_some(dwell)),
             ]);
         }
     }
@@ -334,23 +321,23 @@ fn add_route(name: &Name, service: &Service, routes: &mut Table) {
         (_, 0) => Some(((every.0 / Seconds::HOUR.0) as f64).recip()),
         _ => None,
     });
-    routes.add(&[
-        ("route", name.to_value()),
-        ("type", text(service.train_type)),
-        ("per_hour", per_hour.to_value()),
-        ("every", service.every.filter(|_| per_hour.is_none()).to_value()),
-        ("spacing", service.every.filter(|&every| every < Seconds::HOUR && per_hour.is_some()).to_value()),
-        ("return", service.back.to_value()),
+    routes.add([
+        routes::ROUTE.is(name.clone()),
+        routes::TYPE.is(text(service.train_type)),
+        routes::PER_HOUR.is(per_hour),
+        routes::EVERY.is(service.every.filter(|_| per_hour.is_none())),
+        routes::SPACING.is(service.every.filter(|&every| every < Seconds::HOUR && per_hour.is_some())),
+        routes::RETURN.is(service.back.clone()),
     ]);
 }
 
 fn turnaround_table(turnarounds: &[Turnaround]) -> Table {
     let mut table = Table::new(&TURNAROUNDS);
     for turn in turnarounds {
-        table.add(&[
-            ("arriving", turn.arriving.to_value()),
-            ("departing", turn.departing.to_value()),
-            ("minimum", turn.minimum.to_value()),
+        table.add([
+            turnarounds::ARRIVING.is(turn.arriving.clone()),
+            turnarounds::DEPARTING.is(turn.departing.clone()),
+            turnarounds::MINIMUM.is(turn.minimum),
         ]);
     }
     table

@@ -2,7 +2,7 @@
 
 use super::source::Entry;
 use crate::error::{Error, Result};
-use crate::model::tables::Tables;
+use crate::tables::table::Tables;
 use include_dir::{Dir, include_dir};
 
 static FOLDERS: Dir = include_dir!("$CARGO_MANIFEST_DIR/fixtures/examples");
@@ -49,7 +49,7 @@ pub fn tables(folder: &str) -> Result<Tables> {
 /// Tables from files in memory, each with its name.
 pub fn from_files(files: impl Iterator<Item = (String, Vec<u8>)>) -> Result<Tables> {
     let entries: Vec<Entry> = files.map(|(name, bytes)| Entry::in_memory(name, bytes)).collect();
-    let loaded = super::read_tables(&entries, &Default::default())?;
+    let loaded = crate::formats::read_tables(&entries, &Default::default())?;
     Error::unless_empty(loaded.errors)?;
     let mut tables = Tables::default();
     loaded.tables.into_iter().for_each(|read| tables.put(read.table));

@@ -3,9 +3,11 @@
 use super::delimited::guarded;
 use crate::error::{Error, Result};
 use crate::files::{self, Replacement};
-use crate::model::results::Results;
-use crate::model::spec::{self, Kind};
-use crate::model::tables::{Tables, Value};
+use crate::tables::columns;
+use crate::tables::results::Results;
+use crate::tables::spec::Kind;
+use crate::tables::table::Tables;
+use crate::tables::value::Value;
 use rust_xlsxwriter::{Format, Workbook, XlsxError};
 use std::io::{self, Write};
 use std::path::Path;
@@ -45,10 +47,8 @@ pub fn write(path: &Path, tables: &Tables, results: &Results) -> Result<Vec<(&'s
     match path.extension().map(|extension| extension.to_ascii_lowercase()) {
         Some(extension) if extension == "xlsx" => workbook(path, &exports)?,
         Some(extension) if ["ods", "xls", "csv", "zip"].iter().any(|other| extension == *other) && !path.is_dir() => {
-            return Err(Error::with_help(
-                format!("{} is not a kind of export", path.display()),
-                "give a folder, or a name that ends in .xlsx",
-            ));
+            return Err(Error::usage(format!("{} is not a kind of export", path.display()))
+                .help("give a folder, or a name that ends in .xlsx"));
         }
         _ => folder(path, &exports)?,
     }
@@ -63,10 +63,10 @@ fn folder(path: &Path, exports: &[Export]) -> Result<()> {
     let _turn = files::lock_folder(path);
     let file = |name: &str| path.join(format!("{name}.csv"));
     let is_stale = |name: &&str| exports.iter().all(|export| export.name != *name) && file(name).exists();
-    if let Some(name) = spec::ALL.iter().map(|spec| spec.name).find(is_stale) {
+    if let Some(name) = columns::ALL.iter().map(|spec| spec.name).find(is_stale) {
         let message =
             format!("{} is not part of this export, and an import would read it with the rest", file(name).display());
-        return Err(Error::with_help(message, "remove it, or export to another folder"));
+        return Err(Error::conflict(message).help("remove it, or export to another folder"));
     }
     let written = |export: &Export| Replacement::write(&file(export.name), |out| write_csv(export, out));
     exports.iter().map(written).collect::<Result<Vec<_>>>()?.into_iter().try_for_each(Replacement::put_in_place)
@@ -86,7 +86,7 @@ fn write_csv(export: &Export, out: impl Write) -> io::Result<()> {
 fn workbook(path: &Path, exports: &[Export]) -> Result<()> {
     if let Some(long) = exports.iter().find(|export| export.len() > ROWS_OF_A_SHEET) {
         let message = format!("the {} table has {} rows, and a sheet holds {ROWS_OF_A_SHEET}", long.name, long.len());
-        return Err(Error::with_help(message, "export to a folder instead"));
+        return Err(Error::too_large(message).help("export to a folder instead"));
     }
     let scratch = files::behind_links(path).map_err(|error| Error::file(path, error))?.with_file_name("");
     let save = |out: &mut (dyn Write + Send)| match write_sheets(exports, &scratch, out) {

@@ -7,6 +7,7 @@ pub mod examples;
 pub mod export;
 mod gtfs;
 mod netzgrafik;
+pub mod options;
 mod sheet;
 mod source;
 #[cfg(test)]
@@ -16,10 +17,10 @@ pub mod track;
 mod workbook;
 
 use self::delimited::TextFiles;
+use self::options::ImportOptions;
 use self::source::{Entry, Source};
 use crate::error::{Error, Problem, Result};
-use crate::model::options::import::ImportOptions;
-use crate::model::tables::{Table, Tables};
+use crate::tables::table::{Table, Tables};
 use std::path::Path;
 
 /// A table, and where each of its rows came from.
@@ -86,7 +87,7 @@ pub fn read(path: &Path, options: &ImportOptions, scenario: &Tables) -> Result<L
         let help = "name each file or sheet after its table, such as nodes.csv, and start it with a header row";
         let nothing =
             Problem::new("it holds no table that railcap knows").origin(path.display().to_string()).help(help);
-        return Err(Error { problems: [nothing].into_iter().chain(loaded.warnings).collect() });
+        return Err(Error::Input([nothing].into_iter().chain(loaded.warnings).collect()));
     }
     Ok(loaded)
 }
@@ -126,10 +127,10 @@ fn read_tables(entries: &[Entry], options: &ImportOptions) -> Result<Loaded> {
             || (entries.len() == 1 && !is_workbook(entry))
     };
     for file in TextFiles::new(entries.iter().filter(is_text), options, &mut loaded.notes)?.iter() {
-        delimited::read(file, &mut loaded).unwrap_or_else(|error| loaded.fail(error.problems));
+        delimited::read(file, &mut loaded).unwrap_or_else(|error| loaded.fail(error.into_problems()));
     }
     for entry in entries.iter().filter(|entry| is_workbook(entry)) {
-        workbook::read(entry, &mut loaded).unwrap_or_else(|error| loaded.fail(error.problems));
+        workbook::read(entry, &mut loaded).unwrap_or_else(|error| loaded.fail(error.into_problems()));
     }
     Ok(loaded)
 }

@@ -2,14 +2,15 @@
 
 use super::Loaded;
 use super::draft::{Call, Draft, Fact, Run, Section, Service, Station, USUAL_HEADWAY, Unique, ends};
+use super::options::ImportOptions;
 use super::source::Entry;
 use crate::error::{Error, Problem, Result};
-use crate::model::ids::{Name, NodeId};
-use crate::model::limits;
-use crate::model::options::import::ImportOptions;
-use crate::model::provenance::Source;
-use crate::model::time::Seconds;
-use crate::words::{count, list};
+use crate::ids::Name;
+use crate::limits;
+use crate::railway::ids::NodeId;
+use crate::railway::time::Seconds;
+use crate::tables::provenance::Source;
+use crate::words::{count, list, printable};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Deserialize;
 use std::collections::BTreeSet;
@@ -210,12 +211,12 @@ struct Reader<'a> {
 
 pub fn read(entry: &Entry, options: &ImportOptions) -> Result<Loaded> {
     let bytes = entry.bytes()?;
-    let (text, _, garbled) = options.encoding.unwrap_or(encoding_rs::UTF_8).decode(&bytes);
+    let (text, _, garbled) = options.encoding().unwrap_or(encoding_rs::UTF_8).decode(&bytes);
     if garbled {
         return Err(entry.problem("it is not UTF-8, as JSON should be").help("give its --encoding").into());
     }
     let graph: Graph = serde_json::from_str(&text).map_err(|error| {
-        let cause = crate::words::printable(&error.to_string());
+        let cause = printable(&error.to_string());
         entry
             .problem(format!("this is not a whole Netzgrafik: {cause}"))
             .help("export it again from the Netzgrafik-Editor, as JSON")

@@ -1,7 +1,7 @@
 //! The files of a folder, of a zip, or one file alone, each of which can be streamed more than once.
 
 use crate::error::{Error, Problem, Result};
-use crate::model::limits;
+use crate::limits;
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek};
 use std::path::{Path, PathBuf};

@@ -2,7 +2,7 @@
 
 use super::source::Entry;
 use crate::error::Result;
-use crate::model::limits;
+use crate::limits;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use std::io::{self, BufRead, BufReader, Read};

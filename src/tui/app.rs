@@ -1,332 +1,264 @@
-//! The workbench's state, and how it follows the project file.
+//! The frame round the screens: which one is in view, and where each key and event goes.
 
-use super::browser::Browser;
-use super::dialogs::Dialog;
-use super::draw::Theme;
-use super::jobs::Jobs;
-use super::keys::{self, Context};
-use super::worker::{Reply, Worker};
-use crate::error::{Error, Result};
-use crate::job::present;
-use crate::model::options::Engine;
-use crate::model::run::{RunId, RunInfo};
-use crate::model::tables::Tables;
-use crate::store::{Project, Scenario};
-use crate::views::history::{Listing, RunList, ScenarioList};
-use crate::views::network::NetworkView;
-use crate::views::{self, Document};
-use crossterm::event::{Event, KeyEvent};
-use rustc_hash::FxHashMap;
+use super::dialog::Dialog;
+use super::keys::{self, Key};
+use super::moves::{self, Move};
+use super::screens::method::MethodScreen;
+use super::screens::network::NetworkScreen;
+use super::screens::overlay::Overlay;
+use super::screens::runs::RunsScreen;
+use super::screens::scenarios::ScenariosScreen;
+use super::screens::screen::{Screen, hints_of};
+use super::workbench::{Event, Message, ScreenId, Workbench};
+use super::{import, start_run};
+use crate::words::count;
+use crate::{METHODS, MethodKind, RunId};
+use crossterm::event::{self, KeyCode, KeyEvent};
 use std::collections::VecDeque;
-use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::mpsc::Sender;
 
-pub enum Message {
-    Input(Event),
-    Listing(Arc<Listing>),
-    Reply(Reply),
-    Ended(Result<RunId>),
-    Verified(RunId, Result<crate::job::verify::Verdict>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Screen {
-    Network,
-    Engine(Engine),
-    Runs,
-    Scenarios,
-}
-
-pub const SCREENS: [(Screen, &str); 8] = [
-    (Screen::Network, "Network"),
-    (Screen::Engine(Engine::Saturation), "Saturation"),
-    (Screen::Engine(Engine::Compression), "Compression"),
-    (Screen::Engine(Engine::Flow), "Flow"),
-    (Screen::Engine(Engine::Mfd), "MFD"),
-    (Screen::Engine(Engine::Sidings), "Sidings"),
-    (Screen::Runs, "Runs"),
-    (Screen::Scenarios, "Scenarios"),
+const KEYS: &[Key] = &[
+    Key::new("x", "cancel the running job and keep its best result"),
+    Key::new("i", "import a file into this scenario").writing(),
+    Key::new("", "go to a screen").shown_as("digits"),
+    Key::new("/", "show only the rows that hold a text").hinted("find"),
+    Key::new("y", "copy the row to your clipboard"),
+    Key::new("?", "this help"),
+    Key::new("q", "quit"),
 ];
 
-impl Screen {
-    pub fn index(self) -> Option<usize> {
-        SCREENS.iter().position(|(screen, _)| *screen == self)
-    }
+pub struct Place {
+    id: ScreenId,
+    pub digit: char,
+    pub title: &'static str,
+    screen: Box<dyn Screen>,
 }
-
-/// An edit that can be taken back: the tables before it, the hash after it, and its description.
-pub type Step = (Tables, String, String);
 
 pub struct App {
-    pub file: PathBuf,
-    pub read_only: bool,
-    pub theme: Theme,
-    pub listing: Arc<Listing>,
-    pub scenario: String,
-    /// The scenario as it was when its tables were read.
-    pub network: Option<(Scenario, Arc<NetworkView>)>,
-    pub screen: usize,
-    pub browsers: Vec<Browser>,
-    /// The run that each screen shows or is reading.
-    pub shown: Vec<Option<RunInfo>>,
-    /// A run that was opened on purpose, in place of the scenario's latest.
-    pub opened: FxHashMap<Engine, RunId>,
-    /// A comparison or the like, over the screen until Esc.
-    pub overlay: Option<(Browser, Vec<RunId>)>,
-    pub dialog: Option<Dialog>,
-    pub status: String,
-    pub marked_runs: Vec<RunId>,
-    pub marked_scenarios: Vec<String>,
-    pub undo: Vec<Step>,
-    pub redo: Vec<Step>,
-    pub last_options: FxHashMap<Engine, Vec<(String, String)>>,
-    pub jobs: Jobs,
-    pub worker: Worker,
-    pub messages: Sender<Message>,
-    /// Tasks that the worker has in hand. Keys wait for them, so that typing ahead acts on what is to come.
-    pub pending: usize,
-    held_keys: VecDeque<KeyEvent>,
-    reading: Option<Scenario>,
+    pub bench: Workbench,
+    /// In the order of their digits.
+    pub places: Vec<Place>,
+    pub current: usize,
+    pub overlay: Option<Overlay>,
+    /// The filter is being typed.
+    pub finding: bool,
     pub clipboard: Option<String>,
-    pub quit: bool,
+    held_keys: VecDeque<KeyEvent>,
 }
 
-fn waiting() -> Browser {
-    Browser::new(Arc::new(views::Message { headline: "Reading…".into(), lines: Vec::new() }))
+fn places() -> Vec<Place> {
+    let mut places = vec![
+        Place { id: ScreenId::Network, digit: '1', title: "Network", screen: Box::new(NetworkScreen::new()) },
+        Place { id: ScreenId::Runs, digit: '7', title: "Runs", screen: Box::new(RunsScreen::new()) },
+        Place { id: ScreenId::Scenarios, digit: '8', title: "Scenarios", screen: Box::new(ScenariosScreen::new()) },
+    ];
+    for &method in METHODS {
+        if let Some((digit, title)) = method.about().screen {
+            places.push(Place {
+                id: ScreenId::Method(method),
+                digit,
+                title,
+                screen: Box::new(MethodScreen::new(method)),
+            });
+        }
+    }
+    places.sort_by_key(|place| place.digit);
+    places
 }
 
 impl App {
-    pub fn new(project: Project, scenario: Option<&str>, theme: Theme, messages: Sender<Message>) -> Result<Self> {
-        let listing = Arc::new(present::listing(&project, &Listing::default())?);
-        let scenario = scenario.map(|name| project.scenario(name)).transpose()?.or(listing.scenarios.first().cloned());
-        let scenario = scenario.ok_or_else(|| Error::new("the project has no scenario"))?.name;
-        let latest = listing.runs.iter().rfind(|(run, _)| run.scenario == scenario);
+    /// It opens on the scenario's latest run.
+    pub fn new(bench: Workbench) -> Self {
+        let latest = bench.listing.infos().rfind(|run| run.scenario == bench.scenario).map(|run| run.method);
         let mut app = Self {
-            file: project.path().into(),
-            read_only: project.is_read_only(),
-            theme,
-            screen: latest.and_then(|(run, _)| Screen::Engine(run.request.engine).index()).unwrap_or(0),
-            worker: Worker::start(project, listing.clone(), messages.clone()),
-            listing,
-            scenario,
-            network: None,
-            browsers: SCREENS.iter().map(|_| waiting()).collect(),
-            shown: vec![None; SCREENS.len()],
-            opened: FxHashMap::default(),
+            bench,
+            places: places(),
+            current: 0,
             overlay: None,
-            dialog: None,
-            status: String::new(),
-            marked_runs: Vec::new(),
-            marked_scenarios: Vec::new(),
-            undo: Vec::new(),
-            redo: Vec::new(),
-            last_options: FxHashMap::default(),
-            jobs: Jobs::default(),
-            messages,
-            pending: 0,
-            held_keys: VecDeque::new(),
-            reading: None,
+            finding: false,
             clipboard: None,
-            quit: false,
+            held_keys: VecDeque::new(),
         };
-        app.follow_project();
-        Ok(app)
+        if let Some(method) = latest {
+            app.go_to(ScreenId::Method(method));
+        }
+        app.settle();
+        app
     }
 
-    pub fn shut_down(self) {
-        self.jobs.finish();
-        self.worker.finish();
+    pub fn screen(&mut self) -> &mut dyn Screen {
+        self.screen_and_bench().0
     }
 
-    pub fn context(&self) -> Context {
-        match SCREENS[self.screen].0 {
-            _ if self.overlay.is_some() => Context::Engine,
-            Screen::Network => Context::Network,
-            Screen::Engine(_) => Context::Engine,
-            Screen::Runs => Context::Runs,
-            Screen::Scenarios => Context::Scenarios,
+    fn screen_and_bench(&mut self) -> (&mut dyn Screen, &mut Workbench) {
+        match &mut self.overlay {
+            Some(overlay) => (overlay, &mut self.bench),
+            None => (&mut *self.places[self.current].screen, &mut self.bench),
         }
     }
 
-    pub fn browser(&mut self) -> &mut Browser {
-        self.overlay.as_mut().map_or(&mut self.browsers[self.screen], |(browser, _)| browser)
-    }
-
-    pub fn run_info(&self, id: RunId) -> Option<&RunInfo> {
-        self.listing.runs.iter().map(|(run, _)| run).find(|run| run.id == id)
+    /// Returns whether there is such a screen.
+    fn go_to(&mut self, id: ScreenId) -> bool {
+        let Some(at) = self.places.iter().position(|place| place.id == id) else { return false };
+        self.current = at;
+        self.overlay = None;
+        true
     }
 
     /// Returns whether the screen must be drawn again.
     pub fn handle(&mut self, message: Message) -> bool {
         match message {
-            Message::Input(Event::Key(key)) => self.held_keys.push_back(key),
-            Message::Input(event) => return matches!(event, Event::Resize(..)),
-            Message::Listing(listing) => self.listing = listing,
-            Message::Reply(reply) => {
-                self.pending -= 1;
-                reply(self);
+            Message::Input(event::Event::Key(key)) => self.held_keys.push_back(key),
+            Message::Input(event) => return matches!(event, event::Event::Resize(..)),
+            Message::Listing(listing) => self.bench.listing = listing,
+            Message::Answer(answer) => {
+                self.bench.pending -= 1;
+                answer(&mut self.bench);
             }
-            Message::Ended(Ok(run)) => self.ask(move |project| project.run_info(run), Self::announce),
-            Message::Verified(run, Ok(verdict)) if verdict.problems.is_empty() => {
-                self.status =
-                    [format!("Run {run} verified")].into_iter().chain(verdict.notes).collect::<Vec<_>>().join("; ");
-            }
-            Message::Verified(_, Ok(verdict)) => {
-                self.dialog = Some(Dialog::notice(&verdict.headline(), verdict.problems))
-            }
-            Message::Ended(Err(error)) | Message::Verified(_, Err(error)) => self.complain(&error),
+            Message::News(news) => news(&mut self.bench),
         }
-        if self.pending == 0 {
-            self.follow_project();
-        }
-        while let Some(key) = self.held_keys.pop_front() {
-            if self.pending > 0
-                && (self.dialog.is_some() || keys::action(key, self.context()) != Some(keys::Action::Quit))
-            {
-                self.held_keys.push_front(key);
+        self.settle();
+        while let Some(&key) = self.held_keys.front() {
+            let quits = self.bench.dialog.is_none() && !self.finding && keys::plain(key) == KeyCode::Char('q');
+            if self.bench.pending > 0 && !quits {
                 break;
             }
-            self.status.clear();
-            match self.dialog.take() {
-                Some(dialog) => self.dialog_key(dialog, key),
-                None => keys::action(key, self.context()).into_iter().for_each(|action| self.act(action)),
-            }
-            if self.pending == 0 {
-                self.follow_project();
-            }
+            self.held_keys.pop_front();
+            self.on_key(key);
+            self.settle();
         }
         true
     }
 
-    fn announce(&mut self, run: RunInfo) {
-        let answer = self.listing.runs.iter().find(|(other, _)| other.id == run.id).map(|(_, answer)| answer.clone());
-        self.status = format!(
-            "Run {} on {} {}: {}",
-            run.id,
-            run.scenario,
-            run.status.word(),
-            answer.filter(|text| !text.is_empty()).unwrap_or(run.reason)
-        );
-        if Screen::Engine(run.request.engine).index().is_none() {
-            self.open_run(run.id);
-        } else if run.scenario == self.scenario {
-            self.opened.remove(&run.request.engine);
-        } else if self.marked_scenarios.is_empty() {
-            self.opened.insert(run.request.engine, run.id);
+    /// Hands out the events, and brings the screen in view up to date.
+    fn settle(&mut self) {
+        self.hand_out_events();
+        if self.bench.pending == 0 {
+            self.bench.follow_scenario();
+            self.hand_out_events();
+        }
+        if self.bench.pending == 0 {
+            self.places[self.current].screen.follow(&mut self.bench);
         }
     }
 
-    /// Has the worker do something, and shows its error if it fails.
-    pub fn ask<T: Send + 'static>(
-        &mut self,
-        work: impl FnOnce(&Project) -> Result<T> + Send + 'static,
-        then: impl FnOnce(&mut Self, T) + Send + 'static,
-    ) {
-        self.pending += 1;
-        self.worker.ask(work, |app, result| match result {
-            Ok(value) => then(app, value),
-            Err(error) => app.complain(&error),
-        });
-    }
-
-    pub fn complain(&mut self, error: &Error) {
-        let lines =
-            error.problems.iter().take(200).flat_map(|problem| {
-                [Some(problem.headline()), problem.help.as_ref().map(|help| format!("help: {help}"))]
-            });
-        self.dialog = Some(Dialog::notice("Error", lines.flatten().collect()));
-    }
-
-    pub fn switch_to(&mut self, scenario: String) {
-        self.status = format!("Working in scenario {scenario}");
-        Screen::Scenarios.index().into_iter().for_each(|at| self.browsers[at].focus.chosen = Some(scenario.clone()));
-        self.scenario = scenario;
-        self.opened.clear();
-        self.undo.clear();
-        self.redo.clear();
-    }
-
-    pub fn open_run(&mut self, run: RunId) {
-        let Some(engine) = self.run_info(run).map(|run| run.request.engine) else { return };
-        match Screen::Engine(engine).index() {
-            Some(screen) => (self.screen, _) = (screen, self.opened.insert(engine, run)),
-            None => {
-                self.ask(move |project| present::view(project, run), move |app, view| app.show_over(view, vec![run]))
+    fn hand_out_events(&mut self) {
+        while let Some(event) = self.bench.events.pop_front() {
+            for place in &mut self.places {
+                place.screen.on_event(&event, &mut self.bench);
+            }
+            match event {
+                Event::GoTo(id) => _ = self.go_to(id),
+                Event::ShowOver(document, runs) => self.overlay = Some(Overlay::new(document, runs)),
+                Event::OpenRun(run, method) => self.open(run, method),
+                Event::RunEnded(run) if run.method.about().screen.is_none() => self.open(run.id, run.method),
+                _ => {}
             }
         }
     }
 
-    pub fn show_over(&mut self, document: impl Document + 'static, runs: Vec<RunId>) {
-        self.overlay = Some((Browser::new(Arc::new(document)), runs));
+    /// A method with no screen shows its run over the one in view.
+    fn open(&mut self, run: RunId, method: MethodKind) {
+        if !self.go_to(ScreenId::Method(method)) {
+            self.bench
+                .ask(move |project| Ok(Event::ShowOver(Arc::new(project.view(run)?), vec![run])), Workbench::emit);
+        }
     }
 
-    /// Brings the screen in view up to date with the listing, reading what it lacks.
-    fn follow_project(&mut self) {
-        let listing = self.listing.clone();
-        let Some(scenario) =
-            listing.scenarios.iter().find(|scenario| scenario.name == self.scenario).or(listing.scenarios.first())
-        else {
+    fn on_key(&mut self, key: KeyEvent) {
+        self.bench.status.clear();
+        if let Some(dialog) = self.bench.dialog.take() {
+            // One that ends may have opened another.
+            if let Some(still_open) = dialog.on_key(key, &mut self.bench) {
+                self.bench.dialog = Some(still_open);
+            }
             return;
-        };
-        if scenario.name != self.scenario {
-            self.switch_to(scenario.name.clone());
         }
-        self.marked_scenarios.retain(|name| listing.scenarios.iter().any(|scenario| scenario.name == *name));
-        if self.reading.as_ref() != Some(scenario) {
-            self.reading = Some(scenario.clone());
-            let (seen, read) = (scenario.clone(), scenario.clone());
-            return self.ask(
-                move |project| NetworkView::new(project.tables(&read)?).map(Arc::new),
-                |app, view| {
-                    app.browsers[0].update(view.clone());
-                    app.network = Some((seen, view));
-                },
-            );
+        if self.finding {
+            return self.on_filter_key(key);
         }
-        let at = self.screen;
-        match SCREENS[at].0 {
-            Screen::Network => {}
-            Screen::Runs => self.browsers[at].update(Arc::new(RunList { listing, marked: self.marked_runs.clone() })),
-            Screen::Scenarios => self.browsers[at].update(Arc::new(ScenarioList {
-                listing,
-                current: self.scenario.clone(),
-                marked: self.marked_scenarios.clone(),
-            })),
-            Screen::Engine(engine) => self.follow_run(at, engine),
+        let key = keys::plain(key);
+        let writes = |own: &Key| own.writes && key.as_char().is_some_and(|letter| own.letters.contains(letter));
+        if self.bench.read_only && self.screen().keys().iter().chain(KEYS).any(writes) {
+            self.bench.status = "This project is open for viewing only".into();
+            return;
+        }
+        let (screen, bench) = self.screen_and_bench();
+        if !screen.on_key(key, bench) {
+            self.on_common_key(key);
         }
     }
 
-    fn follow_run(&mut self, at: usize, engine: Engine) {
-        let own = || {
-            self.listing
-                .runs
-                .iter()
-                .map(|(run, _)| run)
-                .filter(|run| run.request.engine == engine && run.scenario == self.scenario)
-        };
-        let latest = own().rfind(|run| run.progress.is_none());
-        let wanted = self.opened.get(&engine).and_then(|&run| self.run_info(run)).or(latest).cloned();
-        let state = |run: &RunInfo| (run.id, run.status, run.out_of_date, run.scenario.clone());
-        let Some(run) = wanted else {
-            let tables = self.network.as_ref().map(|(_, view)| view.tables.clone()).unwrap_or_default();
-            let mut message = views::run::nothing_yet(engine, &self.scenario, &tables);
-            if own().next().is_some() || self.jobs.0.iter().any(|job| job.engine == engine) {
-                message.lines = vec!["A run is under way. Its result will appear here, and x cancels it.".into()];
-            }
-            (self.browsers[at], self.shown[at]) = (Browser::new(Arc::new(message)), None);
+    fn on_common_key(&mut self, key: KeyCode) {
+        if let Some(place) = self.places.iter().find(|place| key == KeyCode::Char(place.digit)) {
+            self.go_to(place.id);
             return;
-        };
-        if self.shown[at].as_ref().map(state) != Some(state(&run)) {
-            let (id, same_run) = (run.id, self.shown[at].as_ref().is_some_and(|shown| shown.id == run.id));
-            self.shown[at] = Some(run);
-            if !same_run {
-                self.browsers[at] = waiting();
-            }
-            self.ask(
-                move |project| present::view(project, id),
-                move |app, view| app.browsers[at].update(Arc::new(view)),
-            );
         }
+        match key {
+            KeyCode::Char('x') => {
+                let method =
+                    if let ScreenId::Method(method) = self.places[self.current].id { Some(method) } else { None };
+                let run = self.screen().run_in_view();
+                start_run::cancel(&mut self.bench, run, method);
+            }
+            KeyCode::Char('i') => import::open_form(&mut self.bench),
+            KeyCode::Char('/') => self.finding = self.screen().browser().table().is_some(),
+            KeyCode::Char('y') => self.copy(),
+            KeyCode::Char('?') => {
+                let all = [&self.screen().keys(), moves::KEYS, KEYS].concat();
+                let lines = all.iter().map(|key| format!("{:<10} {}", key.label, key.help)).collect();
+                self.bench.dialog = Some(Dialog::notice("Keys", lines));
+            }
+            KeyCode::Char('q') if self.bench.jobs.0.is_empty() => self.bench.quit = true,
+            KeyCode::Char('q') => {
+                let jobs = count(self.bench.jobs.0.len(), "running job");
+                self.bench.confirm(format!("Stop {jobs} and quit? The best results so far are kept."), |bench| {
+                    bench.quit = true
+                });
+            }
+            KeyCode::Esc => {
+                if !self.screen().browser().back() {
+                    self.overlay = None;
+                }
+            }
+            _ => {
+                if let Some(movement) = Move::of(key) {
+                    self.screen().browser().navigate(movement);
+                }
+            }
+        }
+    }
+
+    fn on_filter_key(&mut self, key: KeyEvent) {
+        let mut filter = self.screen().browser().filter().to_string();
+        match key.code {
+            KeyCode::Enter | KeyCode::Up | KeyCode::Down => return self.finding = false,
+            code if code == KeyCode::Esc || keys::is_interrupt(key) => {
+                self.finding = false;
+                filter.clear();
+            }
+            KeyCode::Char(letter) => filter.push(letter),
+            _ => _ = filter.pop(),
+        }
+        self.screen().browser().set_filter(filter);
+    }
+
+    fn copy(&mut self) {
+        let browser = self.screen().browser();
+        let (what, text) = match browser.selected() {
+            Some((_, row)) => ("row", row.cells.iter().map(|cell| cell.text()).collect::<Vec<_>>().join("\t")),
+            None => ("headline", browser.document.headline()),
+        };
+        self.bench.status = format!("Copied the {what}");
+        self.clipboard = Some(text);
+    }
+
+    /// What the hint bar says of the keys that act just now.
+    pub fn hints(&mut self) -> Vec<String> {
+        let mut hints = self.screen().hints();
+        if self.screen().browser().table().is_some() {
+            hints.extend(hints_of(KEYS));
+        }
+        hints
     }
 }

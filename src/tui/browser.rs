@@ -1,97 +1,11 @@
-//! Where the reader is in a document: tab, step, pane, row, sorting, filter and zoom.
+//! Where the reader is in a document: tab, step and pane.
 
-use super::keys::Action;
-use crate::views::page::{Page, Panel, Row, Table};
-use crate::views::plot::{Axis, Plot, Scale};
-use crate::views::{Document, Focus};
+use super::moves::Move;
+use super::pane::Pane;
+use crate::page::document::{Document, Focus, Message};
+use crate::page::panels::{Page, Panel};
+use crate::page::table::{Row, Table};
 use std::sync::Arc;
-
-#[derive(Clone, Default)]
-pub struct Pane {
-    /// The cursor, among the rows that are shown.
-    pub row: usize,
-    pub column: usize,
-    /// The first row and column on screen, and the room. Drawing keeps them up to date.
-    pub top: usize,
-    pub left: usize,
-    pub height: usize,
-    pub width: usize,
-    /// A column, and whether downwards.
-    pub sort: Option<(usize, bool)>,
-    pub filter: String,
-    /// The rows to show, if they are sorted or filtered.
-    order: Option<Vec<usize>>,
-    /// The visible part of a picture's two axes, from 0 to 1.
-    view: Option<[(f64, f64); 2]>,
-}
-
-impl Pane {
-    pub fn len(&self, table: &Table) -> usize {
-        self.order.as_ref().map_or(table.len, Vec::len)
-    }
-
-    /// The table's own index of a shown row.
-    pub fn index(&self, row: usize) -> usize {
-        self.order.as_ref().map_or(row, |order| order[row])
-    }
-
-    fn arrange(&mut self, table: &Table) {
-        self.order = (self.sort.is_some() || !self.filter.is_empty()).then(|| {
-            let (wanted, column) = (self.filter.to_lowercase(), self.sort.map_or(0, |(column, _)| column));
-            let holds = |row: &Row| {
-                wanted.is_empty() || row.cells.iter().any(|cell| cell.text().to_lowercase().contains(&wanted))
-            };
-            let mut rows: Vec<_> = table
-                .rows()
-                .enumerate()
-                .filter(|(_, row)| holds(row))
-                .map(|(at, row)| (at, row.cells.into_iter().nth(column)))
-                .collect();
-            if let Some((_, downwards)) = self.sort {
-                rows.sort_by(|(_, a), (_, b)| {
-                    let (Some(a), Some(b)) = (a, b) else { return a.is_some().cmp(&b.is_some()) };
-                    let order = match (a.value(), b.value()) {
-                        (Some(a), Some(b)) => a.total_cmp(&b),
-                        (None, None) => natord::compare_ignore_case(a.text(), b.text()),
-                        (a, b) => a.is_some().cmp(&b.is_some()),
-                    };
-                    if downwards { order.reverse() } else { order }
-                });
-            }
-            rows.into_iter().map(|(at, _)| at).collect()
-        });
-        self.row = self.row.min(self.len(table).saturating_sub(1));
-        self.column = self.column.min(table.columns.len().saturating_sub(1));
-    }
-
-    fn view(&self, plot: &Plot) -> [(f64, f64); 2] {
-        self.view.unwrap_or([plot.first_view(self.width.max(40) as f64), (0.0, 1.0)])
-    }
-
-    pub fn axes(&self, plot: &Plot) -> (Axis, Axis) {
-        let [x, y] = self.view(plot);
-        (plot.x.part(x.0, x.1), plot.y.part(y.0, y.1))
-    }
-
-    fn move_view(&mut self, plot: &Plot, zoom: f64, pan: [i8; 2]) {
-        // A line of few nodes is always shown whole, and only its time zooms.
-        let few = matches!(&plot.y.scale, Scale::Named(names) if names.len() <= self.height)
-            || matches!(plot.y.scale, Scale::Number);
-        let mut view = self.view(plot);
-        for (axis, (from, to)) in view.iter_mut().enumerate() {
-            let least = match &plot.y.scale {
-                _ if axis == 0 => 1e-4,
-                _ if few => 1.0,
-                Scale::Named(names) => (self.height as f64 / 2.0 / names.len() as f64).min(1.0),
-                _ => 1e-4,
-            };
-            let size = ((*to - *from) * zoom).clamp(least.max(1e-4), 1.0);
-            let centre = ((*from + *to) / 2.0 + f64::from(pan[axis]) * size / 4.0).clamp(size / 2.0, 1.0 - size / 2.0);
-            (*from, *to) = (centre - size / 2.0, centre + size / 2.0);
-        }
-        self.view = Some(view);
-    }
-}
 
 pub struct Browser {
     pub document: Arc<dyn Document>,
@@ -117,6 +31,15 @@ impl Browser {
         };
         browser.refresh();
         browser
+    }
+
+    pub fn saying(headline: &str) -> Self {
+        Self::new(Arc::new(Message { headline: headline.into(), lines: Vec::new() }))
+    }
+
+    /// The key of the row under the cursor.
+    pub fn selected_key(&self) -> Option<String> {
+        self.selected()?.1.key
     }
 
     /// Shows a newer form of the same document, and keeps the place.
@@ -183,22 +106,22 @@ impl Browser {
         true
     }
 
-    pub fn navigate(&mut self, action: Action) {
+    pub fn navigate(&mut self, movement: Move) {
         let (tabs, panes) = (self.document.tabs().len().max(1), self.panes.len().max(1));
-        match (action, self.document.steps(self.focus.tab)) {
-            (Action::NextTab | Action::PreviousTab, steps) => {
-                let tab = (self.focus.tab + if action == Action::NextTab { 1 } else { tabs - 1 }) % tabs;
+        match (movement, self.document.steps(self.focus.tab)) {
+            (Move::NextTab | Move::PreviousTab, steps) => {
+                let tab = (self.focus.tab + if movement == Move::NextTab { 1 } else { tabs - 1 }) % tabs;
                 let same_steps =
                     self.document.steps(tab).is_none_or(|next| steps.is_none_or(|steps| steps.noun == next.noun));
                 self.focus = Focus { step: self.focus.step.filter(|_| same_steps), ..Focus::tab(tab) };
                 (self.panes, self.trail, self.active, self.enlarged) = (Vec::new(), Vec::new(), 0, false);
             }
-            (Action::Left, Some(steps)) => self.focus.step = Some(steps.at(&self.focus).saturating_sub(1)),
-            (Action::Right, Some(steps)) => self.focus.step = Some((steps.at(&self.focus) + 1).min(steps.last)),
-            (Action::First, Some(_)) if self.table().is_none() => self.focus.step = Some(0),
-            (Action::Last, Some(steps)) if self.table().is_none() => self.focus.step = Some(steps.last),
-            (Action::Alternative, _) => self.focus.alternative ^= true,
-            (Action::Open, _) => {
+            (Move::Left, Some(steps)) => self.focus.step = Some(steps.at(&self.focus).saturating_sub(1)),
+            (Move::Right, Some(steps)) => self.focus.step = Some((steps.at(&self.focus) + 1).min(steps.last)),
+            (Move::First, Some(_)) if self.table().is_none() => self.focus.step = Some(0),
+            (Move::Last, Some(steps)) if self.table().is_none() => self.focus.step = Some(steps.last),
+            (Move::Alternative, _) => self.focus.alternative ^= true,
+            (Move::Open, _) => {
                 let Some(detail) =
                     self.selected().and_then(|(_, row)| row.link).or_else(|| self.document.opens(&self.focus))
                 else {
@@ -211,16 +134,16 @@ impl Browser {
                 ));
                 (self.focus.detail, self.focus.chosen, self.enlarged) = (Some(detail), None, false);
             }
-            (Action::NextPane, _) => return self.active = (self.active + 1) % panes,
-            (Action::PreviousPane, _) => return self.active = (self.active + panes - 1) % panes,
-            (Action::Enlarge, _) => return self.enlarged ^= true,
-            (Action::Back, _) => _ = self.back(),
-            _ => return self.move_inside(action),
+            (Move::NextPane, _) => return self.active = (self.active + 1) % panes,
+            (Move::PreviousPane, _) => return self.active = (self.active + panes - 1) % panes,
+            (Move::Enlarge, _) => return self.enlarged ^= true,
+            (Move::Back, _) => _ = self.back(),
+            _ => return self.move_inside(movement),
         }
         self.refresh();
     }
 
-    fn move_inside(&mut self, action: Action) {
+    fn move_inside(&mut self, movement: Move) {
         let pictures = || {
             self.page
                 .panels()
@@ -228,18 +151,18 @@ impl Browser {
                 .filter_map(|(at, panel)| if let Panel::Plot(plot) = panel { Some((at, plot)) } else { None })
         };
         let on_picture = pictures().any(|(at, _)| at == self.active);
-        let movement = match action {
-            Action::ZoomIn => Some((0.5, [0, 0])),
-            Action::ZoomOut => Some((2.0, [0, 0])),
-            Action::Whole => Some((1e9, [0, 0])),
-            Action::Pan(x, y) => Some((1.0, [x, y])),
-            Action::Up if on_picture => Some((1.0, [0, -1])),
-            Action::Down if on_picture => Some((1.0, [0, 1])),
-            Action::Left | Action::PreviousColumn if on_picture => Some((1.0, [-1, 0])),
-            Action::Right | Action::NextColumn if on_picture => Some((1.0, [1, 0])),
+        let view_change = match movement {
+            Move::ZoomIn => Some((0.5, [0, 0])),
+            Move::ZoomOut => Some((2.0, [0, 0])),
+            Move::Whole => Some((1e9, [0, 0])),
+            Move::Pan(x, y) => Some((1.0, [x, y])),
+            Move::Up if on_picture => Some((1.0, [0, -1])),
+            Move::Down if on_picture => Some((1.0, [0, 1])),
+            Move::Left | Move::PreviousColumn if on_picture => Some((1.0, [-1, 0])),
+            Move::Right | Move::NextColumn if on_picture => Some((1.0, [1, 0])),
             _ => None,
         };
-        if let Some((zoom, pan)) = movement {
+        if let Some((zoom, pan)) = view_change {
             return pictures()
                 .filter(|(at, _)| !on_picture || *at == self.active)
                 .for_each(|(at, plot)| self.panes[at].move_view(plot, zoom, pan));
@@ -247,18 +170,18 @@ impl Browser {
         let table = self.table().cloned();
         let Some(pane) = self.panes.get_mut(self.active) else { return };
         let last = table.as_ref().map_or(usize::MAX / 2, |table| pane.len(table).saturating_sub(1));
-        match (action, &table) {
-            (Action::Up, _) => pane.row = pane.row.saturating_sub(1),
-            (Action::Down, _) => pane.row = (pane.row + 1).min(last),
-            (Action::PageUp, _) => pane.row = pane.row.saturating_sub(pane.height.max(1)),
-            (Action::PageDown, _) => pane.row = (pane.row + pane.height.max(1)).min(last),
-            (Action::First, _) => pane.row = 0,
-            (Action::Last, _) => pane.row = last,
-            (Action::Left | Action::PreviousColumn, _) => pane.column = pane.column.saturating_sub(1),
-            (Action::Right | Action::NextColumn, Some(table)) => {
+        match (movement, &table) {
+            (Move::Up, _) => pane.row = pane.row.saturating_sub(1),
+            (Move::Down, _) => pane.row = (pane.row + 1).min(last),
+            (Move::PageUp, _) => pane.row = pane.row.saturating_sub(pane.height.max(1)),
+            (Move::PageDown, _) => pane.row = (pane.row + pane.height.max(1)).min(last),
+            (Move::First, _) => pane.row = 0,
+            (Move::Last, _) => pane.row = last,
+            (Move::Left | Move::PreviousColumn, _) => pane.column = pane.column.saturating_sub(1),
+            (Move::Right | Move::NextColumn, Some(table)) => {
                 pane.column = (pane.column + 1).min(table.columns.len().saturating_sub(1))
             }
-            (Action::Sort, Some(table)) => {
+            (Move::Sort, Some(table)) => {
                 pane.sort = match pane.sort.filter(|(column, _)| *column == pane.column) {
                     None => Some((pane.column, false)),
                     Some((column, downwards)) => (!downwards).then_some((column, true)),

@@ -1,6 +1,10 @@
 //! A small form: text, switches and choices, one to a line.
 
+use crate::options::declare::Options;
+use crate::options::stored;
+use crate::{Declaration, Error, Result, Takes};
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+use std::path::PathBuf;
 use tui_input::{Input, InputRequest};
 
 pub enum Entry {
@@ -29,23 +33,18 @@ impl Field {
         Self { name: name.into(), help: help.into(), entry: Entry::Switch(on) }
     }
 
-    /// A field for each of a command's arguments, filled from `given` or with its default.
-    pub fn of_command(command: &clap::Command, given: &[(String, String)]) -> Vec<Self> {
-        let field = |arg: &clap::Arg| {
-            let (name, help) = (
-                arg.get_long().unwrap_or(arg.get_id().as_str()),
-                arg.get_help().map(ToString::to_string).unwrap_or_default(),
-            );
-            let given = given.iter().find(|(flag, _)| flag == name).map(|(_, value)| value.clone());
-            let default = || arg.get_default_values().first().map(|value| value.to_string_lossy().into_owned());
-            let choices: Vec<String> = arg.get_possible_values().iter().map(|value| value.get_name().into()).collect();
-            match (arg.get_action().takes_values(), given.clone().or_else(default)) {
-                (false, _) => Self::switch(name, given.is_some(), &help),
-                (_, Some(value)) if !choices.is_empty() => Self::choice(name, choices, &value, &help),
-                (_, value) => Self::text(name, &value.unwrap_or_default(), &help),
+    /// A field for each option, filled from `given` or with its default.
+    pub fn of_options(options: &[Declaration], given: &[(String, String)]) -> Vec<Self> {
+        let field = |option: &Declaration| {
+            let given = given.iter().find(|(flag, _)| *flag == option.flag).map(|(_, value)| value.as_str());
+            let choices: Vec<String> = option.choices.iter().map(|words| words[0].into()).collect();
+            match given.or(option.default) {
+                _ if option.takes == Takes::Nothing => Self::switch(&option.flag, given.is_some(), &option.help),
+                Some(value) if !choices.is_empty() => Self::choice(&option.flag, choices, value, &option.help),
+                value => Self::text(&option.flag, value.unwrap_or_default(), &option.help),
             }
         };
-        command.get_arguments().filter(|arg| !arg.is_hide_set()).map(field).collect()
+        options.iter().map(field).collect()
     }
 
     pub fn value(&self) -> String {
@@ -78,6 +77,37 @@ impl Form {
             .map(|field| (field.name.clone(), field.value()))
             .filter(|(_, value)| !value.is_empty())
             .collect()
+    }
+
+    /// The first field's text.
+    pub fn first(&self) -> String {
+        self.fields[0].value()
+    }
+
+    /// The same, where it may not be left blank.
+    pub fn required(&self) -> Result<String> {
+        Some(self.first())
+            .filter(|text| !text.is_empty())
+            .ok_or_else(|| Error::usage(format!("fill in the {}", self.fields[0].name)))
+    }
+
+    /// The same, as a file's name. No shell is there to expand a tilde.
+    pub fn path(&self) -> Result<PathBuf> {
+        let text = self.required()?;
+        let home = text.strip_prefix("~/").zip(directories::BaseDirs::new());
+        Ok(home.map_or(PathBuf::from(&text), |(rest, folders)| folders.home_dir().join(rest)))
+    }
+
+    /// The fields that `Field::of_options` made.
+    pub fn options<O: Options>(&self) -> Result<O> {
+        let declared = O::declarations();
+        let mut given = self.values();
+        given.retain(|(name, _)| declared.iter().any(|option| option.flag == *name));
+        let is_needed = |option: &&Declaration| matches!(option.takes, Takes::Position | Takes::Required);
+        match declared.iter().filter(is_needed).find(|option| given.iter().all(|(name, _)| *name != option.flag)) {
+            Some(missing) => Err(Error::usage(format!("fill in the field {}", missing.flag))),
+            None => stored::read(&given),
+        }
     }
 
     pub fn key(&mut self, key: KeyEvent) {

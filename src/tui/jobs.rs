@@ -1,62 +1,93 @@
-//! The jobs that run inside this workbench.
+//! The runs that this workbench has under way, each on a thread and a connection of its own.
 
-use super::app::Message;
-use crate::engines::control::Control;
-use crate::error::Result;
-use crate::job::Job;
-use crate::model::options::Engine;
-use crate::model::run::{Progress, RunId};
-use crate::store::{Access, Project};
-use std::path::Path;
-use std::sync::mpsc::Sender;
+use crate::{Access, Error, MethodKind, Progress, Project, Request, Result, RunId};
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::channel;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::JoinHandle;
 
-pub struct Running {
-    pub engine: Engine,
+/// What a job's thread and the screen both see.
+#[derive(Default)]
+struct Shared {
+    progress: Mutex<Progress>,
+    cancelled: AtomicBool,
+}
+
+pub struct Job {
+    pub method: MethodKind,
+    /// As last shown.
     pub progress: Progress,
-    control: Control,
+    shared: Arc<Shared>,
     thread: JoinHandle<()>,
 }
 
+impl Job {
+    /// Returns once the job has read its scenario, so that the next edit cannot come before it.
+    pub fn start(
+        file: PathBuf,
+        scenario: String,
+        request: Request,
+        ended: impl FnOnce(Result<RunId>) + Send + 'static,
+    ) -> Self {
+        let method = request.kind();
+        let shared = Arc::new(Shared::default());
+        let own = shared.clone();
+        let (reading, has_read) = channel::<()>();
+        let thread = std::thread::spawn(move || {
+            let mut reading = Some(reading);
+            let watch = move |progress: &Progress| {
+                reading.take();
+                own.progress.lock().unwrap_or_else(PoisonError::into_inner).clone_from(progress);
+                if own.cancelled.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            };
+            let run = || Ok(Project::open(&file, Access::Write)?.run_with(&scenario, &request, watch)?.run);
+            let mut result = crate::panics::caught(run).and_then(|run| run);
+            for problem in result.as_mut().err().into_iter().flat_map(Error::problems_mut) {
+                problem.message += &format!(" (scenario {scenario})");
+            }
+            ended(result);
+        });
+        has_read.recv().ok();
+        Self { method, progress: Progress::default(), shared, thread }
+    }
+}
+
 #[derive(Default)]
-pub struct Jobs(pub Vec<Running>);
+pub struct Jobs(pub Vec<Job>);
 
 impl Jobs {
-    pub fn start(&mut self, file: &Path, engine: Engine, job: Job, messages: Sender<Message>) {
-        let (file, control, scenario) =
-            (file.to_owned(), job.control.clone(), format!("scenario {}", job.scenario.name));
-        let thread = std::thread::spawn(move || {
-            let run = || -> Result<RunId> { job.run(&Project::open(&file, Access::Write)?, |_| {}) };
-            let ended = crate::panics::caught(run).and_then(|run| run).map_err(|mut error| {
-                error
-                    .problems
-                    .iter_mut()
-                    .for_each(|problem| problem.message = format!("{} ({scenario})", problem.message));
-                error
-            });
-            messages.send(Message::Ended(ended)).ok();
-        });
-        self.0.push(Running { engine, progress: Progress::default(), control, thread });
-    }
-
     /// Returns whether there is anything new to show.
     pub fn poll(&mut self) -> bool {
         let before = self.0.len();
         self.0.retain(|job| !job.thread.is_finished());
-        let news = |job: &mut Running| std::mem::replace(&mut job.progress, job.control.progress()) != job.progress;
-        let ended = before != self.0.len();
-        self.0.iter_mut().map(news).filter(|&new| new).count() > 0 || ended
+        let mut changed = before != self.0.len();
+        for job in &mut self.0 {
+            let latest = job.shared.progress.lock().unwrap_or_else(PoisonError::into_inner).clone();
+            changed |= latest != job.progress;
+            job.progress = latest;
+        }
+        changed
     }
 
-    /// Cancels the jobs of one engine, or all of them if it has none.
-    pub fn cancel(&self, engine: Option<Engine>) {
-        let own = engine.filter(|&engine| self.0.iter().any(|job| job.engine == engine));
-        self.0.iter().filter(|job| own.is_none_or(|engine| job.engine == engine)).for_each(|job| job.control.cancel());
+    pub fn has(&self, method: MethodKind) -> bool {
+        self.0.iter().any(|job| job.method == method)
+    }
+
+    /// Cancels the jobs of one method, or all of them if it has none.
+    pub fn cancel(&self, method: Option<MethodKind>) {
+        let only = method.filter(|&method| self.has(method));
+        for job in self.0.iter().filter(|job| only.is_none_or(|method| job.method == method)) {
+            job.shared.cancelled.store(true, Ordering::Relaxed);
+        }
     }
 
     /// Stops every job, and waits until its best result is stored.
     pub fn finish(self) {
         self.cancel(None);
-        self.0.into_iter().for_each(|job| _ = job.thread.join());
+        for job in self.0 {
+            job.thread.join().ok();
+        }
     }
 }

@@ -1,20 +1,23 @@
 //! The projects that were opened last.
 
 use super::browser::Browser;
-use super::keys::{self, Action};
-use super::terminal::Screen;
-use super::{TICK, draw};
-use crate::error::Result;
-use crate::views::history::OneTable;
-use crate::views::page::{Table, row};
-use crossterm::event::Event;
+use super::draw::theme::Theme;
+use super::moves::Move;
+use super::terminal::Tty;
+use super::worker::TICK;
+use super::{draw, keys};
+use crate::Result;
+use crate::home::home;
+use crate::page::document::OneTable;
+use crate::page::table::{Table, row};
+use crossterm::event::{Event, KeyCode};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 const REMEMBERED: usize = 20;
 
 fn list_file() -> Option<PathBuf> {
-    crate::job::demo::home().ok().map(|home| home.join("recent.txt"))
+    home().ok().map(|home| home.join("recent.txt"))
 }
 
 pub fn list() -> Vec<PathBuf> {
@@ -45,20 +48,19 @@ pub fn choose() -> Result<Option<PathBuf>> {
     let table = Table::new("Recent projects", &["project", "folder"], rows);
     let mut browser = Browser::new(Arc::new(OneTable("Enter opens a project, and q quits.".into(), table)));
     let (sender, events) = std::sync::mpsc::channel();
-    let (mut screen, theme) =
-        (Screen::enter(move |event| sender.send(event).is_ok())?, draw::Theme::from_environment());
-    while screen.draw(|frame| draw::alone(frame, &mut browser, theme)).is_ok() {
+    let (mut screen, theme) = (Tty::enter(move |event| sender.send(event).is_ok())?, Theme::from_environment());
+    while screen.draw(|frame| draw::frame::alone(frame, &mut browser, theme)).is_ok() {
         let mut waits = std::iter::repeat_with(|| events.recv_timeout(TICK)).take_while(|_| !screen.is_gone());
-        let action = match waits.find_map(Result::ok) {
-            Some(Event::Key(key)) => keys::action(key, keys::Context::Engine),
-            Some(_) => None,
+        let key = match waits.find_map(Result::ok) {
+            Some(Event::Key(key)) => keys::plain(key),
+            Some(_) => continue,
             None => break,
         };
-        match action {
-            Some(Action::Open) => return Ok(browser.selected().map(|(at, _)| projects[at].clone())),
-            Some(Action::Quit) => break,
-            Some(other) => browser.navigate(other),
-            None => {}
+        match (key, Move::of(key)) {
+            (KeyCode::Enter, _) => return Ok(browser.selected().map(|(at, _)| projects[at].clone())),
+            (KeyCode::Char('q'), _) => break,
+            (_, Some(movement)) => browser.navigate(movement),
+            (_, None) => {}
         }
     }
     Ok(None)

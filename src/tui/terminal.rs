@@ -1,7 +1,7 @@
 //! The real terminal: taking it over, reading it, and always giving it back.
 
-use crate::error::{Error, Result};
 use crate::signals::Interrupt;
+use crate::{Error, Result};
 use crossterm::event::{self, Event, KeyEventKind};
 use crossterm::terminal::{EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode};
 use crossterm::{clipboard, cursor, execute};
@@ -21,15 +21,15 @@ pub fn has_terminal() -> bool {
     stdin().is_terminal() && stdout().is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
 }
 
-pub struct Screen {
+pub struct Tty {
     /// ratatui's own drop prints an error if the terminal is gone, and that would panic.
     terminal: ManuallyDrop<Terminal<CrosstermBackend<BufWriter<Stdout>>>>,
     interrupt: Arc<Interrupt>,
 }
 
-impl Screen {
+impl Tty {
     pub fn enter(listener: impl Fn(Event) -> bool + Send + 'static) -> Result<Self> {
-        let failed = |error: io::Error| Error::new(format!("cannot use the terminal: {error}"));
+        let failed = |error: io::Error| Error::system(format!("cannot use the terminal: {error}"));
         let terminal =
             Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(1 << 16, stdout()))).map_err(failed)?;
         let screen = Self { terminal: ManuallyDrop::new(terminal), interrupt: Arc::new(Interrupt::watch()) };
@@ -67,7 +67,7 @@ fn read_events() {
     }
 }
 
-impl Drop for Screen {
+impl Drop for Tty {
     fn drop(&mut self) {
         execute!(stdout(), LeaveAlternateScreen, cursor::Show).ok();
         disable_raw_mode().ok();

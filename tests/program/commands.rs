@@ -122,7 +122,7 @@ fn a_sidings_variant_becomes_a_scenario_with_its_timetable() {
 fn absurd_values_and_impossible_requests_are_refused() {
     let sandbox = Sandbox::with("examples/nrw");
     let cases = [
-        ("saturate p --hours 1000000", "1..=168"),
+        ("saturate p --hours 1000000", "from 1 to 168"),
         ("saturate p --step 1s", "at least 6s"),
         ("saturate p --effort NaN", "give a number"),
         ("saturate p --keep-timetable", "has none"),

@@ -2,7 +2,7 @@
 
 use super::Raw;
 use crate::error::Problem;
-use crate::model::time::Seconds;
+use crate::railway::time::Seconds;
 use crate::words::{excerpt, plain};
 use chrono::{Datelike, NaiveDate};
 

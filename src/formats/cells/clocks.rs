@@ -3,8 +3,8 @@
 use super::Findings;
 use super::clock::{Bare, Moment, Written, ambiguous};
 use crate::error::Problem;
-use crate::model::tables::Value;
-use crate::model::time::Seconds;
+use crate::railway::time::Seconds;
+use crate::tables::value::Value;
 
 const MOST_DAYS: i32 = 7;
 

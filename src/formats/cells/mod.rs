@@ -10,11 +10,11 @@ use self::clocks::Clocks;
 use self::marks::Marks;
 use self::units::Unit;
 use crate::error::Problem;
-use crate::model::ids::Interner;
-use crate::model::limits;
-use crate::model::spec::{Column, Kind};
-use crate::model::tables::Value;
-use crate::words::{excerpt, list, plain};
+use crate::ids::Interner;
+use crate::limits;
+use crate::tables::spec::{ColumnSpec, Kind};
+use crate::tables::value::Value;
+use crate::words::{excerpt, list, normalised, plain};
 
 /// Past this many errors or warnings in one table, more would only cost memory.
 pub const MOST_PROBLEMS: usize = 1000;
@@ -81,7 +81,7 @@ pub struct Slot {
 }
 
 impl Slot {
-    pub fn of(column: &Column) -> Self {
+    pub fn of(column: &ColumnSpec) -> Self {
         Self { name: column.name, kind: column.kind, unit: None }
     }
 
@@ -108,7 +108,7 @@ impl Findings {
 }
 
 /// Reads one value that a user typed, with no table round it.
-pub fn typed(column: &Column, text: &str) -> Result<Value, Problem> {
+pub fn typed(column: &ColumnSpec, text: &str) -> Result<Value, Problem> {
     let slot = Slot::of(column);
     let mut reader = Reader::new(false);
     let mut cells = [if text.trim().is_empty() { Value::Null } else { reader.cell(&slot, Raw::Text(text.trim()), 0) }];
@@ -193,7 +193,7 @@ impl Reader {
             let message = format!("\"{}\" holds a character that could not be decoded", excerpt(text));
             return Err(Problem::new(message).help("give the file's --encoding, or type the name again"));
         }
-        let text = crate::words::normalised(text);
+        let text = normalised(text);
         Ok(if text.is_empty() { Value::Null } else { Value::Text(self.names.get(&text)) })
     }
 

@@ -4,10 +4,10 @@ use super::marks::split_unit;
 use super::units::{self, CHAINS, HOURS_AND_MINUTES, KM, MILES, MILES_AND_CHAINS, MINUTES_AND_SECONDS, Measure, Unit};
 use super::{Slot, clock};
 use crate::error::Problem;
-use crate::model::limits;
-use crate::model::spec::Kind;
-use crate::model::tables::Value;
-use crate::model::time::{Seconds, duration_in_seconds};
+use crate::limits;
+use crate::railway::time::{Seconds, duration_in_seconds};
+use crate::tables::spec::Kind;
+use crate::tables::value::Value;
 use crate::words::excerpt;
 
 /// In these columns an hour is so unlikely that a time cell of 2:30 is refused, and not only warned of.

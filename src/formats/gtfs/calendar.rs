@@ -47,7 +47,7 @@ impl Calendar {
     pub fn read(feed: &Feed) -> Result<Self> {
         if !feed.has("calendar") && !feed.has("calendar_dates") {
             let message = "the GTFS feed has neither calendar.txt nor calendar_dates.txt";
-            return Err(Error::with_help(message, "it needs one of them"));
+            return Err(Error::input(message).help("it needs one of them"));
         }
         let mut services = FxHashMap::<String, Service>::default();
         let columns = [
@@ -72,7 +72,7 @@ impl Calendar {
             Ok(())
         })?;
         feed.rows_if_any("calendar_dates", ["service_id", "date", "exception_type"], 3, |row| {
-            let kind = row.need(2, "1 or 2", |text| super::feed::whole(text, 1..=2))?;
+            let kind = row.need(2, "1 or 2", |text| crate::formats::gtfs::feed::whole(text, 1..=2))?;
             services.entry(row.cells[0].into()).or_default().exceptions.push((row.need(1, "a date", date)?, kind == 1));
             Ok(())
         })?;

@@ -4,9 +4,10 @@ use super::feed::{Feed, number};
 use super::stations::Stations;
 use super::trips::Trip;
 use crate::error::Result;
-use crate::model::geography::{KM_PER_DEGREE, Position, crow_km};
-use crate::model::ids::{Name, NodeId};
-use crate::model::options::import::{DistanceUnit, ImportOptions};
+use crate::formats::options::{DistanceUnit, ImportOptions};
+use crate::ids::Name;
+use crate::railway::geography::{KM_PER_DEGREE, Position, crow_km};
+use crate::railway::ids::NodeId;
 use crate::words::decimal;
 use rustc_hash::FxHashMap;
 

@@ -2,11 +2,10 @@
 
 use crate::error::{Error, Problem, Result};
 use crate::formats::delimited::{TextFile, TextFiles};
+use crate::formats::options::ImportOptions;
 use crate::formats::source::Entry;
-use crate::model::options::import::ImportOptions;
-use crate::model::time::Seconds;
-use crate::words::excerpt;
-use crate::words::plain;
+use crate::railway::time::Seconds;
+use crate::words::{excerpt, list, plain};
 use std::ops::RangeInclusive;
 
 const FILES: [&str; 9] =
@@ -79,10 +78,9 @@ impl<'a> Feed<'a> {
             entries.iter().filter(is_text).filter(|entry| matches!(entry.stem().as_str(), "stop_times" | "trips"));
         let folders: std::collections::BTreeSet<&str> = marks.map(folder_of).collect();
         if folders.len() > 1 {
-            return Err(Error::with_help(
-                format!("there are several feeds, in {}", crate::words::list(&folders)),
-                "import one of them",
-            ));
+            return Err(
+                Error::input(format!("there are several feeds, in {}", list(&folders))).help("import one of them")
+            );
         }
         let own = |folder| {
             entries
@@ -128,7 +126,7 @@ impl<'a> Feed<'a> {
         mut visit: impl FnMut(&Row<N>) -> Result<()>,
     ) -> Result<()> {
         let file = self.file(name).ok_or_else(|| {
-            Error::with_help(format!("the GTFS feed has no {name}.txt"), "import the whole feed, as a folder or zip")
+            Error::input(format!("the GTFS feed has no {name}.txt")).help("import the whole feed, as a folder or zip")
         })?;
         // Counting first refuses a file before its rows fill the memory.
         if file.entry.size > 2 * MOST_ROWS && file.lines()? > MOST_ROWS {

@@ -5,8 +5,8 @@ use super::stations::Stations;
 use super::trips::StopTime;
 use crate::formats::draft::Station;
 use crate::formats::track::schedule::{Stop, even_times};
-use crate::model::geography::crow_km;
-use crate::model::time::Seconds;
+use crate::railway::geography::crow_km;
+use crate::railway::time::Seconds;
 
 /// None if there is no journey in them. `report` hears of each flaw. The rows' distances must be in km by now.
 pub fn stops(rows: &[StopTime], stations: &mut Stations, mut report: impl FnMut(Flaw)) -> Option<Vec<Stop>> {

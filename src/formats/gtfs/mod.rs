@@ -16,13 +16,13 @@ use self::flaws::Flaws;
 use self::stations::Stations;
 use self::trips::Trips;
 use super::Loaded;
+use super::options::ImportOptions;
 use super::source::Entry;
 use super::track::schedule::{Schedule, Stop, Trip};
 use crate::error::{Problem, Result};
-use crate::model::ids::Name;
-use crate::model::limits;
-use crate::model::options::import::ImportOptions;
-use crate::model::time::Seconds;
+use crate::ids::Name;
+use crate::limits;
+use crate::railway::time::Seconds;
 use crate::words::{count, list};
 use rustc_hash::FxHashSet;
 

@@ -2,7 +2,7 @@
 
 use super::stations::{Stations, StopId};
 use super::trips::Trip;
-use crate::model::ids::NodeId;
+use crate::railway::ids::NodeId;
 use crate::words::{count, list};
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};

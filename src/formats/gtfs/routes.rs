@@ -3,8 +3,8 @@
 use super::feed::{Feed, whole};
 use crate::error::{Error, Result};
 use crate::formats::draft::Service;
-use crate::model::ids::Name;
-use crate::model::options::import::ImportOptions;
+use crate::formats::options::ImportOptions;
+use crate::ids::Name;
 use crate::words::suggestion;
 use rustc_hash::FxHashMap;
 
@@ -60,7 +60,7 @@ fn agencies(feed: &Feed, wanted: &str) -> Result<Vec<String>> {
     let id = |typed: &str| {
         find(typed).map(|(_, id)| id.clone()).ok_or_else(|| {
             let help = suggestion(typed, all.iter().map(|(name, _)| name.as_str()));
-            Error::with_help(format!("the feed has no agency {typed}"), help)
+            Error::not_found(format!("the feed has no agency {typed}")).help(help)
         })
     };
     let mut ids =

@@ -3,8 +3,10 @@
 use super::feed::Feed;
 use crate::error::{Problem, Result};
 use crate::formats::draft::{Station, Unique};
-use crate::model::geography::{Position, crow_km};
-use crate::model::ids::{NodeId, id_type};
+use crate::ids::id_type;
+use crate::railway::geography::{Position, crow_km};
+use crate::railway::ids::NodeId;
+use crate::words::{excerpt_of, list, plain};
 use rustc_hash::FxHashMap;
 
 /// Stops of one name that are further apart than this are different stations.
@@ -64,7 +66,7 @@ impl Stations {
             stations.by_id.insert(row.cells[0].into(), stations.stops.len().into());
             stations.stops.push(Stop {
                 id: row.cells[0].into(),
-                name: crate::words::excerpt_of(row.cells[1], 200),
+                name: excerpt_of(row.cells[1], 200),
                 position: row.number(2)?.zip(row.number(3)?).filter(on_earth),
                 parent: row.cells[4].into(),
                 station: None,
@@ -110,7 +112,7 @@ impl Stations {
         let near = |other: NodeId| {
             position.zip(self.list[other].position).is_none_or(|(a, b)| crow_km(a, b) <= SAME_STATION_KM)
         };
-        let namesakes = self.by_name.entry(crate::words::plain(name)).or_default();
+        let namesakes = self.by_name.entry(plain(name)).or_default();
         if let Some(&(same, _)) =
             namesakes.iter().find(|&&(other, also_parent)| !(has_parent && also_parent) && near(other))
         {
@@ -125,7 +127,7 @@ impl Stations {
     pub fn damaged_names(&self) -> Option<Problem> {
         let damaged: Vec<&str> =
             self.list.iter().map(|station| &*station.id).filter(|id| id.contains('\u{fffd}')).collect();
-        let message = format!("some characters could not be decoded, in {}", crate::words::list(&damaged));
+        let message = format!("some characters could not be decoded, in {}", list(&damaged));
         let problem = Problem::new(message).origin("stops.txt").help("give the feed's --encoding, or mend the names");
         (!damaged.is_empty()).then_some(problem)
     }

@@ -5,8 +5,8 @@ use super::flaws::{Flaw, Flaws};
 use super::stations::Stations;
 use super::trips::{StopTime, Trip, Trips};
 use crate::error::{Error, Result};
-use crate::model::limits;
-use crate::model::time::Seconds;
+use crate::limits;
+use crate::railway::time::Seconds;
 
 /// Keeps count of what is read, so that a feed past the limits is refused before it fills the memory.
 #[derive(Default)]
@@ -29,7 +29,7 @@ impl Size {
         self.imported_trains += trains;
         self.imported_calls = self.imported_calls.saturating_add(calls);
         let too_many = |limit: usize, what: &str| {
-            Err(Error::with_help(format!("the day has over {limit} {what}"), "cut it down with --agency"))
+            Err(Error::too_large(format!("the day has over {limit} {what}")).help("cut it down with --agency"))
         };
         match (self.imported_trains > limits::TRAINS, self.imported_calls > limits::CALLS) {
             (true, _) => too_many(limits::TRAINS, "trains"),

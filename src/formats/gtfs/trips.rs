@@ -7,10 +7,10 @@ use super::routes::{self, Mode};
 use super::stations::StopId;
 use crate::error::{Error, Problem, Result};
 use crate::formats::draft::Service;
+use crate::formats::options::ImportOptions;
 use crate::formats::track::days::Days;
-use crate::model::ids::{Interner, Name};
-use crate::model::options::import::ImportOptions;
-use crate::model::time::Seconds;
+use crate::ids::{Interner, Name};
+use crate::railway::time::Seconds;
 use crate::words::list;
 use chrono::NaiveDate;
 use rustc_hash::FxHashMap;
@@ -105,10 +105,10 @@ pub fn read(feed: &Feed, options: &ImportOptions, flaws: &mut Flaws, notes: &mut
     })?;
     if trips.iter().all(|trip| trip.service.is_none()) {
         let problems = [no_rail(&routes, options)].into_iter().chain(flaws.warnings()).collect();
-        return Err(Error { problems });
+        return Err(Error::Input(problems));
     }
     let (dates, day) = choose_day(&calendar, &trips, options.date).map_err(|mut error| {
-        error.problems.extend(flaws.warnings());
+        error.problems_mut().extend(flaws.warnings());
         error
     })?;
     if options.date.is_none() {

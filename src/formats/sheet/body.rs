@@ -6,10 +6,12 @@ use crate::error::{Problem, Result};
 use crate::formats::cells::units::{self, tidy};
 use crate::formats::cells::{MOST_PROBLEMS, Raw, Reader, Slot};
 use crate::formats::{Loaded, Read};
-use crate::model::limits;
-use crate::model::spec::{NODES, TableSpec};
-use crate::model::tables::{Field, Table, Value};
-use crate::words::{excerpt, plain, suggestion};
+use crate::limits;
+use crate::tables::columns::NODES;
+use crate::tables::spec::TableSpec;
+use crate::tables::table::Table;
+use crate::tables::value::{Field, Value};
+use crate::words::{count, excerpt, plain, suggestion};
 
 pub struct Body {
     place: Place,
@@ -199,7 +201,7 @@ impl Body {
         }
         self.cells = kept;
         if from.is_some() || to.is_some() {
-            self.note(format!("took {} from the km posts at both ends", crate::words::count(from_posts, "length")));
+            self.note(format!("took {} from the km posts at both ends", count(from_posts, "length")));
         }
     }
 }

@@ -2,8 +2,9 @@
 
 use crate::formats::cells::Slot;
 use crate::formats::cells::units::{self, Measure, Unit};
-use crate::model::results;
-use crate::model::spec::{self, Kind, Need, TableSpec};
+use crate::methods::result_tables;
+use crate::tables::columns;
+use crate::tables::spec::{Kind, Need, TableSpec};
 use crate::words::{folded, plain};
 
 /// How far down a header may lie, below titles and empty rows.
@@ -66,8 +67,11 @@ fn splits(heading: &str) -> Vec<(String, &str)> {
 }
 
 fn slots(spec: &TableSpec) -> impl Iterator<Item = Slot> {
-    let posts =
-        POSTS.into_iter().filter(|_| spec.name == "sections").map(|name| Slot { name, kind: spec::POST, unit: None });
+    let posts = POSTS.into_iter().filter(|_| spec.name == "sections").map(|name| Slot {
+        name,
+        kind: columns::POST,
+        unit: None,
+    });
     spec.columns.iter().map(Slot::of).chain(posts)
 }
 
@@ -112,7 +116,7 @@ pub fn known_columns<'a>(headings: impl Iterator<Item = &'a str>) -> usize {
     static NAMES: std::sync::LazyLock<Vec<String>> = std::sync::LazyLock::new(|| {
         let synonyms =
             SYNONYMS.iter().flat_map(|(_, _, others)| others.iter().copied()).filter(|name| !name.is_empty());
-        spec::ALL.iter().flat_map(|spec| spec.column_names()).chain(synonyms).map(plain).collect()
+        columns::ALL.iter().flat_map(|spec| spec.column_names()).chain(synonyms).map(plain).collect()
     });
     headings
         .take(200)
@@ -121,12 +125,12 @@ pub fn known_columns<'a>(headings: impl Iterator<Item = &'a str>) -> usize {
 }
 
 pub fn table_named(name: &str) -> Option<&'static TableSpec> {
-    spec::ALL.into_iter().find(|spec| plain(spec.name) == folded(name))
+    columns::ALL.iter().copied().find(|spec| plain(spec.name) == folded(name))
 }
 
 /// An export of a run holds these beside its input.
 pub fn is_result_table(name: &str) -> bool {
-    results::layouts().any(|layout| plain(layout.table) == plain(name))
+    result_tables().any(|layout| plain(layout.table) == plain(name))
 }
 
 /// The columns that some headings stand for.
@@ -147,7 +151,7 @@ pub fn tables_fitting(headings: &[String]) -> Vec<(&'static TableSpec, usize)> {
         let found = (filled < 2 * spec.columns.len() + 6).then(|| columns_in(spec, headings))?;
         (missing_columns(spec, &found).is_empty() && found.len() * 2 > filled).then_some((spec, found.len()))
     };
-    let mut fitting: Vec<_> = spec::ALL.into_iter().filter_map(fits).collect();
+    let mut fitting: Vec<_> = columns::ALL.iter().copied().filter_map(fits).collect();
     let best = fitting.iter().map(|&(_, known)| known).max();
     fitting.retain(|&(_, known)| Some(known) == best);
     fitting

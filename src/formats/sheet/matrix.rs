@@ -5,10 +5,13 @@ use super::{Place, Row, header};
 use crate::error::Result;
 use crate::formats::cells::{Kept, Raw, clock};
 use crate::formats::{Loaded, Read};
-use crate::model::limits;
-use crate::model::spec::TIMETABLE;
-use crate::model::tables::{Table, Value};
-use crate::model::time::Seconds;
+use crate::ids::Name;
+use crate::limits;
+use crate::railway::time::Seconds;
+use crate::tables::columns::{TIMETABLE, timetable};
+use crate::tables::spec::Column;
+use crate::tables::table::Table;
+use crate::tables::value::Value;
 use crate::words::{count, excerpt, folded, list};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -285,7 +288,7 @@ impl Matrix {
         }
         let (mut read, mut said) = body.finish();
         for problem in &mut said.errors {
-            let train = problem.row.map(|at| read.table.row(at.row).name("train"));
+            let train = problem.row.map(|at| read.table.row(at.row).name(timetable::TRAIN));
             problem.message += &train.map(|train| format!(" (train {train})")).unwrap_or_default();
         }
         // A train's one time at a station was read twice.
@@ -320,7 +323,7 @@ impl Train {
 
 /// Turns round the trains whose times rise from the bottom of the page. Returns how many there are.
 fn in_running_order(read: &mut Read) -> usize {
-    let time = |row: usize, event: &str| read.table.row(row).or_default::<Seconds>(event);
+    let time = |row: usize, event| read.table.row(row).or_default::<Seconds>(event);
     // The shorter way round the clock.
     let step = |from: Seconds, to: Seconds| {
         ((to - from + Seconds::HOUR * 12).modulo(Seconds::DAY) - Seconds::HOUR * 12).0.signum()
@@ -329,19 +332,30 @@ fn in_running_order(read: &mut Read) -> usize {
     let mut table = Table::new(&TIMETABLE);
     let mut lines = Vec::new();
     let mut upwards = 0;
-    for train in rows.chunk_by(|&a, &b| read.table.row(a).value("train") == read.table.row(b).value("train")) {
-        let is_upward =
-            train.windows(2).map(|pair| step(time(pair[0], "arrival"), time(pair[1], "arrival"))).sum::<i64>() < 0;
+    for train in
+        rows.chunk_by(|&a, &b| read.table.row(a).value(timetable::TRAIN) == read.table.row(b).value(timetable::TRAIN))
+    {
+        let is_upward = train
+            .windows(2)
+            .map(|pair| step(time(pair[0], timetable::ARRIVAL), time(pair[1], timetable::ARRIVAL)))
+            .sum::<i64>()
+            < 0;
         upwards += usize::from(is_upward);
         for at in 0..train.len() {
             let row = train[if is_upward { train.len() - 1 - at } else { at }];
-            let mut times = [time(row, "arrival"), time(row, "departure")];
+            let mut times = [time(row, timetable::ARRIVAL), time(row, timetable::DEPARTURE)];
             if is_upward && step(times[0], times[1]) < 0 {
                 times.reverse();
             }
-            let kept = |column| (column, read.table.row(row).value(column).clone());
+            let kept = |column: Column<Name>| column.is(read.table.row(row).get(column));
             let [arrival, departure] = times.map(|time| Value::Int(time.0));
-            table.add(&[kept("train"), kept("route"), kept("node"), ("arrival", arrival), ("departure", departure)]);
+            table.add([
+                kept(timetable::TRAIN),
+                kept(timetable::ROUTE),
+                kept(timetable::NODE),
+                (timetable::ARRIVAL.untyped(), arrival),
+                (timetable::DEPARTURE.untyped(), departure),
+            ]);
             lines.push(read.lines[row]);
         }
     }

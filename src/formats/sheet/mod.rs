@@ -9,7 +9,8 @@ use self::matrix::Matrix;
 use super::Loaded;
 use super::cells::{Kept, Raw};
 use crate::error::{Problem, Result};
-use crate::model::spec::{self, TIMETABLE, TableSpec};
+use crate::tables::columns::{self, TIMETABLE};
+use crate::tables::spec::TableSpec;
 use crate::words::{excerpt, list, nearest};
 
 /// A row's number, and its cells.
@@ -140,7 +141,7 @@ impl Sheet {
         let file = &self.place.file;
         let Some(spec) = self.named else {
             let stem = file.rsplit(['/', ' ']).next().and_then(|name| name.split('.').next()).unwrap_or_default();
-            let near = nearest(stem, spec::ALL.iter().map(|spec| spec.name));
+            let near = nearest(stem, columns::ALL.iter().map(|spec| spec.name));
             let help =
                 near.map_or("a table is known by its name or its columns".into(), |near| format!("is it {near}?"));
             let unknown = Problem::new("it is no table that railcap knows, and is ignored").origin(file).help(help);

@@ -3,10 +3,10 @@ mod workbooks;
 
 use super::source::Entry;
 use super::{Loaded, cells, read_entries};
+use crate::edits::merge::merge;
 use crate::error::Result;
-use crate::job::import::merge;
-use crate::model::spec::{Column, Kind, Need};
-use crate::model::tables::Tables;
+use crate::tables::spec::{ColumnSpec, Kind, Need};
+use crate::tables::table::Tables;
 use std::io::Write;
 
 const CLEAN: &str = "node,name,kind,dwell,lat\n007,Poznań Wschód,station,2.5,52.419\nŁO,Łopuchowo Osiedle,halt,1,52.6\nWA,Wągrowiec,halt,1,52.8\n";
@@ -69,7 +69,7 @@ fn cells_take_the_forms_that_spreadsheets_write() {
         (Kind::Number(0.0, 1e9), &["1234567.5", "1,234,567.5", "1.234.567,5", "1 234 567,5"]),
     ];
     for (kind, forms) in same {
-        let column = &Column { name: "any", kind, need: Need::Optional };
+        let column = &ColumnSpec { name: "any", kind, need: Need::Optional };
         assert!(
             forms.iter().all(|form| cells::typed(column, form) == Ok(cells::typed(column, forms[0]).unwrap())),
             "{forms:?}"

@@ -1,10 +1,11 @@
 //! What planners keep is read rightly or refused, and never misread.
 
 use super::load;
+use crate::edits::merge::{Imported, merge};
 use crate::error::Result;
-use crate::job::import::{Imported, merge};
-use crate::model::spec::TableSpec;
-use crate::model::tables::{Tables, Value};
+use crate::tables::columns;
+use crate::tables::table::{Row, Tables};
+use crate::tables::value::Value;
 
 const LINE: [(&str, &str); 2] =
     [("nodes.csv", "node,name\nA,Ashby\nB,Bühl\nC,Corfin\n"), ("sections.csv", "from,to,km\nA,B,6\nB,C,9\n")];
@@ -19,11 +20,11 @@ pub fn line() -> Tables {
 
 /// A table's filled cells, with commas between its rows.
 pub fn filled(tables: &Tables, name: &str) -> String {
-    let row = |row: crate::model::tables::Row| {
+    let row = |row: Row| {
         let cells = (0..row.cells.len()).filter(|&at| row.cells[at] != Value::Null);
         cells.map(|at| row.written(at).replace(":00", "")).collect::<Vec<_>>().join(" ")
     };
-    tables.rows(TableSpec::named(name).unwrap()).map(row).collect::<Vec<_>>().join(", ")
+    tables.rows(columns::named(name).unwrap()).map(row).collect::<Vec<_>>().join(", ")
 }
 
 /// The table as it was read over a small line, and all that the import said.

@@ -2,7 +2,7 @@
 
 use super::layout::Layout;
 use crate::error::{Error, Result};
-use crate::model::ids::NodeId;
+use crate::railway::ids::NodeId;
 use crate::words::suggestion;
 
 /// Which stations lie in a box, or on the shortest ways between some named ones.
@@ -19,7 +19,7 @@ pub fn stations_inside(text: &str, layout: &Layout) -> Result<Vec<bool>> {
         let found = stations.iter().position(|station| station.id.to_lowercase() == typed.to_lowercase());
         found.map(NodeId::from).ok_or_else(|| {
             let help = suggestion(typed, stations.iter().map(|station| &*station.id));
-            Error::with_help(format!("--area: no station is called \"{typed}\""), help)
+            Error::not_found(format!("--area: no station is called \"{typed}\"")).help(help)
         })
     };
     let named = parts.iter().map(find).collect::<Result<Vec<NodeId>>>()?;

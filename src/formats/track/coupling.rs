@@ -4,7 +4,7 @@ use super::days::Days;
 use super::schedule::Trip;
 use super::trains::{Train, midnights};
 use crate::formats::draft::Call;
-use crate::model::time::Seconds;
+use crate::railway::time::Seconds;
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
 

@@ -4,7 +4,8 @@
 use super::evidence::Evidence;
 use super::layout::{Layout, SectionId};
 use super::trains::Train;
-use crate::model::ids::{NodeId, with_ids};
+use crate::ids::with_ids;
+use crate::railway::ids::NodeId;
 use petgraph::Direction::{Incoming, Outgoing};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;

@@ -4,7 +4,7 @@ use super::days::Tally;
 use super::passages::{Passage, Passages};
 use super::trains::Train;
 use crate::formats::draft::{Call, USUAL_HEADWAY};
-use crate::model::time::Seconds;
+use crate::railway::time::Seconds;
 use rustc_hash::FxHashMap;
 
 /// Opposing trains that pass within this time of each other might have met by chance.

@@ -5,11 +5,11 @@ use super::following::LEAST_HEADWAY;
 use super::layout::SectionId;
 use super::railway::Railway;
 use super::trains::Train;
-use crate::formats::draft::{Section, Station};
-use crate::model::ids::NodeId;
-use crate::model::network::NodeKind;
-use crate::model::provenance::Source;
-use crate::model::time::Seconds;
+use crate::formats::draft::{Call, Section, Station};
+use crate::railway::ids::NodeId;
+use crate::railway::network::NodeKind;
+use crate::railway::time::Seconds;
+use crate::tables::provenance::Source;
 use std::ops::RangeInclusive;
 
 type Cost = i64;
@@ -239,7 +239,7 @@ impl<'a> Fitter<'a> {
 
     /// The whole days that bring another train's time nearest to this one's.
     fn same_day(other: Seconds, own: Seconds) -> Seconds {
-        Seconds::DAY * super::trains::midnights(own - other + Seconds::HOUR * 12)
+        Seconds::DAY * crate::formats::track::trains::midnights(own - other + Seconds::HOUR * 12)
     }
 
     fn others_in_section(&self, train: usize, leg: usize, during: RangeInclusive<Seconds>) -> Vec<Other> {
@@ -307,7 +307,7 @@ impl<'a> Fitter<'a> {
     fn choices(&self, train: usize, hop: RangeInclusive<usize>) -> (Vec<Vec<Seconds>>, Vec<Seconds>) {
         let even = &self.even[train];
         let calls = &even.calls[hop.clone()];
-        let least_run = |(at, pair): (usize, &[crate::formats::draft::Call])| {
+        let least_run = |(at, pair): (usize, &[Call])| {
             let own = Seconds(((pair[1].arrival - pair[0].departure).as_f64() * LEAST_SHARE) as i64);
             self.fastest_published[even.legs[hop.start() + at].section].map_or(own, |fastest| fastest.min(own))
         };

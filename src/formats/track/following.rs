@@ -3,8 +3,8 @@
 use super::passages::{Passage, Passages};
 use super::trains::Train;
 use crate::formats::draft::{Fact, Section};
-use crate::model::provenance::Source;
-use crate::model::time::Seconds;
+use crate::railway::time::Seconds;
+use crate::tables::provenance::Source;
 
 /// No signalling lets trains follow closer than this on one track.
 pub const LEAST_HEADWAY: Seconds = Seconds::MINUTE;

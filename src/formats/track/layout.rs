@@ -3,8 +3,9 @@
 
 use super::schedule::{Stop, Trip};
 use crate::formats::draft::{Station, ends};
-use crate::model::geography::crow_km;
-use crate::model::ids::{NodeId, id_type};
+use crate::ids::id_type;
+use crate::railway::geography::crow_km;
+use crate::railway::ids::NodeId;
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
@@ -274,7 +275,7 @@ impl Layout {
             legs.zip(self.crow(a, b)).is_some_and(|((first, second), whole)| first + second <= 1.03 * whole)
         };
         let mut gaps = Vec::new();
-        for (a, own) in crate::model::ids::with_ids(&neighbours).filter(|(_, own)| own.len() <= 12) {
+        for (a, own) in crate::ids::with_ids(&neighbours).filter(|(_, own)| own.len() <= 12) {
             let pairs = own.iter().flat_map(|&b| own.iter().map(move |&c| (b, c)));
             for (b, c) in pairs.filter(|&(b, c)| b != c && !neighbours[b].contains(&c)) {
                 let mut beyond = neighbours[b].intersection(&neighbours[c]);

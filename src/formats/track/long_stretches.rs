@@ -5,9 +5,9 @@ use super::layout::{Layout, SectionId};
 use super::places::make_station;
 use super::trains::Train;
 use crate::formats::draft::{Section, Station};
-use crate::model::ids::NodeId;
-use crate::model::network::NodeKind;
-use crate::model::provenance::Source;
+use crate::railway::ids::NodeId;
+use crate::railway::network::NodeKind;
+use crate::tables::provenance::Source;
 
 const LONG_KM: f64 = 30.0;
 /// Of the trains that come by: the share that calls at a stop of the expresses, and at one that they skip.

@@ -28,11 +28,11 @@ use self::schedule::{Schedule, Trip};
 use self::trains::Train;
 use super::Loaded;
 use super::draft::Draft;
+use super::options::ImportOptions;
 use crate::error::{Error, Result};
-use crate::model::limits;
-use crate::model::options::import::ImportOptions;
-use crate::model::tables::Tables;
-use crate::model::time::Seconds;
+use crate::limits;
+use crate::railway::time::Seconds;
+use crate::tables::table::Tables;
 use crate::words::{count, list};
 
 /// Adds a timetable's tables to `loaded`. `scenario` is what they will be laid over.
@@ -46,10 +46,8 @@ pub fn build(
     let Schedule { stations, trips } = schedule;
     let trips = coupling::without_repeats(trips);
     if options.area.is_none() && stations_served(&trips) > limits::NODES {
-        return Err(Error::with_help(
-            format!("a network may have at most {} nodes", limits::NODES),
-            "take part of it with --area",
-        ));
+        return Err(Error::too_large(format!("a network may have at most {} nodes", limits::NODES))
+            .help("take part of it with --area"));
     }
     let mut layout = Layout::new(stations, trips.iter().filter(|trip| trip.days.has_imported()));
     let mut all_days = trains::place(&mut layout, &trips, loaded)?;
@@ -68,7 +66,7 @@ pub fn build(
     };
     let named = runs::named(&trips, &all_days, &even, &fitted, &inside);
     if named.runs.is_empty() {
-        return Err(Error::new(match options.area {
+        return Err(Error::input(match options.area {
             Some(_) => "no train runs between two stations of that area",
             None => "no rail trip of that day has two stops with times",
         }));

@@ -3,8 +3,8 @@
 use super::days::Days;
 use super::layout::{Layout, SectionId};
 use super::trains::{Train, midnights};
-use crate::model::ids::NodeId;
-use crate::model::time::Seconds;
+use crate::railway::ids::NodeId;
+use crate::railway::time::Seconds;
 
 /// A pile of trains in one place has endless pairs, and a few of them show all that there is to see.
 const MOST_PARTNERS: usize = 400;

@@ -6,10 +6,11 @@ use super::passages::{Movement, Passage, Passages};
 use super::sections::times_a_day;
 use super::trains::Train;
 use crate::formats::draft::{Call, Fact, Section, Station};
-use crate::model::ids::{NodeId, with_ids};
-use crate::model::network::NodeKind;
-use crate::model::provenance::Source;
-use crate::model::time::Seconds;
+use crate::ids::with_ids;
+use crate::railway::ids::NodeId;
+use crate::railway::network::NodeKind;
+use crate::railway::time::Seconds;
+use crate::tables::provenance::Source;
 
 /// What the trains do at one node.
 #[derive(Clone, Default)]
@@ -168,7 +169,8 @@ impl Places<'_> {
         let mut with_others = rustc_hash::FxHashMap::<(usize, usize, Seconds), Tally>::default();
         stays.pairs(Seconds::ZERO, |first, second| {
             if counts(first) && counts(second) && (second.start < first.end || second.start == first.start) {
-                let days = [first, second].map(|stay| stay.days.later(super::trains::midnights(second.start)));
+                let days =
+                    [first, second].map(|stay| stay.days.later(crate::formats::track::trains::midnights(second.start)));
                 let arrival = (second.train, second.call, second.start.modulo(Seconds::DAY));
                 with_others.entry(arrival).or_default().add(&days[0], &days[1]);
             }

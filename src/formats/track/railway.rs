@@ -10,10 +10,11 @@ use super::sections::{self, times_a_day};
 use super::trains::Train;
 use super::{double_track, fit, long_stretches, unlisted};
 use crate::formats::draft::{Fact, Section, Station, USUAL_HEADWAY};
-use crate::model::ids::{NodeId, with_ids};
-use crate::model::options::import::ImportOptions;
-use crate::model::provenance::Source;
-use crate::model::time::Seconds;
+use crate::formats::options::ImportOptions;
+use crate::ids::with_ids;
+use crate::railway::ids::NodeId;
+use crate::railway::time::Seconds;
+use crate::tables::provenance::Source;
 use crate::words::{count, list};
 use std::collections::BTreeSet;
 

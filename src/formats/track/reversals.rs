@@ -2,7 +2,7 @@
 //! far more often the lines part where no station is. So the train gets another way, unless the source says that it turns.
 
 use super::layout::{Layout, Skip};
-use crate::model::ids::NodeId;
+use crate::railway::ids::NodeId;
 
 /// A way round that is already there is taken if it is at most so many times as long.
 const LONGEST_DETOUR: f64 = 1.15;

@@ -3,8 +3,9 @@
 use super::schedule::Trip;
 use super::trains::{Train, TripId};
 use crate::formats::draft::{Call, Run, Turnaround, Unique};
-use crate::model::ids::{Name, NodeId, with_ids};
-use crate::model::time::Seconds;
+use crate::ids::{Name, with_ids};
+use crate::railway::ids::NodeId;
+use crate::railway::time::Seconds;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 

@@ -2,8 +2,9 @@
 
 use super::days::Days;
 use crate::formats::draft::{Service, Station};
-use crate::model::ids::{Name, NodeId};
-use crate::model::time::Seconds;
+use crate::ids::Name;
+use crate::railway::ids::NodeId;
+use crate::railway::time::Seconds;
 
 pub struct Schedule {
     pub stations: Vec<Station>,

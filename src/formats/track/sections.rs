@@ -3,8 +3,8 @@
 use super::evidence::Evidence;
 use super::layout::{Layout, SectionId};
 use crate::formats::draft::{Fact, Section};
-use crate::model::provenance::Source;
-use crate::model::time::Seconds;
+use crate::railway::time::Seconds;
+use crate::tables::provenance::Source;
 
 /// Whether so many trains side by side on a usual day show four tracks. In a long section a few do not:
 /// they overtake in a loop at no listed stop, or part soon after a station.

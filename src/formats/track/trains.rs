@@ -7,9 +7,9 @@ use super::schedule::{Stop, Trip, even_times};
 use crate::error::{Error, Result};
 use crate::formats::Loaded;
 use crate::formats::draft::Call;
-use crate::model::ids::id_type;
-use crate::model::limits;
-use crate::model::time::Seconds;
+use crate::ids::id_type;
+use crate::limits;
+use crate::railway::time::Seconds;
 use rustc_hash::FxHashMap;
 
 id_type!(TripId);
@@ -44,14 +44,14 @@ pub fn place(layout: &mut Layout, trips: &[Trip], loaded: &mut Loaded) -> Result
     let mut trains = Vec::new();
     let calls_of = |ways: &[Skip]| 1 + ways.iter().map(|skip| skip.way.len() - 1).sum::<usize>();
     let mut calls = 0;
-    let all = || crate::model::ids::with_ids::<TripId, _>(trips);
+    let all = || crate::ids::with_ids::<TripId, _>(trips);
     for (id, trip) in all().filter(|(_, trip)| trip.days.has_imported()) {
         let mut ways: Vec<Skip> = trip.stops.windows(2).filter_map(|pair| layout.way(&pair[0], &pair[1])).collect();
         reversals::avoid(layout, &mut ways);
         calls += calls_of(&ways);
         if calls > limits::CALLS {
             let message = format!("that day has over {} calls, with the nodes that trains pass", limits::CALLS);
-            return Err(Error::with_help(message, "take part of it with --agency or --route-types"));
+            return Err(Error::too_large(message).help("take part of it with --agency or --route-types"));
         }
         trains.push(train(layout, (id, trip), 0, &ways));
     }

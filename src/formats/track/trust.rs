@@ -1,39 +1,46 @@
 //! How far a railway that was made from a timetable can be trusted. This looks only at the finished tables.
 
-use crate::model::ids::{LinkId, NodeId, StretchId, TrainId, with_ids};
-use crate::model::input::Input;
-use crate::model::network::Link;
-use crate::model::provenance::lists;
-use crate::model::time::Seconds;
-use crate::model::timetable::Leg;
+use crate::ids::with_ids;
+use crate::railway::Railway;
+use crate::railway::ids::{LinkId, NodeId, StretchId, TrainId};
+use crate::railway::network::{Link, lists};
+use crate::railway::time::Seconds;
+use crate::railway::timetable::Leg;
 use crate::words::{count, percent};
 use std::collections::BTreeMap;
 
+/// How far to trust a railway that was made from a published timetable. See `docs/track.md`.
 #[derive(Clone, Debug, Default, serde::Serialize)]
+#[non_exhaustive]
 pub struct Trust {
+    /// With one track.
     pub single_km: f64,
+    /// With two or three.
     pub double_km: f64,
-    /// With four tracks or more.
+    /// With four or more.
     pub four_track_km: f64,
-    /// Of all three, by where the count of tracks came from.
+    /// Of all three, what the timetable needs to be so.
     pub observed_km: f64,
+    /// What is only assumed.
     pub assumed_km: f64,
     /// The timetable's trains, in which coupled trips count once.
     pub trains: usize,
+    /// Those that break a rule on this railway.
     pub misfits: usize,
+    /// Their share of the trains.
     pub misfit_share: f64,
     #[serde(skip)]
-    pub first_misfit: Option<String>,
+    pub(crate) first_misfit: Option<String>,
 }
 
 impl Trust {
-    pub fn of(input: &Input) -> Self {
+    pub(crate) fn of(railway: &Railway) -> Self {
         let km = |wanted: &dyn Fn(&Link) -> bool| {
-            let sections = input.network.sections().filter(|(_, link)| wanted(link));
+            let sections = railway.network.sections().filter(|(_, link)| wanted(link));
             (sections.filter_map(|(_, link)| link.km).sum::<f64>() * 10.0).round() / 10.0 + 0.0
         };
-        let misfits = misfits(input);
-        let trains = input.timetable.trains.len();
+        let misfits = misfits(railway);
+        let trains = railway.timetable.trains.len();
         Self {
             single_km: km(&|link| link.tracks == 1),
             double_km: km(&|link| matches!(link.tracks, 2 | 3)),
@@ -44,10 +51,11 @@ impl Trust {
             misfits: misfits.len(),
             misfit_share: misfits.len() as f64 / trains.max(1) as f64,
             first_misfit: (misfits.iter().next())
-                .map(|(&train, place)| format!("{} on {place}", input.timetable.trains[train].name)),
+                .map(|(&train, place)| format!("{} on {place}", railway.timetable.trains[train].name)),
         }
     }
 
+    /// The same in a few sentences.
     pub fn lines(&self) -> Vec<String> {
         let all = self.single_km + self.double_km + self.four_track_km;
         let four = Some(self.four_track_km).filter(|&km| km > 0.0).map(|km| format!(", {km:.0} km with four tracks"));
@@ -88,13 +96,13 @@ struct Run {
 
 /// The trains that meet an opposing one inside a stretch, or that enter or leave a section of more tracks
 /// out of order or within its headway. Each comes with the first such place.
-fn misfits(input: &Input) -> BTreeMap<TrainId, String> {
-    let network = &input.network;
+fn misfits(railway: &Railway) -> BTreeMap<TrainId, String> {
+    let network = &railway.network;
     let mut in_stretch = BTreeMap::<StretchId, Vec<Run>>::new();
     let mut on_link = BTreeMap::<LinkId, Vec<Run>>::new();
     let mut forward = vec![false; network.links.len()];
     network.stretches.iter().flat_map(|stretch| &stretch.links).for_each(|&link| forward[link] = true);
-    for (train, own) in with_ids::<TrainId, _>(&input.timetable.trains) {
+    for (train, own) in with_ids::<TrainId, _>(&railway.timetable.trains) {
         let legs: Vec<Leg> = own.legs(network).collect();
         let inside = |node: NodeId| network.nodes[node].inside.is_some();
         let goes_on = |a: &Leg, b: &Leg| inside(network.links[a.link].to) && b.link != a.link.reversed();
@@ -106,7 +114,7 @@ fn misfits(input: &Input) -> BTreeMap<TrainId, String> {
             };
             let (entry, length) = (legs[0].entry, legs[legs.len() - 1].exit - legs[0].entry);
             // Two periods are enough for the last trains of one to meet the first of the next.
-            let entries = match input.timetable.period {
+            let entries = match railway.timetable.period {
                 Some(period) => vec![entry.modulo(period), entry.modulo(period) + period],
                 None => vec![entry],
             };

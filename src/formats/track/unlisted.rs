@@ -5,8 +5,9 @@ use super::layout::{Layout, SectionId};
 use super::passages::Passages;
 use super::trains::Train;
 use crate::formats::draft::{Call, Fact, Section, Station, Unique};
-use crate::model::ids::NodeId;
-use crate::model::time::Seconds;
+use crate::ids::Name;
+use crate::railway::ids::NodeId;
+use crate::railway::time::Seconds;
 
 /// A shorter section has no room for a loop between its stations.
 const SHORTEST_SECTION_KM: f64 = 5.0;
@@ -71,7 +72,7 @@ pub fn insert(
     Split { section: id, beyond, from, node, share }
 }
 
-fn free_name(stations: &[Station], ends: [NodeId; 2]) -> crate::model::ids::Name {
+fn free_name(stations: &[Station], ends: [NodeId; 2]) -> Name {
     let wanted = format!("Loop {}–{}", stations[ends[0]].id, stations[ends[1]].id);
     let mut names = Unique::default();
     std::iter::repeat_with(|| names.name(&wanted))

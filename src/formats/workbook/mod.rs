@@ -9,7 +9,7 @@ use super::cells::{Kept, Raw};
 use super::sheet::{Sheet, header};
 use super::source::{Entry, open_zip, too_big};
 use crate::error::{Error, Result};
-use crate::model::limits;
+use crate::limits;
 use calamine::{Data, DataRef, Dimensions, Reader, Sheets, Xlsx, XlsxError};
 use std::io::Cursor;
 
@@ -46,7 +46,7 @@ pub fn read(entry: &Entry, loaded: &mut Loaded) -> Result<()> {
                     source.read_whole(book, merged, &mut sheet)?;
                 }
             }
-            sheet.finish(loaded).unwrap_or_else(|error| loaded.fail(error.problems));
+            sheet.finish(loaded).unwrap_or_else(|error| loaded.fail(error.into_problems()));
         }
         Ok(())
     })
@@ -148,7 +148,8 @@ fn raw(cell: &Data) -> Raw<'_> {
         Data::DateTime(time) => Raw::Days(time.as_f64()),
         Data::DurationIso(text) => {
             let units = text.replace(['P', 'T'], "");
-            crate::model::time::duration_in_seconds(&units).map_or(Raw::Broken, |seconds| Raw::Days(seconds / 86_400.0))
+            crate::railway::time::duration_in_seconds(&units)
+                .map_or(Raw::Broken, |seconds| Raw::Days(seconds / 86_400.0))
         }
         Data::Error(_) => Raw::Broken,
     }

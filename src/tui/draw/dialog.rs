@@ -1,8 +1,8 @@
 //! Forms, questions and notices, over the page.
 
-use super::{brief, indented, lines, wrapped};
-use crate::report::text::fit;
-use crate::tui::dialogs::Dialog;
+use super::text::{brief, indented, lines, wrapped};
+use crate::page::render::text::fit;
+use crate::tui::dialog::Dialog;
 use crate::tui::form::{Entry, Form};
 use crate::words::printable;
 use ratatui::Frame;
@@ -26,10 +26,9 @@ fn window(frame: &mut Frame, over: Rect, rows: usize, title: &str, keys: &str) -
     inner
 }
 
-pub fn draw(frame: &mut Frame, over: Rect, dialog: &mut Dialog) {
+pub fn draw<C>(frame: &mut Frame, over: Rect, dialog: &mut Dialog<C>) {
     let width = WIDTH.min(over.width) - 4;
     match dialog {
-        Dialog::Find => {}
         Dialog::Form(own, _) => form(frame, over, own, width),
         Dialog::Confirm(question, _) => {
             let text = wrapped(question, width);

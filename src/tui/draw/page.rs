@@ -1,11 +1,14 @@
 //! A document's headline and page: sharing the room between panels, and drawing pictures and text.
 
-use super::{Theme, brief, indented, lines, table, wrapped};
-use crate::report::canvas::{Canvas, swatch};
-use crate::report::text::fit;
-use crate::tui::browser::{Browser, Pane};
-use crate::views::page::Panel;
-use crate::views::plot::Plot;
+use super::table;
+use super::text::{brief, indented, lines, wrapped};
+use super::theme::Theme;
+use crate::page::panels::Panel;
+use crate::page::plot::Plot;
+use crate::page::render::canvas::{Canvas, swatch};
+use crate::page::render::text::fit;
+use crate::tui::browser::Browser;
+use crate::tui::pane::Pane;
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::style::{Style, Stylize};

@@ -1,8 +1,8 @@
 //! The one table widget. It makes only the rows that it shows.
 
-use crate::report::text::{self, Column};
-use crate::tui::browser::Pane;
-use crate::views::page::{Cell, Row, Table};
+use crate::page::render::text::{self, Column};
+use crate::page::table::{Cell, Row, Table};
+use crate::tui::pane::Pane;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::Style;

@@ -1,0 +1,73 @@
+//! What follows when somebody corrects whether a node has a loop, where that was only inferred.
+
+use crate::railway::network::NodeKind;
+use crate::railway::time::Seconds;
+use crate::tables::columns::{NODES, ROUTE_STOPS, ROUTES, SECTIONS, nodes, route_stops, routes, sections};
+use crate::tables::provenance::{Source, source_of};
+use crate::tables::spec::AnyColumn;
+use crate::tables::table::{Row, Tables};
+use crate::words::list;
+use rustc_hash::FxHashSet;
+
+/// `before` is the node's row as it was, and `tables` have it as it is now. Returns what else was changed.
+pub fn follow(before: Row, tables: &mut Tables) -> Vec<String> {
+    if !matches!(source_of(before, nodes::KIND), Some(Source::Assumed | Source::Observed)) {
+        return Vec::new();
+    }
+    let mut changes = Vec::from_iter(agree(before, tables));
+    let is_station = |row: Row| row.or_default(nodes::KIND) == NodeKind::Station;
+    let may_wait = is_station(tables.get(&NODES).row(before.index));
+    if may_wait != is_station(before) {
+        changes.extend(set_waiting(&before.name(nodes::NODE), may_wait, tables));
+    }
+    changes
+}
+
+/// A loop is a station with two tracks. Of `kind` and `tracks`, the one that is still assumed follows the other.
+fn agree(before: Row, tables: &mut Tables) -> Option<String> {
+    let mut nodes = tables.copy_of(&NODES);
+    let now = nodes.row(before.index);
+    let (kind, tracks) = (now.or_default(nodes::KIND), now.get(nodes::TRACKS)?);
+    let changed = |column: AnyColumn| now.value(column) != before.value(column);
+    let assumed = |column: AnyColumn| source_of(now, column) == Some(Source::Assumed);
+    let touches = |row: &Row| [row.name(sections::FROM), row.name(sections::TO)].contains(&now.name(nodes::NODE));
+    let line_tracks =
+        if tables.rows(&SECTIONS).filter(touches).all(|row| row.get(sections::TRACKS) == Some(1)) { 1 } else { 2 };
+    let ((column, value), words) = match kind {
+        NodeKind::Station if changed(nodes::KIND.untyped()) && tracks < 2 && assumed(nodes::TRACKS.untyped()) => {
+            (nodes::TRACKS.is(2), "tracks → 2")
+        }
+        NodeKind::Halt | NodeKind::Junction
+            if changed(nodes::TRACKS.untyped()) && tracks > line_tracks && assumed(nodes::KIND.untyped()) =>
+        {
+            (nodes::KIND.is(NodeKind::Station), "kind → station")
+        }
+        _ => return None,
+    };
+    nodes.set(before.index, column, value);
+    tables.put(nodes);
+    Some(words.into())
+}
+
+/// `railcap route` lets extra trains wait only at stations.
+fn set_waiting(node: &str, may_wait: bool, tables: &mut Tables) -> Option<String> {
+    let extra: FxHashSet<_> =
+        tables.rows(&ROUTES).filter(|row| row.or_default(routes::EXTRA)).map(|row| row.name(routes::ROUTE)).collect();
+    let (old, new) = if may_wait { (Some(Seconds::ZERO), None) } else { (None, Some(Seconds::ZERO)) };
+    let passes = |row: &Row| {
+        let no_stop = row.or_default(route_stops::MIN_DWELL) == Seconds::ZERO;
+        *row.name(route_stops::NODE) == *node
+            && extra.contains(&row.name(route_stops::ROUTE))
+            && no_stop
+            && row.get(route_stops::MAX_DWELL) == old
+    };
+    let (rows, routes): (Vec<usize>, Vec<_>) =
+        tables.rows(&ROUTE_STOPS).filter(passes).map(|row| (row.index, row.name(route_stops::ROUTE))).unzip();
+    if rows.is_empty() {
+        return None;
+    }
+    let mut stops = tables.copy_of(&ROUTE_STOPS);
+    rows.into_iter().for_each(|row| stops.set(row, route_stops::MAX_DWELL, new));
+    tables.put(stops);
+    Some(format!("{} may {} wait there", list(routes), if may_wait { "now" } else { "no longer" }))
+}

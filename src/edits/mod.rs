@@ -1,0 +1,10 @@
+//! Changes to a scenario's tables. Nothing here touches the project file.
+
+pub mod km_posts;
+pub mod loops;
+pub mod merge;
+pub mod overlay;
+pub mod route;
+pub mod rows;
+pub mod spellings;
+pub mod undo;

@@ -1,0 +1,198 @@
+//! Adding an extra route on the shortest path.
+
+use crate::error::{Error, Result};
+use crate::ids::Name;
+use crate::options::declare::options;
+use crate::options::stored;
+use crate::options::syntax::{self, Takes};
+use crate::railway::ids::{LinkId, NodeId};
+use crate::railway::network::{Network, NodeKind};
+use crate::railway::time::Seconds;
+use crate::railway::{Railway, paths};
+use crate::tables::columns::{ROUTE_STOPS, ROUTES, route_stops, routes};
+use crate::tables::references::Known;
+use crate::tables::table::Tables;
+use crate::words::{count, decimal};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+const USUAL_SPEED: f64 = 80.0;
+
+/// A route that was added.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct AddedRoute {
+    /// The ids of its nodes, in order.
+    pub nodes: Vec<String>,
+    /// The length of those of its sections that have one.
+    pub km: f64,
+    /// With no stop.
+    pub running_time: Seconds,
+    /// What was assumed, if anything.
+    pub note: Option<String>,
+}
+
+impl RouteOptions {
+    /// A freight route between two stations, each named by its id or its name.
+    pub fn new(name: &str, from: &str, to: &str) -> Self {
+        Self { name: name.into(), from: from.into(), to: to.into(), ..Self::default() }
+    }
+}
+
+/// Also returns the changed tables, and what to write in the log.
+pub fn add(tables: &Tables, options: &RouteOptions) -> Result<(Tables, String, AddedRoute)> {
+    stored::validate(options)?;
+    let railway = Railway::new(tables)?;
+    let network = &railway.network;
+    if network.links.is_empty() {
+        return Err(Error::input("this scenario has no sections table").help("import a network first"));
+    }
+    let named = [&options.from].into_iter().chain(&options.via).chain([&options.to]);
+    let named: Vec<NodeId> = named.map(|name| network.find_node(name)).collect::<Result<_>>()?;
+    let path = paths::through(network, &named).map_err(|(from, to)| {
+        let message = format!("there is no path from {} to {}", network.nodes[from].label(), network.nodes[to].label());
+        Error::input(message).help("they lie in parts of the network that no section joins")
+    })?;
+    if path.is_empty() {
+        return Err(Error::usage("the route would start and end at one station").help("name two, or add --via"));
+    }
+    let (name, train_type) = (options.name.trim().to_string(), options.train_type.trim().to_string());
+    let mut types = Known::default();
+    network.types.iter().for_each(|known| types.add(&known.name));
+    let train_type = types.meant_by(&train_type.as_str().into()).map_or(train_type, |meant| meant.to_string());
+    let back = options.with_return.then(|| format!("{name}-return"));
+    if let Some(taken) =
+        [&name].into_iter().chain(&back).find(|name| name.is_empty() || network.route_ids.find::<usize>(name).is_some())
+    {
+        return Err(Error::conflict(format!("there is already a route \"{taken}\", or the name is empty"))
+            .help("choose another name"));
+    }
+    let speed = options
+        .speed
+        .or(network.type_named(Some(&train_type.as_str().into())).and_then(|known| known.speed))
+        .unwrap_or(USUAL_SPEED);
+    let (mut routes, mut stops, mut running_time) =
+        (tables.copy_of(&ROUTES), tables.copy_of(&ROUTE_STOPS), Seconds::ZERO);
+    let (fastest, mut slowed) = (FastestRuns::of(&railway), 0);
+    let way_back = back
+        .clone()
+        .map(|back| (back, path.iter().rev().map(|link| link.reversed()).collect::<Vec<_>>(), Some(name.clone())));
+    for (own, links, other) in [(name.clone(), path.clone(), back.clone())].into_iter().chain(way_back) {
+        let train_type = Some(train_type.clone()).filter(|name| !name.is_empty());
+        routes.add([
+            routes::ROUTE.is(Name::from(&*own)),
+            routes::TYPE.is(train_type.map(Name::from)),
+            routes::EXTRA.is(true),
+            routes::RETURN.is(other.map(Name::from)),
+        ]);
+        for (seq, node) in paths::nodes_along(network, &links).into_iter().enumerate() {
+            let link = seq.checked_sub(1).map(|before| links[before]);
+            let by_speed = link.map(|link| run_over(network, link, speed)).transpose()?;
+            let run = by_speed.max(link.and_then(|link| fastest.least_run(network, link)));
+            slowed += usize::from(run != by_speed && own == name);
+            running_time += run.filter(|_| own == name).unwrap_or_default();
+            let may_wait = network.nodes[node].kind == NodeKind::Station;
+            stops.add([
+                route_stops::ROUTE.is(Name::from(&*own)),
+                route_stops::SEQ.is(seq as u32 + 1),
+                route_stops::NODE.is(network.nodes[node].id.clone()),
+                route_stops::RUN.is(run),
+                route_stops::MIN_DWELL.is(Seconds::ZERO),
+                route_stops::MAX_DWELL.is((!may_wait).then_some(Seconds::ZERO)),
+            ]);
+        }
+    }
+    let mut tables = tables.clone();
+    tables.put(routes);
+    tables.put(stops);
+    let nodes: Vec<String> =
+        paths::nodes_along(network, &path).into_iter().map(|node| network.nodes[node].id.to_string()).collect();
+    let km = path.iter().filter_map(|&link| network.links[link].km).sum::<f64>() + 0.0;
+    let (from, to, also) =
+        (&nodes[0], &nodes[nodes.len() - 1], back.map(|back| format!(" and {back}")).unwrap_or_default());
+    let description = format!(
+        "added route {name}{also} from {from} to {to}: {}, {} km, {running_time}",
+        count(path.len(), "section"),
+        decimal(km, 1)
+    );
+    let note = (slowed > 0).then(|| {
+        let sections = count(slowed, "section");
+        format!(
+            "on {sections} with no speed it runs no faster than the fastest timetabled train, and so below {speed} km/h"
+        )
+    });
+    Ok((tables, description, AddedRoute { nodes, km, running_time, note }))
+}
+
+/// By link: the least run of the timetable's trains, and of the routes that they or `per_hour` schedule.
+struct FastestRuns(FxHashMap<LinkId, Seconds>);
+
+impl FastestRuns {
+    fn of(railway: &Railway) -> Self {
+        let fastest = |runs: &mut dyn Iterator<Item = (LinkId, Seconds)>| {
+            let mut fastest = FxHashMap::<LinkId, Seconds>::default();
+            runs.for_each(|(link, run)| {
+                _ = fastest.entry(link).and_modify(|least| *least = run.min(*least)).or_insert(run)
+            });
+            fastest
+        };
+        let trains = &railway.timetable.trains;
+        let timetabled: FxHashSet<_> = trains.iter().filter_map(|train| train.route.as_ref()).collect();
+        let routes =
+            railway.network.routes.iter().filter(|route| route.frequency.is_some() || timetabled.contains(&route.name));
+        let mut runs =
+            fastest(&mut routes.flat_map(|route| &route.stops).filter_map(|stop| Some((stop.link?, stop.run))));
+        // One train's time may be rounded or invented, so its route's usual time is a limit too.
+        let legs = trains.iter().flat_map(|train| train.legs(&railway.network));
+        for (link, run) in fastest(&mut legs.map(|leg| (leg.link, leg.exit - leg.entry))) {
+            runs.entry(link).and_modify(|usual| *usual = run.max(*usual)).or_insert(run);
+        }
+        Self(runs)
+    }
+
+    /// A section with no speed may be far slower than a train can run, and only its trains can tell.
+    fn least_run(&self, network: &Network, id: LinkId) -> Option<Seconds> {
+        let link = &network.links[id];
+        self.0.get(&id).or(self.0.get(&id.reversed())).copied().filter(|_| link.speed.is_none() && !link.linking)
+    }
+}
+
+/// From km and speed. Where the length is not known, as slow as the slowest route there.
+fn run_over(network: &Network, id: LinkId, speed: f64) -> Result<Seconds> {
+    let link = &network.links[id];
+    let stops = || network.routes.iter().flat_map(|route| &route.stops);
+    let slowest = || {
+        stops().filter(|stop| stop.link.is_some_and(|link| link.section() == id.section())).map(|stop| stop.run).max()
+    };
+    let by_speed = link.km.map(|km| Seconds::to_run(km, speed.min(link.speed.unwrap_or(speed))));
+    link.linking.then_some(Seconds::ZERO).or(by_speed).or_else(slowest).ok_or_else(|| {
+        Error::input(format!("section {} has no km, so its running time is unknown", network.link_name(id)))
+            .help("fill km in the sections table")
+    })
+}
+
+options! {
+    /// An extra route on the shortest path.
+    pub struct RouteOptions {
+        /// The new route's name
+        name: String => syntax::text("NAME").taken_as(Takes::Position),
+        /// Its first station, by id or name
+        from: String => syntax::text("A").taken_as(Takes::Required),
+        /// Its last station
+        to: String => syntax::text("B").taken_as(Takes::Required),
+        /// A station on the way. Give it again for more, in order
+        via: Vec<String> => syntax::text("N").several('\n'),
+        /// Its top speed [default: the type's, else 80]
+        speed: Option<f64> => syntax::number("KMH", 1.0, 1000.0).optional(),
+        /// Its train type
+        train_type as "type": String = "freight" => syntax::text("TYPE"),
+        /// Also add the way back, as NAME-return
+        with_return as "return": bool => syntax::switch(),
+    }
+}
+
+impl Tables {
+    /// A copy with an extra route on the shortest path.
+    pub fn with_route(&self, options: &RouteOptions) -> Result<(Self, AddedRoute)> {
+        add(self, options).map(|(tables, _, route)| (tables, route))
+    }
+}

@@ -1,0 +1,106 @@
+//! Options of an import.
+
+use crate::options::declare::options;
+use crate::options::syntax;
+use crate::railway::time::Seconds;
+use chrono::NaiveDate;
+use encoding_rs::Encoding;
+
+/// The unit of a feed's distances.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum DistanceUnit {
+    /// 0.3048 m.
+    Feet,
+    /// 1 m.
+    Metres,
+    /// 1,000 m.
+    Km,
+    /// 1,609.344 m.
+    Miles,
+}
+
+const DISTANCE_UNITS: &[(DistanceUnit, &[&str])] = &[
+    (DistanceUnit::Feet, &["feet"]),
+    (DistanceUnit::Metres, &["metres", "m", "meters"]),
+    (DistanceUnit::Km, &["km"]),
+    (DistanceUnit::Miles, &["miles"]),
+];
+
+impl DistanceUnit {
+    /// The shortest first.
+    pub(crate) const ALL: [Self; 4] = [Self::Feet, Self::Metres, Self::Km, Self::Miles];
+
+    pub(crate) fn km(self) -> f64 {
+        match self {
+            Self::Feet => 0.000_304_8,
+            Self::Metres => 0.001,
+            Self::Km => 1.0,
+            Self::Miles => 1.609_344,
+        }
+    }
+
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Self::Feet => "feet",
+            Self::Metres => "metres",
+            Self::Km => "km",
+            Self::Miles => "miles",
+        }
+    }
+}
+
+options! {
+    /// How to read a source. Most of these are for feeds: see `docs/feeds.md`.
+    pub struct ImportOptions {
+        /// GTFS: the day to take [default: a typical weekday of the feed]
+        date: Option<NaiveDate> => syntax::Syntax::new("YYYY-MM-DD", date, NaiveDate::to_string).optional(),
+        /// GTFS: keep a box (LAT,LON,LAT,LON), or these stations and the lines between them (A,B,…)
+        area: Option<String> => syntax::text("AREA").optional(),
+        /// GTFS: keep these agencies, by id or name, with commas between them
+        agency: Option<String> => syntax::text("NAMES").optional(),
+        /// GTFS: the route types that count as rail [default: 2,100-199]
+        route_types: Vec<(u32, u32)> => syntax::Syntax::new("TYPES", type_range, |(low, high)| format!("{low}-{high}")).several(','),
+        /// GTFS: take trips on rail routes as trains even if they call at bus stops. --tracks does so too
+        keep_buses: bool => syntax::switch(),
+        /// GTFS: the unit of shape_dist_traveled [default: the one that fits the stops' positions]
+        distance_unit: Option<DistanceUnit> => syntax::choice("UNIT", DISTANCE_UNITS).optional(),
+        /// GTFS: the headway of every section [default: 3min, or less where trains follow closer]
+        headway: Option<Seconds> => syntax::duration().optional(),
+        /// The tracks of every section, with every node a station [default: inferred for GTFS, 2 for Netzgrafik]
+        tracks: Option<u32> => syntax::whole("N", 1, 100).optional(),
+        /// Encoding of text files, if the guess is wrong (utf-8, windows-1250, …)
+        encoding: Option<String> => syntax::Syntax::new("NAME", encoding_name, String::clone).optional(),
+    }
+}
+
+impl ImportOptions {
+    pub(crate) fn encoding(&self) -> Option<&'static Encoding> {
+        self.encoding.as_deref().and_then(encoding_named)
+    }
+}
+
+fn encoding_named(label: &str) -> Option<&'static Encoding> {
+    let label = label.to_lowercase().replace("utf-8-sig", "utf-8").replace("latin-", "latin");
+    Encoding::for_label_no_replacement(label.as_bytes())
+}
+
+fn encoding_name(label: &str) -> Result<String, String> {
+    encoding_named(label)
+        .map(|_| label.into())
+        .ok_or_else(|| "give a name such as utf-8, utf-16le or windows-1250".into())
+}
+
+fn date(text: &str) -> Result<NaiveDate, String> {
+    let format = if text.contains('-') { "%Y-%m-%d" } else { "%Y%m%d" };
+    NaiveDate::parse_from_str(text, format).map_err(|_| "give a date such as 2026-03-11".into())
+}
+
+fn type_range(text: &str) -> Result<(u32, u32), String> {
+    let (low, high) = text.split_once('-').unwrap_or((text, text));
+    low.trim()
+        .parse()
+        .ok()
+        .zip(high.trim().parse().ok())
+        .ok_or_else(|| "give numbers or ranges, such as 0,2,100-199".into())
+}

@@ -1,0 +1,335 @@
+//! The rules between trains. Only the surroundings of what changed are looked at again.
+
+use super::timeline::{Claim, Claims};
+use crate::ids::Name;
+use crate::methods::saturation::results::Breach;
+use crate::railway::ids::{LinkId, NodeId, RouteId, StretchId};
+use crate::railway::network::{Event, Network, NodeKind};
+use crate::railway::time::{Seconds, Step};
+use crate::railway::timetable::Train;
+use crate::words::list;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
+
+const INSTANT: Seconds = Seconds(1);
+/// A pile of trains in one place breaks a rule for every pair. Each train is named with only so many of the later ones.
+const MOST_PER_CLAIM: usize = 4;
+
+pub struct Rules<'a> {
+    pub network: &'a Network,
+    pub step: Step,
+    pub published: bool,
+    pub default_headway: Seconds,
+    /// After how long the timetable repeats, if the rules wrap round.
+    pub period: Option<Seconds>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+enum Resource {
+    Station(NodeId),
+    Stretch(StretchId),
+    SingleSection(LinkId),
+    Line(LinkId),
+    Capacity(LinkId),
+    Conflict(usize),
+    Spacing(RouteId),
+}
+
+/// Which breaches to look for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Among {
+    FixedTrains,
+    /// Those in which a train that the engine placed has a part.
+    PlacedTrains,
+}
+
+pub struct Occupancy<'a> {
+    rules: Rules<'a>,
+    conflicts: FxHashMap<(NodeId, RouteId), Vec<(usize, Event)>>,
+    capacities: FxHashMap<LinkId, u32>,
+    claims: FxHashMap<Resource, Claims>,
+    changed: Vec<Resource>,
+    names: Vec<Name>,
+}
+
+impl<'a> Occupancy<'a> {
+    pub fn new(rules: Rules<'a>) -> Self {
+        let mut conflicts: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for (at, conflict) in rules.network.conflicts.iter().enumerate() {
+            for (route, event) in BTreeSet::from(conflict.moves) {
+                conflicts.entry((conflict.node, route)).or_default().push((at, event));
+            }
+        }
+        let capacities = rules.network.counted_links().filter_map(|(id, _)| Some((id, rules.network.capacity(id)?)));
+        Self {
+            conflicts,
+            capacities: capacities.collect(),
+            rules,
+            claims: FxHashMap::default(),
+            changed: Vec::new(),
+            names: Vec::new(),
+        }
+    }
+
+    pub fn set_capacity(&mut self, link: LinkId, per_hour: Option<u32>) {
+        let before = self.capacities.remove(&link);
+        self.capacities.extend(per_hour.map(|per_hour| (link, per_hour)));
+        if before != per_hour {
+            self.changing(Resource::Capacity(link)).doubt_all();
+        }
+    }
+
+    fn changing(&mut self, resource: Resource) -> &mut Claims {
+        let claims = self.claims.entry(resource).or_default();
+        self.changed.extend(claims.is_settled().then_some(resource));
+        claims
+    }
+
+    pub fn add(&mut self, train: &Train, fixed: bool) {
+        for (resource, claim) in self.claims_of(train, fixed) {
+            self.changing(resource).add(claim);
+        }
+        self.names.push(train.name.clone());
+    }
+
+    /// Takes out a placed train that was added before the last look for breaches.
+    pub fn remove(&mut self, train: &Train) {
+        for (resource, claim) in self.claims_of(train, false) {
+            self.claims.entry(resource).or_default().remove(&claim, |owner| self.names[owner] == train.name);
+        }
+    }
+
+    /// They are in the name of the next train to be added.
+    fn claims_of(&self, train: &Train, fixed: bool) -> Vec<(Resource, Claim)> {
+        let (network, published, none) = (self.rules.network, self.rules.published, Seconds::ZERO);
+        let route: Option<RouteId> = train.route.as_ref().and_then(|name| network.route_ids.find(name));
+        let mut claims = Vec::with_capacity(3 * train.calls.len());
+        let mut claim = |resource, start: Seconds, end: Seconds, clearance| {
+            let back = self.rules.period.map_or(none, |period| start - start.modulo(period));
+            let (start, end) = (start - back, end - back);
+            claims.push((resource, Claim { start, end, clearance, train: self.names.len().into(), fixed }));
+        };
+        if let Some(route) = route.filter(|&route| !fixed && !train.extra && network.routes[route].spacing > none) {
+            claim(Resource::Spacing(route), train.start(), train.start(), network.routes[route].spacing);
+        }
+        for call in &train.calls {
+            let passes = call.dwell() == none && !published && network.passing_needs_track(call.node);
+            let node = &network.nodes[call.node];
+            if (passes || call.dwell() > none) && node.tracks.is_some() && node.kind != NodeKind::Boundary {
+                claim(Resource::Station(call.node), call.arrival, call.departure.max(call.arrival + INSTANT), none);
+            }
+            for &(at, event) in route.and_then(|route| self.conflicts.get(&(call.node, route))).into_iter().flatten() {
+                claim(Resource::Conflict(at), call.time(event), call.time(event), network.conflicts[at].separation);
+            }
+        }
+        let mut entered = None;
+        for (at, pair) in train.calls.windows(2).enumerate() {
+            let Some(id) = network.link_between(pair[0].node, pair[1].node) else { continue };
+            let (link, entry, exit) = (&network.links[id], pair[0].departure, pair[1].arrival);
+            if link.linking {
+                continue;
+            }
+            claim(Resource::Capacity(network.counted_as(id)), entry, entry + Seconds::HOUR, none);
+            match link.stretch {
+                None => claim(
+                    Resource::Line(id),
+                    entry,
+                    exit,
+                    link.headway.unwrap_or(self.rules.default_headway) + link.buffer,
+                ),
+                Some(_) if published => claim(Resource::SingleSection(id.section()), entry, exit, none),
+                Some(stretch) => {
+                    let (near, far) = (&network.nodes[link.from], &network.nodes[link.to]);
+                    let start = *entered.get_or_insert(if near.inside.is_some() { pair[0].arrival } else { entry });
+                    if far.inside.is_none() || at + 2 == train.calls.len() {
+                        let end = if far.inside.is_some() { pair[1].departure } else { exit };
+                        claim(Resource::Stretch(stretch), start, end, far.crossing);
+                        entered = None;
+                    }
+                }
+            }
+        }
+        claims
+    }
+
+    /// The breaches that the changes since the last call have a part in.
+    pub fn breaches(&mut self, among: Among) -> Vec<Breach> {
+        self.changed.sort_unstable();
+        let take = |resource| (resource, std::mem::take(self.claims.entry(resource).or_default()));
+        let mut changed: Vec<(Resource, Claims)> = self.changed.drain(..).map(take).collect();
+        let found = changed.par_iter_mut().with_min_len(64).flat_map_iter(|(resource, claims)| {
+            self.breaches_on(*resource, &claims.settle(self.rules.step.0, self.rules.period), among)
+        });
+        let found = found.collect();
+        self.claims.extend(changed);
+        found
+    }
+
+    fn breaches_on(&self, resource: Resource, claims: &[Claim], among: Among) -> Vec<Breach> {
+        let (network, mut found) = (self.rules.network, Vec::new());
+        let mut report = |time: Seconds, description: String| {
+            found.push(Breach { resource: self.name(resource), time_s: time, description });
+        };
+        let mut limited = |limit: u32, what: &str, during: &dyn Fn(&Claim) -> (Seconds, Seconds)| {
+            self.crowds(claims, limit, among, during, |time, trains| report(time, format!("{what}: {trains}")));
+        };
+        let whole = |claim: &Claim| (claim.start, claim.end);
+        match resource {
+            Resource::Station(node) => {
+                limited(network.nodes[node].tracks.unwrap_or(u32::MAX), "too few tracks", &whole)
+            }
+            Resource::Capacity(link) => {
+                self.capacities
+                    .get(&link)
+                    .into_iter()
+                    .for_each(|&limit| limited(limit, "over capacity in one hour", &whole));
+            }
+            Resource::Line(link) if network.links[link].tracks_each_way() > 1 => {
+                let tracks = network.links[link].tracks_each_way();
+                limited(tracks, "too many entries in a headway", &|claim| {
+                    self.headway_window(claim.start, claim, among)
+                });
+                if !self.rules.published {
+                    limited(tracks, "too many exits in a headway", &|claim| {
+                        self.headway_window(claim.end, claim, among)
+                    });
+                }
+            }
+            _ => self.pairs(resource, claims, among, report),
+        }
+        found
+    }
+
+    /// Rounding holds between placed trains. Against a fixed train the exact time does, and between
+    /// fixed trains whichever is less.
+    fn clearance(&self, first: &Claim, second: &Claim) -> Seconds {
+        let rounded = self.rules.step.round(first.clearance);
+        match (first.fixed, second.fixed) {
+            (false, false) => rounded,
+            (true, true) => rounded.min(first.clearance),
+            _ => first.clearance,
+        }
+    }
+
+    fn headway_window(&self, time: Seconds, claim: &Claim, among: Among) -> (Seconds, Seconds) {
+        let own = self.clearance(claim, claim);
+        if claim.fixed && among == Among::PlacedTrains {
+            (time - (claim.clearance - own), time + claim.clearance)
+        } else {
+            (time, time + own)
+        }
+    }
+
+    /// Resources that take one train at a time.
+    fn pairs(&self, resource: Resource, claims: &[Claim], among: Among, mut report: impl FnMut(Seconds, String)) {
+        let placed: Vec<usize> = (0..claims.len()).filter(|&at| !claims[at].fixed).collect();
+        let (period, laps) = self.rules.period.map_or((Seconds::ZERO, 1), |period| (period, 3));
+        for (at, first) in claims.iter().enumerate() {
+            let reach = first.end + first.clearance.max(self.rules.step.round(first.clearance));
+            // However many fixed trains there are, only the placed ones matter to one of them.
+            let only_placed = first.fixed && among == Among::PlacedTrains;
+            let (next, count) = match only_placed {
+                true => (placed.partition_point(|&other| other <= at), placed.len()),
+                false => (at + 1, claims.len()),
+            };
+            let later = (next..laps * count).map(|nth| {
+                let (lap, nth) = if nth < count { (0, nth) } else { (nth / count, nth % count) };
+                (&claims[if only_placed { placed[nth] } else { nth }], period * lap as i64)
+            });
+            let mut reported = 0;
+            for (second, shift) in later.take_while(|(second, shift)| second.start + *shift < reach) {
+                let (start, end, clearance) = (second.start + shift, second.end + shift, self.clearance(first, second));
+                let fault = match resource {
+                    Resource::Line(_) if clearance == Seconds::ZERO => continue,
+                    Resource::Line(_) if start - first.start < clearance => "enter within the headway",
+                    Resource::Line(_) if self.rules.published || end - first.end >= clearance => continue,
+                    Resource::Line(_) if end < first.end => "overtake on the open line",
+                    Resource::Line(_) => "leave within the headway",
+                    _ if start >= first.end + clearance => continue,
+                    Resource::Conflict(_) | Resource::Spacing(_) => "are too close",
+                    _ if self.names[first.train] == self.names[second.train]
+                        && shift == Seconds::ZERO
+                        && first.fixed == second.fixed =>
+                    {
+                        continue;
+                    }
+                    _ => "are on it together",
+                };
+                if (first.fixed && second.fixed) == (among == Among::FixedTrains) {
+                    report(start, format!("{} and {} {fault}", self.names[first.train], self.names[second.train]));
+                    reported += 1;
+                    if reported == MOST_PER_CLAIM {
+                        break;
+                    }
+                }
+            }
+        }
+    }
+
+    /// Resources that take several trains at a time.
+    fn crowds(
+        &self,
+        claims: &[Claim],
+        limit: u32,
+        among: Among,
+        during: &dyn Fn(&Claim) -> (Seconds, Seconds),
+        mut report: impl FnMut(Seconds, String),
+    ) {
+        let laps_itself = |claim| self.rules.period.is_some_and(|period| during(claim).1 - during(claim).0 > period);
+        if claims.len() <= limit as usize && !claims.iter().any(laps_itself) {
+            return;
+        }
+        let (mut starts, mut ends) = (Vec::with_capacity(claims.len()), Vec::with_capacity(claims.len()));
+        for (at, claim) in claims.iter().enumerate() {
+            let (start, end) = during(claim);
+            let (period, len) =
+                (self.rules.period.unwrap_or(Seconds::LONGEST * 8), (end - start).min(Seconds::LONGEST));
+            let start = if self.rules.period.is_some() { start.modulo(period) } else { start };
+            // What passes the end of the period also lies over its start.
+            let laps = std::iter::successors(Some(start), |&start| (start + len > period).then(|| start - period));
+            for start in laps.filter(|_| len > Seconds::ZERO) {
+                starts.push((start, start + len, at));
+                ends.push((start + len, at));
+            }
+        }
+        starts.sort_unstable();
+        ends.sort_unstable();
+        let (mut present, mut placed, mut gone) = (0, 0, ends.iter().peekable());
+        // Those who may still be there, in order of arrival, with when each leaves.
+        let mut arrived = Vec::new();
+        for (time, end, at) in starts {
+            while let Some(&(_, left)) = gone.next_if(|&&(end, _)| end <= time) {
+                (present, placed) = (present - 1, placed - usize::from(!claims[left].fixed));
+            }
+            (present, placed) = (present + 1, placed + usize::from(!claims[at].fixed));
+            arrived.push((end, at));
+            if present > limit as usize && (placed == 0) == (among == Among::FixedTrains) {
+                if arrived.len() > 2 * present {
+                    arrived.retain(|&(end, _)| end > time);
+                }
+                let last = arrived.iter().rev().filter(|&&(end, _)| end > time).take(limit as usize + 1);
+                let names: Vec<&Name> = last.map(|&(_, at)| &self.names[claims[at].train]).collect();
+                report(time, list(names.into_iter().rev()));
+            }
+        }
+    }
+
+    fn name(&self, resource: Resource) -> String {
+        let network = self.rules.network;
+        match resource {
+            Resource::Station(node) => format!("station {}", network.nodes[node].id),
+            Resource::Stretch(stretch) => format!("single track {}", network.stretch_name(stretch)),
+            Resource::SingleSection(link) => format!("single track {}", network.link_name(link)),
+            Resource::Line(link) | Resource::Capacity(link) => format!("section {}", network.link_name(link)),
+            Resource::Conflict(at) => format!("conflict at {}", network.nodes[network.conflicts[at].node].id),
+            Resource::Spacing(route) => format!("spacing of {}", network.routes[route].name),
+        }
+    }
+}
+
+impl std::fmt::Display for Breach {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} at {}: {}", self.resource, self.time_s.clock(), self.description)
+    }
+}

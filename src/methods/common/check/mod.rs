@@ -1,0 +1,6 @@
+//! What several checkers use. Nothing here may use `occupation`, or anything that a solver builds.
+
+pub mod between_trains;
+pub mod faults;
+pub mod running;
+pub mod timeline;

@@ -1,0 +1,56 @@
+//! Options of compression.
+
+use crate::ids::RunId;
+use crate::options::declare::options;
+use crate::options::syntax::{self, Syntax};
+use crate::railway::time::Seconds;
+
+options! {
+    /// How full is a timetable, and why? See `docs/compression.md`.
+    pub struct CompressionOptions {
+        /// Compress the timetable that this saturation or sidings run made
+        run: Option<RunId> => run_id().optional(),
+        /// Keep only this zone's resources
+        zone: Option<String> => syntax::text("ZONE").optional(),
+        /// Keep the blocks that start at or after this time
+        from: Option<Seconds> => syntax::clock().optional(),
+        /// Keep the blocks that start before this time
+        to: Option<Seconds> => syntax::clock().optional(),
+        /// The timetable repeats after this long: also find the minimum cycle time
+        period: Option<Seconds> => syntax::positive_duration().optional(),
+        /// Keep only these trains or routes, with commas between them
+        trains: Vec<String> => syntax::text("NAMES").several(','),
+        /// A train on top is last on at least this many resources
+        min_resources: u32 = "1" => syntax::whole("N", 1, u32::MAX),
+        /// Refuse blocks that overlap in the input
+        strict: bool => syntax::switch(),
+        /// UIC 406 limit: 75% for the peak hour, 60% for a day; 85% and 70% on suburban lines
+        uic_limit: f64 = "75%" => syntax::share(),
+        /// Headway of double track that has none in the sections table
+        headway: Seconds = "3min" => syntax::duration(),
+        /// On sections with blocks: time to set the route
+        route_setting: Seconds = "9s" => syntax::duration(),
+        /// On sections with blocks: time to sight the signal
+        sighting: Seconds = "12s" => syntax::duration(),
+        /// On sections with blocks: time to release a block
+        release: Seconds = "3s" => syntax::duration(),
+        /// On sections with blocks: metres of a train whose type has no length
+        train_length: f64 = "200" => syntax::number("METRES", 0.0, 20_000.0),
+    }
+    keeps edition;
+}
+
+impl CompressionOptions {
+    /// A window that ends before it starts passes midnight.
+    pub(crate) fn window(&self) -> (Option<Seconds>, Option<Seconds>) {
+        (self.from, self.to.map(|to| if self.from.is_some_and(|from| to < from) { to + Seconds::DAY } else { to }))
+    }
+}
+
+fn run_id() -> Syntax<RunId> {
+    Syntax::new(
+        "ID",
+        |text| text.parse().map(RunId).map_err(|_| "a run is named by its number".into()),
+        RunId::to_string,
+    )
+}

@@ -1,0 +1,120 @@
+//! The order on each resource, as difference constraints between the trains' shifts.
+
+use crate::ids::with_ids;
+use crate::railway::blocking::Block;
+use crate::railway::ids::{ResourceId, TrainId};
+use crate::railway::time::Seconds;
+use petgraph::graph::{DiGraph, NodeIndex};
+
+/// Lists kept end to end in one array.
+pub struct Groups<T> {
+    starts: Vec<u32>,
+    pub items: Vec<T>,
+}
+
+impl<T: Copy> Groups<T> {
+    /// Keeps the items' order within each group.
+    pub fn new(groups: usize, items: &[T], group_of: impl Fn(&T) -> usize) -> Self {
+        let mut starts = vec![0; groups + 2];
+        items.iter().for_each(|item| starts[group_of(item) + 2] += 1);
+        (2..groups + 2).for_each(|at| starts[at] += starts[at - 1]);
+        let mut sorted = items.to_vec();
+        for item in items {
+            let next = &mut starts[group_of(item) + 1];
+            sorted[*next as usize] = *item;
+            *next += 1;
+        }
+        starts.pop();
+        Self { starts, items: sorted }
+    }
+
+    pub fn range(&self, group: impl Into<usize>) -> std::ops::Range<usize> {
+        let group = group.into();
+        self.starts[group] as usize..self.starts[group + 1] as usize
+    }
+
+    pub fn of(&self, group: impl Into<usize>) -> &[T] {
+        &self.items[self.range(group)]
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &[T]> {
+        (0..self.starts.len() - 1).map(|group| self.of(group))
+    }
+}
+
+/// The later train's shift is at least the earlier one's plus `gap`.
+#[derive(Clone, Copy, Debug)]
+pub struct Constraint {
+    pub earlier: TrainId,
+    pub later: TrainId,
+    pub resource: ResourceId,
+    pub gap: Seconds,
+    /// When the later train's block starts, before its shift.
+    pub time: Seconds,
+}
+
+/// Each resource's blocks by start, then end, then train. `rank` is each train's place by name.
+pub fn by_resource(blocks: &[Block], resources: usize, rank: &[u32]) -> Groups<Block> {
+    let mut groups = Groups::new(resources, blocks, |block| block.resource.into());
+    for resource in 0..resources {
+        let range = groups.range(resource);
+        groups.items[range].sort_unstable_by_key(|block| (block.start, block.end, rank[block.train]));
+    }
+    groups
+}
+
+/// Visits the pairs of one resource's blocks whose constraints imply all the others.
+/// A block is done with once a later one ends no sooner, so without overlaps these are the neighbours.
+pub fn binding_pairs(blocks: &[Block], open: &mut Vec<usize>, mut visit: impl FnMut(usize, usize)) {
+    open.clear();
+    for (at, block) in blocks.iter().enumerate() {
+        open.iter().for_each(|&earlier| visit(earlier, at));
+        while open.pop_if(|earlier| blocks[*earlier].end <= block.end).is_some() {}
+        open.push(at);
+    }
+}
+
+/// An overlap may stay but not grow, so no gap is above zero.
+pub fn constraints(by_resource: &Groups<Block>, mut overlap: impl FnMut(&Block, &Block)) -> Vec<Constraint> {
+    let (mut all, mut open) = (Vec::with_capacity(by_resource.items.len()), Vec::new());
+    for blocks in by_resource.iter() {
+        binding_pairs(blocks, &mut open, |first, second| {
+            let (first, second) = (&blocks[first], &blocks[second]);
+            if first.train != second.train {
+                if first.end > second.start {
+                    overlap(first, second);
+                }
+                let gap = (first.end - second.start).min(Seconds::ZERO);
+                all.push(Constraint {
+                    earlier: first.train,
+                    later: second.train,
+                    resource: first.resource,
+                    gap,
+                    time: second.start,
+                });
+            }
+        });
+    }
+    all
+}
+
+/// The strongly connected groups of trains, each before every group that it leads to.
+pub fn components(trains: usize, edges: impl Iterator<Item = (TrainId, TrainId)>) -> Vec<Vec<TrainId>> {
+    let mut graph = DiGraph::<(), ()>::with_capacity(trains, 0);
+    (0..trains).for_each(|_| _ = graph.add_node(()));
+    // Edges come grouped by their earlier train, so this drops the repeats.
+    let mut last_from = vec![None; trains];
+    for (from, to) in edges.filter(|&(from, to)| last_from[to].replace(from) != Some(from)) {
+        graph.add_edge(NodeIndex::new(from.into()), NodeIndex::new(to.into()), ());
+    }
+    let groups = petgraph::algo::kosaraju_scc(&graph).into_iter().rev();
+    groups.map(|group| group.into_iter().map(|node| node.index().into()).collect()).collect()
+}
+
+/// The group of each train.
+pub fn membership(trains: usize, components: &[Vec<TrainId>]) -> Vec<usize> {
+    let mut group_of = vec![0; trains];
+    with_ids::<usize, _>(components)
+        .for_each(|(group, members)| members.iter().for_each(|&train| group_of[train] = group));
+    group_of
+}

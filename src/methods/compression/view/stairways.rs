@@ -1,0 +1,145 @@
+//! Pictures of blocking-time stairways, and the stacking of trains one by one.
+
+use super::CompressionView;
+use crate::ids::with_ids;
+use crate::methods::compression::results::Contact;
+use crate::page::panels::Page;
+use crate::page::plot::{Axis, Plot, Scale, Shape, Tone};
+use crate::page::table::{Cell, Detail, Table, row};
+use crate::railway::blocking::{Block, Blocking};
+use crate::railway::ids::{ResourceId, TrainId};
+use crate::railway::time::Seconds;
+use crate::words::count;
+
+/// With more blocks than this, a picture shows only the trains that it is about.
+const MOST_BLOCKS: usize = 100_000;
+
+/// Each train's blocks in order, and a row for each resource so that the longest trains come out as stairways.
+pub fn lay_out(blocking: &Blocking) -> (Vec<Vec<u32>>, Vec<usize>) {
+    let mut by_train = vec![Vec::new(); blocking.trains.list.len()];
+    blocking.blocks.iter().zip(0..).for_each(|(block, at)| by_train[block.train].push(at));
+    let block = |at: &u32| &blocking.blocks[*at as usize];
+    by_train.iter_mut().for_each(|own| own.sort_by_key(|at| (block(at).start, block(at).end, block(at).resource)));
+    let mut longest_first: Vec<&Vec<u32>> = by_train.iter().collect();
+    longest_first.sort_by_key(|own| std::cmp::Reverse(own.len()));
+    let (mut rows, mut next) = (vec![usize::MAX; blocking.resources.list.len()], 0..);
+    for resource in longest_first.into_iter().flatten().map(|at| block(at).resource) {
+        if rows[resource] == usize::MAX {
+            rows[resource] = next.next().unwrap_or(0);
+        }
+    }
+    (by_train, rows)
+}
+
+impl CompressionView {
+    fn blocks_of(&self, train: TrainId) -> impl Iterator<Item = &Block> {
+        self.by_train[train].iter().map(|&at| &self.blocking.blocks[at as usize])
+    }
+
+    fn empty_picture(&self, title: String, original: bool) -> Plot {
+        let mut names: Vec<(f64, String)> =
+            self.blocking.resources.iter().zip(&self.rows).map(|(name, &row)| (row as f64, name.into())).collect();
+        names.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let blocks = || self.blocking.blocks.iter();
+        let times =
+            blocks().map(|block| block.start).min().zip(blocks().map(|block| block.end).max()).filter(|_| original);
+        let (start, end) = times.unwrap_or((Seconds::ZERO, self.summary.occupation_s));
+        Plot::new(title, Axis::clock(start, end), Axis::new(-0.5, names.len() as f64 - 0.5, Scale::Named(names)))
+    }
+
+    fn draw(&self, plot: &mut Plot, block: &Block, original: bool, tone: Tone) {
+        let (row, shift) =
+            (self.rows[block.resource] as f64, if original { Seconds::ZERO } else { self.trains[block.train].shift_s });
+        plot.add(
+            tone,
+            Shape::Box(((block.start + shift).as_f64(), row - 0.3), ((block.end + shift).as_f64(), row + 0.3)),
+        );
+    }
+
+    pub(super) fn path_picture(&self, top: TrainId, path: &[&Contact], original: bool) -> Plot {
+        let form = if original { "Original" } else { "Compressed" };
+        let mut plot = self
+            .empty_picture(format!("{form} stairways, with the critical path of {}", self.trains[top].train), original);
+        let (names, mut on_path, mut touching) =
+            (&self.blocking, vec![false; self.trains.len()], rustc_hash::FxHashSet::default());
+        for contact in path {
+            for train in [&contact.train]
+                .into_iter()
+                .chain(&contact.rests_on)
+                .filter_map(|name| names.trains.find::<TrainId>(name))
+            {
+                on_path[train] = true;
+                touching
+                    .extend(names.resources.find::<ResourceId>(&contact.resource).map(|resource| (train, resource)));
+            }
+        }
+        for block in names
+            .blocks
+            .iter()
+            .filter(|block| on_path[block.train] || names.blocks.len() <= MOST_BLOCKS)
+            .take(MOST_BLOCKS)
+        {
+            let tone = match on_path[block.train] {
+                true if touching.contains(&(block.train, block.resource)) => Tone::Strong,
+                true => Tone::Accent,
+                false => Tone::Faint,
+            };
+            self.draw(&mut plot, block, original, tone);
+        }
+        plot.legend =
+            vec![(Tone::Strong, "critical block"), (Tone::Accent, "train on the path"), (Tone::Faint, "other")];
+        plot
+    }
+
+    pub(super) fn stacking_page(&self, step: usize) -> Page {
+        let (mut stacked, mut parts) = (vec![0; self.trains.len()], vec![0; self.trains.len()]);
+        let ids = self.parts.iter().filter_map(|part| Some((self.blocking.trains.find::<TrainId>(&part.train)?, part)));
+        ids.clone().for_each(|(train, _)| parts[train] += 1);
+        ids.clone().take(step).for_each(|(train, part)| stacked[train] += part.blocks as usize);
+        let latest = step.checked_sub(1).and_then(|at| ids.clone().nth(at));
+        let mut plot = self.empty_picture(format!("Stack {step} of {}", self.parts.len()), false);
+        let mut contour: Vec<Option<(Seconds, TrainId)>> = vec![None; self.rows.len()];
+        for (train, &blocks) in with_ids::<TrainId, _>(&stacked) {
+            let first_new = latest
+                .filter(|(last, _)| *last == train)
+                .map_or(usize::MAX, |(_, part)| blocks.saturating_sub(part.blocks as usize));
+            for (at, block) in self.blocks_of(train).take(blocks).enumerate() {
+                let top = &mut contour[self.rows[block.resource]];
+                *top = (*top).max(Some((block.end + self.trains[train].shift_s, train)));
+                if at >= first_new || self.blocking.blocks.len() <= MOST_BLOCKS {
+                    self.draw(&mut plot, block, false, if at >= first_new { Tone::Strong } else { Tone::Faint });
+                }
+            }
+        }
+        let edge = |(row, top): (usize, &Option<(Seconds, TrainId)>)| {
+            [-0.5, 0.5].map(|side| (top.map_or(0.0, |top| top.0.as_f64()), row as f64 + side))
+        };
+        plot.add(Tone::Accent, Shape::Line(contour.iter().enumerate().flat_map(edge).collect()));
+        plot.legend = vec![(Tone::Strong, "just stacked"), (Tone::Accent, "contour")];
+        let mut tops = std::collections::BTreeMap::<TrainId, (u32, Seconds)>::new();
+        for &(end, train) in contour.iter().flatten() {
+            let top = tops.entry(train).or_default();
+            *top = (top.0 + 1, top.1.max(end));
+        }
+        let mut tops: Vec<_> = tops.into_iter().collect();
+        tops.sort_by_key(|(_, (_, end))| -*end);
+        let caption = latest.map_or("Nothing is stacked yet.".into(), |(train, part)| {
+            let split = self.trains[train]
+                .order_loop
+                .filter(|_| parts[train] > 1)
+                .map(|own| format!(", part {} of {} in order loop {own}", part.part, parts[train]));
+            let height = tops.first().map(|(_, (_, end))| *end).unwrap_or_default();
+            format!(
+                "Stacked {}{}: {}. The contour reaches {height}.",
+                part.train,
+                split.unwrap_or_default(),
+                count(part.blocks, "block")
+            )
+        });
+        let rows = tops.into_iter().map(|(train, (resources, end))| {
+            row![&self.trains[train].train, resources, Cell::clock(end)]
+                .link(Detail::Train(self.trains[train].train.to_string()))
+        });
+        Page::of(Table::new("On top so far", &["train", "on", "contour"], rows)).beside(plot).caption(caption)
+    }
+}

@@ -1,0 +1,109 @@
+use super::options::FlowOptions;
+use super::results::{Load, Summary, SweepPoint, Trains};
+use crate::formats::examples;
+use crate::tables::table::Tables;
+use crate::testing::{Pairs, recheck, solve, tables, try_solve};
+
+#[track_caller]
+fn flow(input: &Tables, options: Pairs) -> Summary {
+    solve::<FlowOptions>(input, &[options, &[("no-sweep", "yes")]].concat()).results.first().unwrap().unwrap()
+}
+
+#[test]
+fn the_bundled_cases_match_their_independent_answers() {
+    let free = ("no-minimums", "yes");
+    let cases: [(&str, Pairs, [f64; 3]); 5] = [
+        ("rodalies", &[], [985.90, 1690.0, 1912.28]),
+        ("rodalies", &[free], [1026.16, 1700.0, 1912.28]),
+        ("rodalies", &[free, ("tracks", "1")], [956.14, 956.0, 956.14]),
+        ("line-356", &[], [105.51, 105.5, 105.51]),
+        ("line-356", &[("tracks", "2")], [270.89, 517.0, 516.69]),
+    ];
+    for (case, options, [lower, estimate, upper]) in cases {
+        let found = flow(&examples::tables(case).unwrap(), options);
+        let close = (found.lower.unwrap() - lower).abs() <= 0.01 && (found.upper - upper).abs() <= 0.01;
+        assert!(close && (found.estimate.unwrap() / estimate - 1.0).abs() <= 0.06, "{case} {options:?}: {found:?}");
+    }
+}
+
+/// Sections of 10 and 20 km. The fast type takes 5 and 10 minutes, and the slow one 10 and 20.
+fn line(tracks: u32, corridors: &str, mix: &str) -> Tables {
+    tables(&[
+        ("nodes", "node\nA\nB\nC\nD"),
+        ("sections", &format!("from,to,tracks,km\nA,B,{tracks},10\nB,C,{tracks},20")),
+        ("train_types", "type,speed\nfast,120\nslow,60"),
+        ("corridors", &format!("from,to,min_trains\n{corridors}")),
+        ("mix", &format!("from,to,type,share\n{mix}")),
+    ])
+}
+
+const HALF_EACH: &str = "A,C,fast,0.5\nA,C,slow,0.5";
+
+#[test]
+fn platoons_match_cases_worked_out_on_paper() {
+    let platoon = |input: &Tables| flow(input, &[("hours", "10")]).platoon.unwrap();
+    // n of each type: the slow ones start at 10 n + 10 and end 30 + 20 n later, so n = 560 / 30.
+    assert!((platoon(&line(2, "A,C,", HALF_EACH)) - 2.0 * 560.0 / 30.0).abs() < 1e-6);
+    assert!((platoon(&line(2, "A,C,\nC,A,", "A,C,fast,1")) - 2.0 * 58.5).abs() < 1e-6);
+    // On single track the way back follows, and its first section is the long one: 30 n + 40 + 30 n + 50 = 600.
+    assert!((platoon(&line(1, "A,C,\nC,A,", HALF_EACH)) - 4.0 * 8.5).abs() < 1e-6);
+}
+
+#[test]
+fn a_minute_on_the_bottleneck_is_worth_its_share_of_a_train() {
+    let loads: Vec<Load> = solve::<FlowOptions>(&line(2, "A,C,", HALF_EACH), &[]).results.all().unwrap();
+    let binding: Vec<_> = loads.iter().filter(|load| &*load.model == "upper" && load.price > 0.0).collect();
+    assert_eq!((binding.len(), binding[0].resource.as_str()), (1, "B→C"));
+    assert!((binding[0].price - 1.0 / 15.0).abs() < 1e-9 && (binding[0].load - 1.0).abs() < 1e-9);
+}
+
+#[test]
+fn bad_input_names_the_row_or_section() {
+    let error = |input: Tables| try_solve::<FlowOptions>(&input, &[]).err().unwrap().to_string();
+    assert!(error(line(2, "A,D,", "")).contains("corridors, row 1: corridor A→D has no path"));
+    assert!(error(line(2, "A,C,", "A,C,fast,0.7")).contains("sum to 0.7"));
+    assert!(error(line(2, "A,C,120", "")).contains("overloads section B→C (by 120 minutes)"));
+    let bare = |sections| error(tables(&[("nodes", "node\nA\nB"), ("sections", sections)]));
+    assert!(bare("from,to,km\nA,B,3").contains("sections, row 1, column speed"));
+    assert!(bare("from,to,km,speed\nA,B,0,80").contains("unbounded"));
+}
+
+#[test]
+fn the_checker_rejects_one_train_too_many() {
+    let input = line(2, "A,C,", "");
+    let results = solve::<FlowOptions>(&input, &[]).results;
+    let faults = recheck(&input, &FlowOptions::default(), &results, |rows: &mut Vec<Trains>| {
+        rows.iter_mut().for_each(|row| row.trains += 1.0)
+    });
+    assert!(
+        ["lower", "estimate", "upper", "platoon"]
+            .iter()
+            .all(|model| faults.contains(&format!("{model}: section B→C is over"))),
+        "{faults}"
+    );
+}
+
+#[test]
+fn on_double_track_the_estimate_lies_between_the_bounds_and_dwell_never_raises_one() {
+    for seed in 0..25 {
+        let (mut rng, size) = (fastrand::Rng::with_seed(seed), 7);
+        let nodes: String = (0..size).map(|at| format!("\nN{at},{}", rng.u32(0..3))).collect();
+        let sections: String = (1..size)
+            .map(|at| format!("\nN{},N{at},{},{}", rng.usize(0..at), rng.u32(1..15), rng.u32(40..160)))
+            .collect();
+        let input =
+            tables(&[("nodes", &format!("node,dwell{nodes}")), ("sections", &format!("from,to,km,speed{sections}"))]);
+        let sweep: Vec<SweepPoint> = solve::<FlowOptions>(&input, &[("tolerance", "0.01")]).results.all().unwrap();
+        let values: Vec<[f64; 3]> =
+            sweep.iter().map(|point| [point.lower, point.estimate, point.upper].map(Option::unwrap)).collect();
+        assert_eq!(values.len(), 9);
+        assert!(
+            values.iter().all(|[lower, estimate, upper]| lower - 1e-6 <= *estimate && *estimate <= upper + 1e-6),
+            "seed {seed}: {values:?}"
+        );
+        assert!(
+            values.windows(2).all(|pair| pair[1][0] <= pair[0][0] + 1e-6 && pair[1][2] <= pair[0][2] + 1e-6),
+            "seed {seed}: {values:?}"
+        );
+    }
+}

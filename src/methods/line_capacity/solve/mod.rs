@@ -1,0 +1,156 @@
+//! Works out each section's figures from its mix of trains.
+
+pub mod traffic;
+
+use self::traffic::{Means, Traffic};
+use super::options::{CapacitySource, LineCapacityOptions, QualityOptions};
+use super::results::SectionCapacity;
+use crate::control::{Control, Status};
+use crate::error::{Error, Result};
+use crate::methods::common::assumptions::Scope;
+use crate::methods::common::section_use::{self, LineSection, Use};
+use crate::methods::notes::Note;
+use crate::methods::outcome::Outcome;
+use crate::railway::Railway;
+use crate::railway::ids::LinkId;
+use crate::railway::network::Link;
+use crate::railway::timetable::{Leg, Train};
+use crate::tables::results::Results;
+use std::collections::BTreeMap;
+
+const MOST_AN_HOUR: u32 = 3600;
+
+/// The mean knock-on waiting of one of so many trains in a period, in minutes. None if they do not fit at all.
+fn waiting(means: &Means, trains: f64, minutes: f64) -> Option<f64> {
+    let (buffer, delay, probability) =
+        (minutes / trains - means.headway, means.mean_delay.max(1e-9), means.delay_probability);
+    let within = |time: f64| 1.0 - (-time / delay).exp();
+    let conflicts = means.equal_rank * within(means.equal_headway).powi(2)
+        + (1.0 - means.equal_rank) * means.unequal_headway / delay * within(2.0 * means.unequal_headway)
+        + means.headway / buffer * within(means.headway).powi(2);
+    (buffer > 0.0).then(|| {
+        (probability - probability.powi(2) / 2.0) * delay.powi(2) / (buffer + delay * within(means.headway)) * conflicts
+    })
+}
+
+fn quality(means: &Means, trains: f64, minutes: f64, constant: f64) -> Option<f64> {
+    Some(trains * waiting(means, trains, minutes)? / (constant * (-1.3 * means.passenger).exp() * minutes))
+}
+
+fn most_within_quality(means: &Means, minutes: f64, tracks: u32, options: &QualityOptions) -> u32 {
+    let allowed = |&trains: &u32| {
+        quality(means, f64::from(trains) / f64::from(tracks), minutes, options.strele_constant)
+            .is_some_and(|own| own <= options.quality)
+    };
+    (1..=MOST_AN_HOUR).take_while(allowed).count() as u32
+}
+
+/// Trains an hour. Parallel tracks share the traffic evenly.
+pub fn per_hour(source: CapacitySource, link: &Link, means: &Means, options: &QualityOptions) -> u32 {
+    match source {
+        CapacitySource::Strele => most_within_quality(means, 60.0, link.tracks_each_way(), options),
+        _ => ((options.uic_limit * 60.0 * f64::from(link.tracks_each_way()) / means.headway + 1e-9) as u32)
+            .min(MOST_AN_HOUR),
+    }
+}
+
+/// Where a timetable is counted, its trains have an order, and a section's occupation is the one that compression gives.
+fn timetabled(railway: &Railway, options: &LineCapacityOptions) -> Option<BTreeMap<LineSection, Use>> {
+    let window = options.window(railway).filter(|_| !options.edition.format_1)?;
+    let trains: Vec<Train> = railway.timetable.between(window.start, window.end).collect();
+    let headway = |leg: Leg| railway.network.links[leg.link].headway.unwrap_or(options.headway);
+    let place = |entry| window.contains(&entry).then_some(entry);
+    Some(section_use::all(&railway.network, trains.iter(), place, |_, _, leg| {
+        section_use::by_headway(leg, headway(leg))
+    }))
+}
+
+pub fn solve(railway: &Railway, options: &LineCapacityOptions, control: &Control) -> Result<Outcome> {
+    let (network, (traffic, hours)): (_, (Traffic, f64)) = (&railway.network, options.traffic(railway));
+    control.go_on()?;
+    let in_order = timetabled(railway, options);
+    let row = |(id, link): (LinkId, &Link)| {
+        let (means, trains_per_hour) = (traffic.means(id), traffic.trains_on(id) / hours);
+        let per_track = trains_per_hour / f64::from(link.tracks_each_way());
+        SectionCapacity {
+            from_node: network.nodes[link.from].id.clone(),
+            to_node: network.nodes[link.to].id.clone(),
+            both_ways: link.is_single(),
+            trains_per_hour,
+            headway_s: means.map(|means| means.headway * 60.0),
+            occupation: means.map(|means| match &in_order {
+                Some(uses) => {
+                    uses.get(&LineSection::of(network, id)).map_or(0.0, |own| own.occupation.as_f64() / 3600.0 / hours)
+                }
+                None => per_track * means.headway / 60.0,
+            }),
+            quality: means.and_then(|means| {
+                if per_track > 0.0 {
+                    quality(&means, per_track, 60.0, options.quality.strele_constant)
+                } else {
+                    Some(0.0)
+                }
+            }),
+            strele: means.map(|means| per_hour(CapacitySource::Strele, link, &means, &options.quality)),
+            uic: means.map(|means| per_hour(CapacitySource::Uic, link, &means, &options.quality)),
+        }
+    };
+    let sections: Vec<SectionCapacity> = network.counted_links().map(row).collect();
+    if sections.iter().all(|section| section.uic.is_none()) {
+        let help = "line capacity needs nodes, sections, and either routes with a per_hour or a timetable";
+        return Err(Error::input("no section has any trains to take a mix from").help(help));
+    }
+    let in_use = network.counted_links().map(|(id, _)| id).filter(|&id| traffic.means(id).is_some());
+    let (mut results, mut notes) = (Results::default(), Scope::new(network, in_use).notes(Some(options.headway)));
+    results.extend(sections);
+    notes.extend(traffic.note());
+    notes.extend((hours > 4.0).then(|| {
+        Note::remark(format!(
+            "trains are averaged over {hours:.0} hours: take a peak with --from and --hours, or lower --uic-limit"
+        ))
+    }));
+    Ok(Outcome::answer((Status::Finished, "every section is worked out".into()), results, notes))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{recheck, solve, tables};
+
+    /// A LUKS report from C. Wink's dissertation data (CC BY 4.0).
+    #[test]
+    fn strele_reproduces_the_luks_report() {
+        let means = Means {
+            headway: 4.06,
+            equal_headway: 3.70,
+            unequal_headway: 4.31,
+            equal_rank: 0.415,
+            passenger: 0.605,
+            delay_probability: 0.580,
+            mean_delay: 6.83,
+        };
+        assert!((157.0 * waiting(&means, 157.0, 1440.0).unwrap() / 24.0 - 7.64).abs() < 0.02);
+        assert!((quality(&means, 157.0, 1440.0, 0.260).unwrap() - 1.08).abs() < 0.005);
+        let defaults: LineCapacityOptions = crate::testing::options(&[]);
+        let most = [0.5, 1.0, 1.2, 1.5]
+            .map(|quality| most_within_quality(&means, 1440.0, 1, &QualityOptions { quality, ..defaults.quality }));
+        assert_eq!(most, [116, 152, 163, 176]);
+    }
+
+    #[test]
+    fn a_slow_leader_adds_its_lead_to_the_mean_headway() {
+        // Of four ordered pairs, one needs 3 + 4 minutes: the mean is 4, and 75 % of an hour holds 11.
+        let railway = tables(&[
+            ("nodes", "node\nA\nB"),
+            ("sections", "from,to,headway\nA,B,3"),
+            ("routes", "route,type,per_hour\nfast,odd,2\nslow,freight,2"),
+            ("route_stops", "route,seq,node,run\nfast,1,A,\nfast,2,B,6\nslow,1,A,\nslow,2,B,10"),
+        ]);
+        let outcome = solve::<LineCapacityOptions>(&railway, &[]);
+        let section: SectionCapacity = outcome.results.first().unwrap().unwrap();
+        assert_eq!((section.trains_per_hour, section.headway_s, section.uic), (4.0, Some(240.0), Some(11)));
+        assert!(outcome.notes.iter().any(|note| note.text.contains("regional train's delays for odd")));
+        let raise = |rows: &mut Vec<SectionCapacity>| rows[0].strele = rows[0].strele.map(|trains| trains + 1);
+        assert!(recheck(&railway, &LineCapacityOptions::default(), &outcome.results, raise).contains("STRELE"));
+    }
+}

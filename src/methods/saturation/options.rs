@@ -1,0 +1,66 @@
+//! Options of saturation.
+
+use crate::methods::common::solver_choice::Solver;
+use crate::methods::line_capacity::options::{CapacitySource, QualityOptions};
+use crate::options::declare::options;
+use crate::options::syntax;
+use crate::railway::time::{Seconds, Step};
+
+/// Which rules a timetable keeps.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Rules {
+    /// A repeating horizon, and no overtaking on the open line.
+    Standard,
+    /// The paper's model, for comparison with it.
+    Published,
+}
+
+const RULES: &[(Rules, &[&str])] = &[(Rules::Standard, &["standard"]), (Rules::Published, &["published"])];
+const CAPACITIES: &[(CapacitySource, &[&str])] =
+    &[(CapacitySource::Table, &["table"]), (CapacitySource::Strele, &["strele"]), (CapacitySource::Uic, &["uic"])];
+
+options! {
+    /// How many more trains fit? See `docs/saturation.md`.
+    pub struct SaturationOptions {
+        /// Length of the horizon in hours
+        hours: u32 = "3" => syntax::hours(),
+        /// standard: a repeating horizon and no overtaking on the open line; published: the paper's model
+        rules: Rules = "standard" => syntax::choice("RULES", RULES),
+        /// Keep the timetable table fixed, in place of per_hour. That is the default where no route has a per_hour
+        keep_timetable: bool => syntax::switch(),
+        /// Clock time at which the horizon starts
+        from: Seconds = "00:00" => syntax::clock(),
+        /// Count only this zone's nodes and sections
+        zone: Option<String> => syntax::text("ZONE").optional(),
+        /// Scheduled routes grow too, in proportion to per_hour
+        keep_mix: bool => syntax::switch(),
+        /// After the iterations, look for the most trains in any split between routes
+        most: bool => syntax::switch(),
+        /// Longest total wait of an extra train beyond its minimum dwells
+        max_wait: Option<Seconds> => syntax::duration().optional(),
+        /// Rank the remedies: relax each resource that stopped a route, and saturate again
+        what_if: bool => syntax::switch(),
+        /// Where line capacities come from
+        capacity: CapacitySource = "table" => syntax::choice("CAPACITY", CAPACITIES),
+        /// Compute the line capacities again after each iteration
+        update_mix: bool => syntax::switch(),
+        /// Headway of double track that has none in the sections table
+        headway: Seconds = "3min" => syntax::duration(),
+        /// Time step, from 6s
+        step: Step = "1min" => syntax::step(),
+        /// Search this many times as long before giving up on a train
+        effort: f64 = "1" => syntax::number("FACTOR", 0.001, 10_000.0),
+        /// Also work for a stronger bound than counting gives
+        prove: bool => syntax::switch(),
+        /// search is fast; milp is the exact model, for small cases
+        method: Solver = "search" => syntax::choice("METHOD", Solver::WORDS),
+        /// With --zone, skip the run on the whole network that shows the network effect
+        no_network_effect: bool => syntax::switch(),
+        /// Where the routes have assumed values: list this many of the facts most worth checking. 0 skips that
+        facts: u32 = "5" => syntax::whole("N", 0, 100),
+    }
+    /// The limits by STRELE and UIC 406.
+    with quality: QualityOptions;
+    keeps edition;
+}

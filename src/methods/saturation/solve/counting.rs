@@ -1,0 +1,268 @@
+//! Limits that follow from counting alone. They prove most refusals, and give the bound.
+
+use super::line_bound::{self, SharedLine};
+use super::problem::{Horizon, Problem, RowId, Span, Steps, UNLIMITED};
+use crate::error::Result;
+use crate::limits;
+use crate::railway::ids::RouteId;
+use crate::solvers::lp::{Program, Var};
+use rayon::prelude::*;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// What one iteration may add at once: a train on one route, or a whole train mix.
+pub type TrainSet = Vec<RouteId>;
+
+#[derive(Clone, Debug)]
+pub enum Unit {
+    Cells,
+    Trains,
+    /// Trains all along these stages. The limit's row is where they are held up most.
+    Paths(SharedLine),
+}
+
+#[derive(Clone, Debug)]
+pub struct Limit {
+    pub row: RowId,
+    pub unit: Unit,
+    pub room: i64,
+    /// What the scheduled trains take of it.
+    pub scheduled: i64,
+    /// What one extra train takes.
+    takes: BTreeMap<RouteId, i64>,
+}
+
+impl Limit {
+    pub fn used(&self, counts: &[u32]) -> i64 {
+        self.scheduled + self.takes.iter().map(|(&route, take)| take * i64::from(counts[route])).sum::<i64>()
+    }
+
+    pub fn taken_by(&self, set: &[RouteId]) -> i64 {
+        set.iter().filter_map(|route| self.takes.get(route)).sum()
+    }
+}
+
+pub struct Counting {
+    limits: Vec<Limit>,
+    /// The limits that each route takes from.
+    by_route: Vec<Vec<usize>>,
+}
+
+impl Counting {
+    pub fn new(problem: &Problem, train_sets: &[TrainSet]) -> Self {
+        let mut scheduled = vec![0; problem.routes.len()];
+        problem.scheduled.iter().for_each(|demand| scheduled[demand.route] += 1);
+        let rows = (0..problem.rows.len()).into_par_iter();
+        let limits = rows.flat_map_iter(|row| row_limits(problem, row.into(), &scheduled)).collect();
+        let by_rows = Self::of(limits, problem.routes.len());
+        if !problem.packs_from_the_start() {
+            return by_rows;
+        }
+        let lines = line_bound::all(problem, &train_sets.iter().flatten().copied().collect());
+        let along: Vec<Limit> = lines.into_par_iter().filter_map(|line| by_rows.along(problem, line)).collect();
+        Self::of([by_rows.limits, along].concat(), problem.routes.len())
+    }
+
+    /// A convoy's limit, if it is tighter than its members' own.
+    fn along(&self, problem: &Problem, line: SharedLine) -> Option<Limit> {
+        let (mut takes, mut enough) = (BTreeMap::new(), 0u32);
+        for &(route, _) in &line.members {
+            *takes.entry(route).or_default() += 1;
+            enough = enough.saturating_add(self.most_alone(route));
+        }
+        let (most, row) = line.most(problem, enough.min((limits::CALLS / line.stages) as u32))?;
+        Some(Limit { row, unit: Unit::Paths(line), room: most.into(), scheduled: 0, takes })
+    }
+
+    fn of(mut limits: Vec<Limit>, routes: usize) -> Self {
+        // Of limits that routes take from alike, only the tightest matters.
+        limits.sort_by(|a, b| (&a.takes, a.room - a.scheduled).cmp(&(&b.takes, b.room - b.scheduled)));
+        limits.dedup_by(|later, kept| later.takes == kept.takes);
+        limits.sort_by_key(|limit| limit.row);
+        let mut by_route = vec![Vec::new(); routes];
+        for (at, limit) in limits.iter().enumerate() {
+            limit.takes.keys().for_each(|&route| by_route[route].push(at));
+        }
+        Self { limits, by_route }
+    }
+
+    pub fn overloaded(&self) -> Option<&Limit> {
+        let excess = |limit: &&Limit| limit.scheduled as f64 / limit.room.max(1) as f64;
+        self.limits.iter().filter(|limit| limit.scheduled > limit.room).max_by(|a, b| excess(a).total_cmp(&excess(b)))
+    }
+
+    pub fn limits_route(&self, route: RouteId) -> bool {
+        !self.by_route[route].is_empty()
+    }
+
+    pub fn most_alone(&self, route: RouteId) -> u32 {
+        let limits = self.by_route[route].iter().map(|&at| &self.limits[at]);
+        limits.map(|limit| ((limit.room - limit.scheduled) / limit.takes[&route]) as u32).min().unwrap_or(u32::MAX)
+    }
+
+    /// A limit that rules a bundle out, on top of so many extra trains on each route.
+    pub fn refusal(&self, counts: &[u32], set: &[RouteId]) -> Option<&Limit> {
+        let mut touched = set.iter().flat_map(|&route| &self.by_route[route]).map(|&at| &self.limits[at]);
+        touched.find(|limit| limit.used(counts) + limit.taken_by(set) > limit.room)
+    }
+
+    /// Each limit that some of the bundles take from, with their places in the list and what each takes.
+    fn takers<'a>(&self, train_sets: impl IntoIterator<Item = &'a TrainSet>) -> Vec<(&Limit, Vec<(Var, i64)>)> {
+        let mut takers = BTreeMap::<usize, Vec<(Var, i64)>>::new();
+        for (var, set) in train_sets.into_iter().enumerate() {
+            let touched: BTreeSet<usize> = set.iter().flat_map(|&route| &self.by_route[route]).copied().collect();
+            touched
+                .into_iter()
+                .for_each(|at| takers.entry(at).or_default().push((var.into(), self.limits[at].taken_by(set))));
+        }
+        takers.into_iter().map(|(at, terms)| (&self.limits[at], terms)).collect()
+    }
+
+    /// Which of the live bundles to try: as many as the limits allow, preferring those listed first.
+    pub fn admit(&self, counts: &[u32], live: &[&TrainSet]) -> Result<Vec<bool>> {
+        let mut trial = counts.to_vec();
+        let mut fits = |set: &&TrainSet| {
+            let fits = self.refusal(&trial, set).is_none();
+            set.iter().filter(|_| fits).for_each(|&route| trial[route] += 1);
+            fits
+        };
+        let in_order: Vec<bool> = live.iter().map(&mut fits).collect();
+        let possible: Vec<bool> = live.iter().map(|set| self.refusal(counts, set).is_none()).collect();
+        if in_order == possible {
+            return Ok(in_order);
+        }
+        let (mut program, all) = (Program::default(), live.len() as f64);
+        let gain = |at: usize| 1.0 + (all - at as f64) / (all * all + 1.0);
+        (0..live.len()).for_each(|at| _ = program.integer(gain(at), 0.0, f64::from(possible[at])));
+        for (limit, terms) in self.takers(live.iter().copied()) {
+            let left = limit.room - limit.used(counts);
+            if terms.iter().map(|term| term.1).sum::<i64>() > left {
+                program.at_most(terms.into_iter().map(|(var, take)| (var, take as f64)), left as f64);
+            }
+        }
+        let chosen =
+            program.solve()?.solution().map(|best| best.values.iter().map(|&value| value > 0.5).collect::<Vec<_>>());
+        let size = |choice: &Vec<bool>| choice.iter().filter(|&&admitted| admitted).count();
+        Ok(chosen.filter(|chosen| size(chosen) > size(&in_order)).unwrap_or(in_order))
+    }
+
+    /// Where the iterations would end if only these limits held.
+    pub fn even_share(&self, train_sets: &[TrainSet], caps: &[f64]) -> Result<Vec<u32>> {
+        let fits = self.overloaded().is_none();
+        let open = train_sets.iter().zip(caps).filter(|(_, cap)| fits && **cap > 0.0).map(|(set, _)| set);
+        let (mut counts, mut live) = (vec![0; self.by_route.len()], open.collect::<Vec<_>>());
+        while !live.is_empty() {
+            let mut admitted = self.admit(&counts, &live)?.into_iter();
+            live.retain(|_| admitted.next() == Some(true));
+            live.iter().copied().flatten().for_each(|&route| counts[route] += 1);
+        }
+        Ok(counts)
+    }
+
+    /// The program that maximises extra trains. Its columns are the bundles, each at most its cap.
+    pub fn program(&self, train_sets: &[TrainSet], caps: &[f64]) -> Program {
+        let mut program = Program::default();
+        for (set, &cap) in train_sets.iter().zip(caps) {
+            let var = program.real(set.len() as f64, 0.0, cap);
+            program.columns[var].integer = set.len() > 1;
+        }
+        let mut rows = BTreeMap::<Vec<(Var, i64)>, i64>::new();
+        let mut keep_tightest = |terms: Vec<(Var, i64)>, left: i64| {
+            _ = rows.entry(terms).and_modify(|kept| *kept = left.min(*kept)).or_insert(left)
+        };
+        for (limit, terms) in self.takers(train_sets) {
+            let Some(least) = terms.iter().map(|term| term.1).min() else { continue };
+            // Trains are whole, so the row still holds when divided by its least take and rounded down.
+            let left = limit.room - limit.scheduled;
+            keep_tightest(terms.iter().map(|&(var, take)| (var, take / least)).collect(), left / least);
+            if terms.iter().any(|term| term.1 % least != 0) {
+                keep_tightest(terms, left);
+            }
+        }
+        for (terms, left) in rows {
+            program.at_most(terms.into_iter().map(|(var, take)| (var, take as f64)), left as f64);
+        }
+        program
+    }
+
+    /// The most extra trains in any split between the bundles.
+    pub fn bound(&self, train_sets: &[TrainSet], caps: &[f64]) -> Result<u32> {
+        let best = self.program(train_sets, caps).solve()?.solution();
+        Ok(best.map_or(0, |best| (best.objective + 1e-6).floor() as u32))
+    }
+}
+
+/// A row's limit in cells, and where its room is uneven or has ends, in trains too.
+fn row_limits(problem: &Problem, row: RowId, scheduled: &[i64]) -> Vec<Limit> {
+    let blank = |unit| Limit { row, unit, room: 0, scheduled: 0, takes: BTreeMap::new() };
+    let (mut cells, mut trains) = (blank(Unit::Cells), blank(Unit::Trains));
+    let uneven = problem.horizon != Horizon::Ring || problem.rows[row].room.is_some();
+    let mut may_start = vec![false; if uneven { problem.width as usize } else { 0 }];
+    let (mut shortest, mut longest) = (UNLIMITED, 0);
+    for &(route, at) in &problem.rows[row].users {
+        let (route_model, stage) = (&problem.routes[route], &problem.routes[route].stages[at]);
+        let first = if at == 0 { &route_model.start_spans[..] } else { &[] };
+        let first = first
+            .iter()
+            .enumerate()
+            .map(|(index, span)| (span.from(-stage.min_dwell), index >= route_model.spacing, true));
+        let spans =
+            first.chain(stage.least.iter().map(|&span| (span, true, span.start < 0 || stage.passes == Some(row))));
+        for (span, extra_too, at_arrival) in spans.filter(|(span, ..)| span.row == row) {
+            for (limit, take) in [(&mut cells, i64::from(span.len)), (&mut trains, 1)] {
+                limit.scheduled += take * scheduled[route];
+                if extra_too {
+                    *limit.takes.entry(route).or_default() += take;
+                }
+            }
+            (shortest, longest) = (shortest.min(span.len), longest.max(span.len));
+            if uneven {
+                mark_starts(problem, (route, at), span, at_arrival, &mut may_start);
+            }
+        }
+    }
+    if longest == 0 {
+        return Vec::new();
+    }
+    if !uneven {
+        cells.room = i64::from(problem.rows[row].limit) * i64::from(problem.width);
+        return vec![cells];
+    }
+    let Some((first, last)) = may_start.iter().position(|&may| may).zip(may_start.iter().rposition(|&may| may)) else {
+        return vec![trains];
+    };
+    let reach = first as Steps..if problem.horizon == Horizon::Ring { problem.width } else { last as Steps + longest };
+    let reach = if problem.horizon == Horizon::Ring { 0..reach.end } else { reach };
+    cells.room = reach.map(|time| i64::from(problem.room(row, time))).sum();
+    // Spans of one length are packed best by taking each start as early as it can be had.
+    let mut left: Vec<i16> = (0..last as Steps + shortest).map(|time| problem.room(row, time)).collect();
+    for start in (first..=last).filter(|&start| may_start[start]) {
+        let span = &mut left[start..start + shortest as usize];
+        let fit = span.iter().copied().min().unwrap_or(0);
+        span.iter_mut().for_each(|room| *room -= fit);
+        trains.room += i64::from(fit);
+    }
+    vec![trains, cells]
+}
+
+/// Marks each time at which a span of a stage could start, as far as the horizon and the obstacles on its leg say.
+fn mark_starts(problem: &Problem, (route, at): (RouteId, usize), span: Span, at_arrival: bool, may_start: &mut [bool]) {
+    let (route_model, stage) = (&problem.routes[route], &problem.routes[route].stages[at]);
+    let earliest = stage.earliest + stage.min_dwell;
+    let departures = match problem.horizon {
+        Horizon::Ring => 0..problem.width,
+        Horizon::Closed => earliest..earliest + problem.end() - route_model.journey + 1,
+        Horizon::Open if at == 0 => earliest..problem.end(),
+        Horizon::Open => earliest..earliest + problem.end() + route_model.slack(true, UNLIMITED),
+    };
+    let open = |span: Span| {
+        problem.rows[span.row].room.is_none()
+            || (span.start..span.start + span.len).all(|time| problem.room(span.row, time) > 0)
+    };
+    // A costly stop shifts a span, so then only the horizon can be relied on.
+    let anchored = !at_arrival && route_model.stop_cost == 0;
+    for departure in departures {
+        if !anchored || stage.leg(0, 0).spans.iter().all(|other| open(other.from(departure))) {
+            may_start[(departure + span.start).rem_euclid(problem.width) as usize] = true;
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! A timetable of fractions of trains over a pool of paths. It exists to find good prices for the cells.
+//!
+//! This is the method of multipliers: each path in turn takes the share that suits the prices, and a cell's
+//! price rises with its excess. Nothing here has to be exact, as any prices give a true bound.
+
+use super::grid::Grid;
+use super::problem::{Plan, Problem, Span};
+use rustc_hash::FxHashSet;
+use std::ops::Range;
+
+/// The rise in price, in trains, when one train too many takes a whole span. From 0.1 to 1 does about as well.
+const STIFFNESS: f32 = 0.5;
+/// How far cells that are still free count against a step, as the step may fill them.
+const CAUTION: f32 = 0.4;
+/// A path that is unused and costs this much more than it is worth leaves the pool.
+const HOPELESS: f32 = 0.05;
+
+struct Path {
+    group: usize,
+    plan: Plan,
+    /// Its cells, and how fast their prices rise.
+    cells: Vec<(Range<u32>, f32)>,
+    share: f32,
+    /// Its worth less its price, when last looked at.
+    profit: f32,
+}
+
+/// Like trains: an extra route's, each worth one, or so many scheduled ones that must run.
+struct Group {
+    scheduled: bool,
+    worth: f32,
+    shortfall: f32,
+}
+
+pub struct FractionalTimetable {
+    width: usize,
+    /// By row: the rise in price for an excess of one train.
+    stiffness: Vec<f32>,
+    /// By cell: the price where it is above zero.
+    pressure: Vec<f32>,
+    excess: Vec<f32>,
+    groups: Vec<Group>,
+    paths: Vec<Path>,
+    known: FxHashSet<(usize, Plan)>,
+    rng: fastrand::Rng,
+}
+
+impl FractionalTimetable {
+    /// `scheduled` has the number of trains of each group that must run.
+    pub fn new(problem: &Problem, empty: &Grid, scheduled: impl Iterator<Item = Option<u32>>) -> Self {
+        let mut stiffness = vec![STIFFNESS; problem.rows.len()];
+        let stages = problem.routes.iter().flat_map(|route_model| &route_model.stages);
+        for span in stages.flat_map(|stage| &stage.least) {
+            stiffness[span.row] = stiffness[span.row].min(STIFFNESS / span.len as f32);
+        }
+        let group = |trains: Option<u32>| Group {
+            scheduled: trains.is_some(),
+            worth: if trains.is_some() { 0.0 } else { 1.0 },
+            shortfall: trains.unwrap_or(0) as f32,
+        };
+        let excess: Vec<f32> = empty.room.iter().map(|&room| -f32::from(room)).collect();
+        let mut fractions = Self {
+            width: problem.width as usize,
+            stiffness,
+            pressure: vec![0.0; excess.len()],
+            excess,
+            groups: scheduled.map(group).collect(),
+            paths: Vec::new(),
+            known: FxHashSet::default(),
+            rng: fastrand::Rng::with_seed(1),
+        };
+        fractions.move_prices();
+        fractions
+    }
+
+    pub fn prices(&self) -> impl Iterator<Item = f32> {
+        self.pressure.iter().map(|pressure| pressure.max(0.0))
+    }
+
+    pub fn worth(&self, group: usize) -> f32 {
+        self.groups[group].worth
+    }
+
+    pub fn add(&mut self, grid: &Grid, group: usize, plan: Plan, spans: &[Span], share: f32) {
+        if !self.known.insert((group, plan.clone())) {
+            return;
+        }
+        let pieces = spans.iter().flat_map(|&span| grid.pieces(span).map(move |cells| (cells, span.row)));
+        let cells = pieces.map(|(cells, row)| (cells.start as u32..cells.end as u32, self.stiffness[row])).collect();
+        self.paths.push(Path { group, plan, cells, share: 0.0, profit: 0.0 });
+        self.shift(self.paths.len() - 1, share);
+    }
+
+    pub fn forget_hopeless(&mut self) {
+        self.paths.retain(|path| {
+            path.share > 0.0 || path.profit > -HOPELESS || !self.known.remove(&(path.group, path.plan.clone()))
+        });
+        self.rng.shuffle(&mut self.paths);
+    }
+
+    fn shift(&mut self, at: usize, by: f32) {
+        let path = &mut self.paths[at];
+        path.share += by;
+        for (cells, stiffness) in &path.cells {
+            for cell in cells.start as usize..cells.end as usize {
+                self.pressure[cell] += stiffness * by;
+                self.excess[cell] += by;
+            }
+        }
+        let group = &mut self.groups[path.group];
+        if group.scheduled {
+            group.shortfall -= by;
+            group.worth -= STIFFNESS * by;
+        }
+    }
+
+    /// Adjusts every path once, and then the prices. Returns the work done.
+    pub fn sweep(&mut self) -> u64 {
+        let mut work = 0;
+        for at in 0..self.paths.len() {
+            let (path, group) = (&self.paths[at], &self.groups[self.paths[at].group]);
+            let own = if group.scheduled { STIFFNESS } else { 0.0 };
+            let (mut profit, mut resisting, mut all) = (group.worth, own, own);
+            for (cells, stiffness) in &path.cells {
+                for &pressure in &self.pressure[cells.start as usize..cells.end as usize] {
+                    profit -= pressure.max(0.0);
+                    resisting += if pressure > 0.0 { *stiffness } else { 0.0 };
+                }
+                all += stiffness * cells.len() as f32;
+                work += cells.len() as u64 + 4;
+            }
+            let by = (profit / (resisting + CAUTION * (all - resisting)).max(STIFFNESS)).max(-path.share).min(1.0);
+            self.paths[at].profit = profit;
+            if by != 0.0 {
+                self.shift(at, by);
+            }
+        }
+        self.move_prices();
+        4 * work + self.pressure.len() as u64
+    }
+
+    /// Takes the present prices as the base for the next ones.
+    fn move_prices(&mut self) {
+        let rows = self.pressure.chunks_mut(self.width).zip(self.excess.chunks(self.width)).zip(&self.stiffness);
+        for ((pressures, excesses), stiffness) in rows {
+            for (pressure, excess) in pressures.iter_mut().zip(excesses) {
+                *pressure = pressure.max(0.0) + stiffness * excess;
+            }
+        }
+        for group in self.groups.iter_mut().filter(|group| group.scheduled) {
+            group.worth += STIFFNESS * group.shortfall;
+        }
+    }
+
+    /// About how many extra trains it holds once its excesses are paid for. No bound will get much below this.
+    pub fn trains(&self) -> f64 {
+        let extra = self.paths.iter().filter(|path| !self.groups[path.group].scheduled);
+        let overfull = self.prices().zip(&self.excess).map(|(price, excess)| price * excess.max(0.0));
+        let missing = self.groups.iter().map(|group| (group.worth * group.shortfall).abs());
+        extra.map(|path| f64::from(path.share)).sum::<f64>() - overfull.chain(missing).map(f64::from).sum::<f64>()
+    }
+}

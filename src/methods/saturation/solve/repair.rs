@@ -1,0 +1,287 @@
+//! One thread's timetable, and the repair that clears its overfull cells.
+
+use super::grid::{BASE_WEIGHT, Grid};
+use super::planner::{Goal, Planner, Query, WIDEST};
+use super::problem::{Demand, Plan, Problem, RowId, Span, Steps, UNLIMITED};
+use crate::railway::ids::TrainId;
+use std::sync::Arc;
+
+// These were chosen over corridors, meshes and single-track lines. The results are flat round them,
+// except that a bump near the base weight makes the search much worse.
+const BUMP: i16 = 2;
+const HEAVIEST: i16 = 2000;
+/// Repairs between two fadings of the weights.
+const FADE_EVERY: u64 = 50;
+/// How far a replanned train's start may move, and how much it may wait, in minutes.
+const REACH: Steps = 30;
+const SLACK: Steps = 15;
+/// One replanning in so many looks at the whole horizon.
+const FAR_EVERY: u32 = 16;
+/// Where reserves may be given up, one in so many that are in the way is.
+const EVICT_EVERY: u32 = 100;
+
+#[derive(Clone)]
+pub struct Slot {
+    pub demand: Demand,
+    pub plan: Option<Plan>,
+    /// It keeps a place for a later iteration, and must give way to a train that is due now.
+    pub reserve: bool,
+    journaled: bool,
+}
+
+#[derive(Clone)]
+pub struct Search {
+    pub problem: Arc<Problem>,
+    pub grid: Grid,
+    pub slots: Vec<Slot>,
+    pub by_route: Vec<Vec<TrainId>>,
+    /// Every overfull cell lies in one of these. Some may have been cleared since.
+    clashes: Vec<Span>,
+    /// What each changed train was before this attempt.
+    journal: Vec<(TrainId, Option<Plan>)>,
+    /// The cells whose weight is raised.
+    heavy: Vec<usize>,
+    /// How often each row stayed overfull.
+    pub blame: Vec<u32>,
+    repairs: u64,
+    /// By route: no free path starts before this.
+    frontier: Vec<Steps>,
+    pub planner: Planner,
+    pub rng: fastrand::Rng,
+    occupants: Vec<TrainId>,
+}
+
+impl Search {
+    pub fn new(problem: Arc<Problem>, seed: u64) -> Self {
+        Self {
+            grid: Grid::new(&problem),
+            slots: Vec::new(),
+            by_route: vec![Vec::new(); problem.routes.len()],
+            clashes: Vec::new(),
+            journal: Vec::new(),
+            heavy: Vec::new(),
+            blame: vec![0; problem.rows.len()],
+            repairs: 0,
+            frontier: vec![0; problem.routes.len()],
+            planner: Planner::default(),
+            rng: fastrand::Rng::with_seed(seed),
+            occupants: Vec::new(),
+            problem,
+        }
+    }
+
+    pub fn add_slot(&mut self, demand: Demand) -> TrainId {
+        let train = TrainId::from(self.slots.len());
+        self.by_route[demand.route].push(train);
+        self.slots.push(Slot { demand, plan: None, reserve: false, journaled: false });
+        train
+    }
+
+    /// Gives a train another plan or none, even if that overfills cells. Returns the old one.
+    pub fn set(&mut self, train: TrainId, plan: Option<Plan>) -> Option<Plan> {
+        let slot = &mut self.slots[train];
+        let (route_model, extra) = (&self.problem.routes[slot.demand.route], slot.demand.extra);
+        let old = std::mem::replace(&mut slot.plan, plan);
+        if let Some(old) = &old {
+            route_model.visit(old, extra, |span| self.grid.release(span));
+        }
+        if let Some(new) = &slot.plan {
+            route_model.visit(new, extra, |span| self.clashes.extend(self.grid.take(span).then_some(span)));
+        }
+        if !std::mem::replace(&mut slot.journaled, true) {
+            self.journal.push((train, old.clone()));
+        }
+        old
+    }
+
+    /// Keeps the changes, and returns the trains that they touched.
+    pub fn commit(&mut self) -> Vec<TrainId> {
+        self.clashes.clear();
+        self.journal.iter().for_each(|&(train, _)| self.slots[train].journaled = false);
+        self.journal.drain(..).map(|(train, _)| train).collect()
+    }
+
+    /// The trains changed since the last commit, with what they were then.
+    pub fn open_changes(&self) -> Vec<(TrainId, Option<Plan>)> {
+        self.journal.clone()
+    }
+
+    pub fn roll_back(&mut self) {
+        for at in 0..self.journal.len() {
+            let (train, before) = self.journal[at].clone();
+            self.set(train, before);
+        }
+        self.commit();
+    }
+
+    pub fn forget_weights(&mut self) {
+        self.heavy.drain(..).for_each(|cell| self.grid.weight[cell] = BASE_WEIGHT);
+    }
+
+    /// The cheapest plan for a train that is off the grid: near its old one, or else anywhere.
+    fn best_plan(&mut self, train: TrainId, old: Option<&Plan>) -> Option<Plan> {
+        self.cheapest_for(&self.slots[train].demand.clone(), old)
+    }
+
+    pub fn cheapest_for(&mut self, demand: &Demand, old: Option<&Plan>) -> Option<Plan> {
+        let problem = &*self.problem;
+        let (route_model, whole) = (&problem.routes[demand.route], demand.starts.clone());
+        let (starts, slack) = match old {
+            Some(old) => {
+                let (start, reach) = (old[0][0], problem.minutes(REACH));
+                let near = problem.starts_within(demand, start - reach..start + reach);
+                (
+                    if whole.len() as Steps <= 2 * reach { whole } else { near },
+                    route_model.lateness(old).max(problem.minutes(SLACK)),
+                )
+            }
+            None => {
+                let spare = (whole.len() as Steps - WIDEST / 2).max(0);
+                let first = whole.start + self.rng.i32(0..=spare);
+                (
+                    first..whole.end.min(first + WIDEST / 2),
+                    route_model.wait_limit.filter(|_| demand.extra).unwrap_or(problem.hour),
+                )
+            }
+        };
+        let slack = (slack + 2 * route_model.stop_cost).min(route_model.slack(demand.extra, UNLIMITED));
+        let query = Query {
+            route_model,
+            extra: demand.extra,
+            starts,
+            slack,
+            wait_cost: 1,
+            goal: Goal::Cheap(self.rng.u32(1..)),
+        };
+        Some(problem.in_first_lap(self.planner.plan(problem, &self.grid, &query)?.0))
+    }
+
+    /// Where only extra trains move, they are first packed from the start of the window, which leaves no useless gaps.
+    fn earliest_free(&mut self, train: TrainId) -> Option<Plan> {
+        let (problem, demand) = (&*self.problem, &self.slots[train].demand);
+        let (route_model, first) = (&problem.routes[demand.route], &mut self.frontier[demand.route]);
+        while problem.packs_from_the_start() && *first < demand.starts.end {
+            let starts = *first..demand.starts.end.min(*first + problem.hour / 2);
+            // A narrow window is much cheaper, and a path found in it is the earliest of all too.
+            let (narrow, most) = (problem.hour / 2, route_model.slack(true, UNLIMITED));
+            let free = (4 * narrow < most).then_some(narrow).into_iter().chain([most]).find_map(|slack| {
+                let query = Query {
+                    route_model,
+                    extra: true,
+                    starts: starts.clone(),
+                    slack,
+                    wait_cost: 0,
+                    goal: Goal::Earliest,
+                };
+                self.planner.plan(problem, &self.grid, &query)
+            });
+            *first = free.as_ref().map_or(starts.end, |(plan, _)| plan[0][0].min(starts.end - 1));
+            if let Some((plan, _)) = free {
+                return Some(plan);
+            }
+        }
+        None
+    }
+
+    /// Places a train at its cheapest, clashes and all. False if the horizon has no place for it.
+    pub fn insert(&mut self, train: TrainId) -> bool {
+        let plan = self.earliest_free(train).or_else(|| self.best_plan(train, None));
+        self.set(train, plan);
+        self.slots[train].plan.is_some()
+    }
+
+    /// An overfull cell, by row and time, or none if the timetable is clear.
+    pub fn pick_clash(&mut self) -> Option<(RowId, Steps)> {
+        while !self.clashes.is_empty() {
+            let at = self.rng.usize(..self.clashes.len());
+            let span = self.clashes[at];
+            let count = self.grid.overfull(span).count();
+            match self.grid.overfull(span).nth(self.rng.usize(..count.max(1))) {
+                Some(cell) => {
+                    return Some((span.row, (cell - usize::from(span.row) * self.problem.width as usize) as Steps));
+                }
+                None => _ = self.clashes.swap_remove(at),
+            }
+        }
+        None
+    }
+
+    /// The movable trains that take a cell.
+    pub fn occupants(&mut self, row: RowId, time: Steps) -> &[TrainId] {
+        let (problem, width) = (&*self.problem, self.problem.width);
+        self.occupants.clear();
+        for &(route, at) in &problem.rows[row].users {
+            let route_model = &problem.routes[route];
+            let spans =
+                route_model.stages[at].legs.iter().flatten().flat_map(|leg| &leg.spans).chain(&route_model.start_spans);
+            let reach = spans.filter(|span| span.row == row).map(|span| span.start + span.len).max().unwrap_or(1);
+            let near = |plan: &&Plan| (time - plan[at][0]).rem_euclid(width) < plan[at][1] - plan[at][0] + reach;
+            for &train in &self.by_route[route] {
+                let Some(plan) = self.slots[train].plan.as_ref().filter(near) else { continue };
+                let mut covers = false;
+                route_model.visit_stage(plan, self.slots[train].demand.extra, at, |span| {
+                    covers |= span.row == row && (time - span.start).rem_euclid(width) < span.len;
+                });
+                self.occupants.extend(covers.then_some(train));
+            }
+            self.planner.work += 24 * self.by_route[route].len() as u64;
+        }
+        &self.occupants
+    }
+
+    /// Moves trains out of overfull cells until none is left, or the work is spent. Returns whether none is.
+    pub fn repair(&mut self, work: u64, may_evict: bool) -> bool {
+        let until = self.planner.work + work;
+        while let Some((row, time)) = self.pick_clash() {
+            if self.planner.work >= until {
+                return false;
+            }
+            let choice = self.rng.usize(..);
+            let occupants = self.occupants(row, time);
+            let train = occupants[choice % occupants.len()];
+            let old = self.set(train, None);
+            if may_evict && self.slots[train].reserve && self.rng.u32(..EVICT_EVERY) == 0 {
+                continue;
+            }
+            let far = self.slots[train].demand.extra && self.rng.u32(..FAR_EVERY) == 0;
+            let plan = self.best_plan(train, old.as_ref().filter(|_| !far)).or(old);
+            let known = self.clashes.len();
+            self.set(train, plan);
+            self.raise_weights(known);
+        }
+        true
+    }
+
+    /// Makes the cells that the last move left overfull dearer, and now and then lets all weights fade.
+    fn raise_weights(&mut self, first_new: usize) {
+        for &span in &self.clashes[first_new..] {
+            self.blame[span.row] += 1;
+            for cell in self.grid.pieces(span).flatten() {
+                let weight = &mut self.grid.weight[cell];
+                if self.grid.room[cell] < 0 && *weight < HEAVIEST {
+                    self.heavy.extend((*weight == BASE_WEIGHT).then_some(cell));
+                    *weight += BUMP;
+                }
+            }
+        }
+        self.repairs += 1;
+        if self.repairs.is_multiple_of(FADE_EVERY) {
+            self.heavy.retain(|&cell| {
+                let weight = &mut self.grid.weight[cell];
+                *weight -= (*weight - BASE_WEIGHT + 7) / 8;
+                *weight > BASE_WEIGHT
+            });
+            self.clashes.sort_unstable_by_key(|span| (span.row, span.start, span.len));
+            self.clashes.dedup();
+        }
+    }
+
+    /// Gives a train of a clear timetable another plan, unless that would overfill a cell.
+    pub fn move_if_free(&mut self, train: TrainId, plan: Plan) {
+        let old = self.set(train, Some(plan));
+        if !self.clashes.is_empty() {
+            self.set(train, old);
+            self.clashes.clear();
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! The reference: the same problem as a mixed-integer program.
+
+use super::branch::{Found, cost};
+use super::conflicts;
+use super::periodic::{Before, Periodic, WEIGHT_PARTS};
+use crate::control::Control;
+use crate::error::Result;
+use crate::solvers::lp::{Program, Var, Verdict};
+
+/// Each exclusion has a whole number of periods. A resource for several trains gets its rows once a solution crowds it.
+pub fn solve(problem: &Periodic, control: &Control) -> Result<Found> {
+    let (mut program, mut latest) = (Program::default(), vec![0; problem.variables]);
+    problem
+        .always
+        .iter()
+        .filter(|(rule, before)| rule.is_none() && before.0.0 > before.1.0)
+        .for_each(|(_, before)| latest[before.0.0] = latest[before.1.0] + before.1.1);
+    latest.iter().for_each(|&latest| _ = program.real(0.0, 0.0, latest as f64));
+    for &(before, after, weight) in &problem.waits {
+        program.columns[before].gain += weight as f64 / WEIGHT_PARTS;
+        program.columns[after].gain -= weight as f64 / WEIGHT_PARTS;
+    }
+    let require = |program: &mut Program, Before(first, second): Before, more: Option<(Var, i64)>, spare: i64| {
+        let terms = [(first.0.into(), 1.0), (second.0.into(), -1.0)]
+            .into_iter()
+            .chain(more.map(|(var, factor)| (var, factor as f64)));
+        program.at_most(terms, (second.1 - first.1 + spare) as f64);
+    };
+    let worst = |Before(first, second): Before| latest[first.0] + first.1 - second.1;
+    problem.always.iter().for_each(|&(_, before)| require(&mut program, before, None, 0));
+    for own in &problem.exclusions {
+        let (after, before) =
+            (Before(own.first[1], own.second[0]), Before(own.second[1], own.first[0].plus(own.modulus)));
+        let (least, most) =
+            (-worst(Before(after.1, after.0)).div_euclid(own.modulus) - 1, worst(after).div_euclid(own.modulus) + 1);
+        let periods = program.integer(0.0, least as f64, most as f64);
+        require(&mut program, after, Some((periods, -own.modulus)), 0);
+        require(&mut program, before, Some((periods, own.modulus)), 0);
+    }
+    loop {
+        let solution = match program.clone().search(control)? {
+            Verdict::Solved(solution) => solution,
+            Verdict::Infeasible => return Ok(Found { best: None, open_bound: None }),
+            _ => return Ok(Found { best: None, open_bound: Some(0) }),
+        };
+        // Rounding all times the same way keeps every whole difference constraint.
+        let times: Vec<i64> =
+            solution.values[..problem.variables].iter().map(|time| (time + 1e-4).floor() as i64).collect();
+        let Some(choices) = conflicts::crowded(problem, &times, &|_| true) else {
+            return Ok(Found {
+                best: Some((cost(problem, &times), times)),
+                open_bound: (!solution.optimal).then_some(0),
+            });
+        };
+        let chosen: Vec<Var> = choices.iter().map(|_| program.integer(0.0, 0.0, 1.0)).collect();
+        choices
+            .into_iter()
+            .zip(&chosen)
+            .for_each(|(choice, &var)| require(&mut program, choice, Some((var, worst(choice))), worst(choice)));
+        program.at_most(chosen.into_iter().map(|var| (var, -1.0)), -1.0);
+    }
+}

@@ -1,0 +1,8 @@
+//! The pages about a project: its runs, their comparison, its input and its history.
+
+pub mod compare;
+pub mod facts;
+pub mod history;
+pub mod network;
+pub mod report;
+pub mod run;

@@ -1,0 +1,3 @@
+//! TODO
+
+pub mod single_track;

@@ -1,0 +1,64 @@
+//! The same railway with no time rounded up to a step. What does not fit even there is not refused by rounding alone.
+
+use super::network::Network;
+use super::time::{Seconds, Step};
+
+/// Takes times down to a step, and remembers whether any had to move.
+pub struct Floor {
+    step: Step,
+    pub moved: bool,
+}
+
+impl Floor {
+    pub fn new(step: Step) -> Self {
+        Self { step, moved: false }
+    }
+
+    /// For a duration that must be kept at least. Returns whether rounding would have lengthened it.
+    pub fn minimum(&mut self, duration: &mut Seconds) -> bool {
+        let lengthened = self.step.round(*duration) > *duration;
+        *duration = self.step.round(*duration) - if lengthened { self.step.0 } else { Seconds::ZERO };
+        self.moved |= lengthened;
+        lengthened
+    }
+
+    /// For a duration that may not be passed.
+    pub fn maximum(&mut self, duration: &mut Seconds) {
+        let short = (-*duration).modulo(self.step.0);
+        *duration += short;
+        self.moved |= short > Seconds::ZERO;
+    }
+
+    pub fn clock(&mut self, time: &mut Seconds, zero: Seconds) {
+        let over = (*time - zero).modulo(self.step.0);
+        *time = *time - over;
+        self.moved |= over > Seconds::ZERO;
+    }
+
+    /// `headway` is that of double track with none.
+    pub fn network(&mut self, network: &mut Network, headway: Seconds) {
+        for link in network.links.iter_mut().filter(|link| link.tracks > 1 && !link.linking) {
+            let mut gap = link.headway.unwrap_or(headway) + link.buffer;
+            self.minimum(&mut gap);
+            (link.headway, link.buffer) = (Some(gap), Seconds::ZERO);
+        }
+        network.nodes.iter_mut().for_each(|node| _ = self.minimum(&mut node.crossing));
+        network.conflicts.iter_mut().for_each(|conflict| _ = self.minimum(&mut conflict.separation));
+        for known in &mut network.types {
+            self.minimum(&mut known.brake);
+            self.minimum(&mut known.accelerate);
+        }
+        for route in network.routes.iter_mut().filter(|route| route.extra || route.frequency.is_some()) {
+            self.minimum(&mut route.spacing);
+            for stop in &mut route.stops {
+                let shortened = self.minimum(&mut stop.run);
+                self.minimum(&mut stop.min_dwell);
+                if let Some(longest) = &mut stop.max_dwell {
+                    self.maximum(longest);
+                    // The train may make up here for what its run has lost.
+                    *longest += if shortened { self.step.0 } else { Seconds::ZERO };
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,4 @@
+//! Linear programs, cycle ratios and shortest paths. They know no railway.
+
+pub mod cycle_ratio;
+pub mod lp;

@@ -1,0 +1,240 @@
+//! Nodes, sections, train types, routes and conflicts.
+
+use super::builder::Builder;
+use crate::error::Problem;
+use crate::ids::with_ids;
+use crate::limits;
+use crate::railway::ids::{LinkId, NodeId, RouteId};
+use crate::railway::network::{Conflict, Frequency, Link, Node, Route, Stop, TrainType};
+use crate::railway::time::Seconds;
+use crate::tables::columns::{
+    CONFLICTS, NODES, ROUTE_STOPS, ROUTES, SECTIONS, TRAIN_TYPES, conflicts, nodes, route_stops, routes, sections,
+    train_types,
+};
+use crate::tables::table::Row;
+
+impl Builder<'_> {
+    pub(super) fn network(&mut self) {
+        self.nodes();
+        if self.can_read(&SECTIONS, &NODES) {
+            self.tables.rows(&SECTIONS).for_each(|row| self.section(row));
+        }
+        self.railway.network.derive();
+        self.railway.network.types = self.tables.rows(&TRAIN_TYPES).map(train_type).collect();
+        self.routes();
+        if self.can_read(&ROUTE_STOPS, &ROUTES) && self.can_read(&ROUTE_STOPS, &SECTIONS) && self.tables.has(&NODES) {
+            self.route_stops();
+        }
+        if self.can_read(&CONFLICTS, &ROUTE_STOPS) && self.tables.has(&ROUTES) {
+            self.tables.rows(&CONFLICTS).for_each(|row| self.conflict(row));
+        }
+    }
+
+    fn nodes(&mut self) {
+        let network = &mut self.railway.network;
+        for row in self.tables.rows(&NODES) {
+            let id = row.name(nodes::NODE);
+            if network.node_ids.add::<usize>(&id) < network.nodes.len() {
+                continue;
+            }
+            if network.nodes.len() == limits::NODES {
+                self.errors
+                    .push(row.problem(nodes::NODE, format!("a network may have at most {} nodes", limits::NODES)));
+            }
+            network.nodes.push(Node {
+                id,
+                name: row.get(nodes::NAME),
+                kind: row.or_default(nodes::KIND),
+                tracks: row.get(nodes::TRACKS),
+                dwell: row.or_default(nodes::DWELL),
+                crossing: row.or_default(nodes::CROSSING),
+                position: row.get(nodes::LAT).zip(row.get(nodes::LON)),
+                siding_cost: row.get(nodes::SIDING_COST),
+                assumed: row.get(nodes::ASSUMED),
+                remark: row.get(nodes::REMARK),
+                links: Vec::new(),
+                inside: None,
+            });
+        }
+    }
+
+    fn section(&mut self, row: Row) {
+        let (Some(from), Some(to)) = (self.node(row, sections::FROM), self.node(row, sections::TO)) else { return };
+        if from == to {
+            return self
+                .errors
+                .push(row.problem(sections::TO, "a section joins a node to itself").help("name two nodes"));
+        }
+        let network = &mut self.railway.network;
+        let existing = network.link_between(from, to);
+        // The other direction of a section is the same track, so blanks about the track are inherited.
+        let first = existing.map(|link| &network.links[link]);
+        let link = Link {
+            from,
+            to,
+            row: row.index,
+            tracks: row.get(sections::TRACKS).or(first.map(|link| link.tracks)).unwrap_or(2),
+            km: row.get(sections::KM).or(first.and_then(|link| link.km)),
+            speed: row.get(sections::SPEED).or(first.and_then(|link| link.speed)),
+            headway: row.get(sections::HEADWAY),
+            buffer: row.or_default(sections::BUFFER),
+            capacity: row.get(sections::CAPACITY),
+            blocks: row.get(sections::BLOCKS),
+            double_cost: row.get(sections::DOUBLE_COST).or(first.and_then(|link| link.double_cost)),
+            assumed: row.get(sections::ASSUMED),
+            observed: row.get(sections::OBSERVED),
+            remark: row.get(sections::REMARK),
+            linking: false,
+            stretch: None,
+        };
+        match existing {
+            Some(id) if (network.links[id].tracks == 1) != (link.tracks == 1) => {
+                let message = "one direction of this section is single track and the other is not";
+                self.errors.push(row.problem(sections::TRACKS, message).help("give both rows the same tracks"));
+            }
+            Some(id) => network.links[id] = link,
+            None => {
+                let id = LinkId::from(network.links.len());
+                network.nodes[from].links.push(id);
+                network.nodes[to].links.push(id.reversed());
+                network.links.extend([link.clone(), Link { from: to, to: from, ..link }]);
+            }
+        }
+    }
+
+    fn routes(&mut self) {
+        let network = &mut self.railway.network;
+        for row in self.tables.rows(&ROUTES) {
+            let name = row.name(routes::ROUTE);
+            if network.route_ids.add::<usize>(&name) < network.routes.len() {
+                continue;
+            }
+            let frequency = frequency(row).map_err(|problem| self.errors.push(problem)).unwrap_or_default();
+            network.routes.push(Route {
+                name,
+                train_type: row.get(routes::TYPE),
+                frequency,
+                extra: row.or_default(routes::EXTRA),
+                spacing: row.or_default(routes::SPACING),
+                weight: row.get(routes::WEIGHT).unwrap_or(1.0),
+                back: None,
+                stops: Vec::new(),
+            });
+        }
+        for row in self.tables.rows(&ROUTES) {
+            if let (Some(route), back) = (self.route(row, routes::ROUTE), self.route(row, routes::RETURN)) {
+                self.railway.network.routes[route].back = back;
+            }
+        }
+    }
+
+    fn route_stops(&mut self) {
+        let mut rows: Vec<Vec<Row>> = vec![Vec::new(); self.railway.network.routes.len()];
+        for row in self.tables.rows(&ROUTE_STOPS) {
+            if let Some(route) = self.route(row, route_stops::ROUTE) {
+                rows[route].push(row);
+            }
+        }
+        rows.iter_mut().for_each(|rows| rows.sort_by_key(|row| row.get(route_stops::SEQ)));
+        for (route, rows) in with_ids::<RouteId, _>(&rows) {
+            let mut previous = None;
+            for &row in rows {
+                self.require_order(row, route_stops::MIN_DWELL, route_stops::MAX_DWELL);
+                let node = self.node(row, route_stops::NODE);
+                if let Some(node) = node {
+                    let stop = self.stop(row, route, previous, node);
+                    self.railway.network.routes[route].stops.push(stop);
+                }
+                previous = node;
+            }
+            if rows.len() < 2 {
+                let message = format!("route {} has fewer than two stops", self.railway.network.routes[route].name);
+                self.warnings
+                    .push(Problem::new(message).at(ROUTES.name, route.into()).help("list them in route_stops"));
+            }
+        }
+    }
+
+    fn stop(&mut self, row: Row, route: RouteId, previous: Option<NodeId>, node: NodeId) -> Stop {
+        let mover = format!("route {} goes", row.name(route_stops::ROUTE));
+        let link = previous.and_then(|from| self.link(row, route_stops::NODE, &mover, from, node));
+        Stop {
+            node,
+            link,
+            run: link.map(|link| self.running_time(row, route, link)).unwrap_or_default(),
+            min_dwell: row.or_default(route_stops::MIN_DWELL),
+            max_dwell: row.get(route_stops::MAX_DWELL),
+            weight: row.get(route_stops::WEIGHT),
+        }
+    }
+
+    fn running_time(&mut self, row: Row, route: RouteId, link: LinkId) -> Seconds {
+        let network = &self.railway.network;
+        let (section, given) = (&network.links[link], row.get(route_stops::RUN));
+        if section.linking {
+            if given.is_some_and(|run| run > Seconds::ZERO) {
+                let message = format!("{} is a linking line, so its run counts as 0", network.arc_name(link));
+                self.warnings.push(row.problem(route_stops::RUN, message));
+            }
+            return Seconds::ZERO;
+        }
+        let type_speed = network.type_named(network.routes[route].train_type.as_ref()).and_then(|known| known.speed);
+        let speed = section.speed.into_iter().chain(type_speed).reduce(f64::min);
+        given.or(section.km.zip(speed).map(|(km, speed)| Seconds::to_run(km, speed))).unwrap_or_else(|| {
+            let message = format!("the run over {} is blank and cannot be worked out", network.arc_name(link));
+            let help = "give a run, or the section's km and a speed for the section or the train type";
+            self.errors.push(row.problem(route_stops::RUN, message).help(help));
+            Seconds::ZERO
+        })
+    }
+
+    fn conflict(&mut self, row: Row) {
+        let node = self.node(row, conflicts::NODE);
+        let mut side = |route_column, event_column| {
+            let route = self.route(row, route_column)?;
+            if !self.railway.network.routes[route].visits(node?) {
+                let message =
+                    format!("route {} does not visit node {}", row.name(route_column), row.name(conflicts::NODE));
+                self.errors.push(row.problem(route_column, message).help("name a node on both routes"));
+            }
+            Some((route, row.get(event_column)?))
+        };
+        if let (Some(a), Some(b), Some(node)) =
+            (side(conflicts::ROUTE_A, conflicts::EVENT_A), side(conflicts::ROUTE_B, conflicts::EVENT_B), node)
+        {
+            let separation = row.get(conflicts::SEPARATION).unwrap_or(Seconds::minutes(2));
+            self.railway.network.conflicts.push(Conflict { node, moves: [a, b], separation });
+        }
+    }
+}
+
+fn frequency(row: Row) -> Result<Option<Frequency>, Problem> {
+    let longest = Seconds::HOUR * limits::HOURS.into();
+    match (row.get(routes::PER_HOUR).filter(|&trains| trains > 0.0), row.get(routes::EVERY)) {
+        (Some(_), Some(_)) => {
+            Err(row.problem(routes::EVERY, "the route has a per_hour too").help("keep one of the two"))
+        }
+        (None, Some(every)) if every < Seconds::MINUTE || every > longest => Err(row
+            .problem(routes::EVERY, format!("a train every {every} cannot be timetabled"))
+            .help(format!("give 1 min to {longest}"))),
+        (None, every) => Ok(every.map(|period| Frequency { trains: 1, period })),
+        (Some(trains), None) => Ok(Some(Frequency {
+            trains: trains.round().clamp(1.0, 3600.0) as u32,
+            period: Seconds::HOUR * trains.recip().round().clamp(1.0, f64::from(limits::HOURS)) as i64,
+        })),
+    }
+}
+
+fn train_type(row: Row) -> TrainType {
+    TrainType {
+        name: row.or_default(train_types::TYPE),
+        speed: row.get(train_types::SPEED),
+        length: row.get(train_types::LENGTH),
+        passenger: row.get(train_types::PASSENGER),
+        rank: row.get(train_types::RANK),
+        delay_probability: row.get(train_types::DELAY_PROBABILITY),
+        mean_delay: row.get(train_types::MEAN_DELAY),
+        brake: row.or_default(train_types::BRAKE),
+        accelerate: row.or_default(train_types::ACCELERATE),
+    }
+}

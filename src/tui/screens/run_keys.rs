@@ -1,0 +1,109 @@
+//! The keys that act on runs, on whichever screen they show.
+
+use crate::tui::browser::Browser;
+use crate::tui::dialog::Dialog;
+use crate::tui::form::Field;
+use crate::tui::keys::Key;
+use crate::tui::moves::Move;
+use crate::tui::start_run;
+use crate::tui::workbench::{Event, ScreenId, Workbench};
+use crate::{Access, Project, RunId, Verdict, VerifyOptions};
+use crossterm::event::KeyCode;
+use std::sync::Arc;
+
+pub const RECORD_KEYS: &[Key] = &[
+    Key::new("v", "verify the run against its stored input").hinted("verify"),
+    Key::new("V", "verify, and also solve again and compare"),
+    Key::new("w", "write an HTML report").hinted("report"),
+];
+
+pub const RESULT_KEYS: &[Key] = &[
+    Key::new("c", "compare this run with the base's, or the one before").hinted("compare"),
+    Key::new("p", "compress this run's timetable").writing(),
+    Key::new("m", "sidings: make the chosen variant a scenario").writing(),
+    Key::new("o", "compression: show the original timetable, and back"),
+];
+
+/// Comparing, verifying and reporting. `chosen` are the runs to compare or report, and may be just `run`.
+pub fn on_record(key: KeyCode, run: RunId, mut chosen: Vec<RunId>, bench: &mut Workbench) -> bool {
+    chosen.sort();
+    match key {
+        KeyCode::Char('c') => compare(run, chosen, bench),
+        KeyCode::Char('v') => verify(run, false, bench),
+        KeyCode::Char('V') => verify(run, true, bench),
+        KeyCode::Char('w') => report(chosen, bench),
+        _ => return false,
+    }
+    true
+}
+
+/// The keys of a result that is open.
+pub fn on_result(key: KeyCode, run: RunId, browser: &mut Browser, bench: &mut Workbench) -> bool {
+    match key {
+        KeyCode::Char('p') => bench.ask(
+            move |project| project.compression_of(run),
+            |bench, request| {
+                bench.emit(Event::GoTo(ScreenId::Method(request.kind())));
+                start_run::start(bench, request, bench.scenario.clone());
+            },
+        ),
+        KeyCode::Char('m') => {
+            let variant = browser.focus.chosen.clone();
+            bench.ask(
+                move |project| project.adopt_variant(run, variant.as_deref(), None),
+                |bench, name| {
+                    bench.switch_to(name);
+                    bench.emit(Event::GoTo(ScreenId::Network));
+                },
+            );
+        }
+        KeyCode::Char('o') => browser.navigate(Move::Alternative),
+        _ => return false,
+    }
+    true
+}
+
+fn compare(run: RunId, mut chosen: Vec<RunId>, bench: &mut Workbench) {
+    if chosen.len() < 2 {
+        chosen.extend(if chosen.contains(&run) { bench.listing.counterpart(run) } else { Some(run) });
+        chosen.sort();
+    }
+    if chosen.len() < 2 {
+        bench.status = "There is no other run of this method to compare with".into();
+        return;
+    }
+    bench.ask(move |project| Ok(Event::ShowOver(Arc::new(project.comparison(&chosen)?), chosen)), Workbench::emit);
+}
+
+/// Solving again can take long, so this has a thread and a connection of its own.
+fn verify(run: RunId, rerun: bool, bench: &mut Workbench) {
+    bench.status = format!("Verifying run {run}…");
+    let hand_in = bench.later(move |bench, verdict: Verdict| {
+        if verdict.problems.is_empty() {
+            bench.status = [vec![format!("Run {run} verified")], verdict.notes].concat().join("; ");
+        } else {
+            bench.dialog = Some(Dialog::notice(&verdict.headline(), verdict.problems));
+        }
+    });
+    let file = bench.file.clone();
+    std::thread::spawn(move || {
+        let work =
+            || Project::open(&file, Access::ReadOnly)?.verify(&VerifyOptions { run: Some(run), rerun, head: None });
+        hand_in(crate::panics::caught(work).and_then(|verdict| verdict));
+    });
+}
+
+fn report(runs: Vec<RunId>, bench: &mut Workbench) {
+    let name = format!("run-{}.html", runs.iter().map(RunId::to_string).collect::<Vec<_>>().join("-"));
+    bench.form(
+        "Write a report",
+        vec![Field::text("file", &name, "An .html page, or one .svg picture")],
+        move |form, bench| {
+            let out = form.path()?;
+            let done = format!("Wrote {}", form.first());
+            let runs = runs.clone();
+            bench.ask(move |project| project.report(&runs, None, out), |bench, ()| bench.status = done);
+            Ok(())
+        },
+    );
+}
