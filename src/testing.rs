@@ -1,5 +1,7 @@
 //! What the unit tests share.
 
+use crate::RunOptions;
+use crate::control::Control;
 use crate::error::Result;
 use crate::formats::examples;
 use crate::methods::method::{Method, MethodKind};
@@ -48,4 +50,9 @@ pub fn recheck<R: Record>(
     results.cells_of(R::LAYOUT).clear();
     results.extend(rows);
     options.check(&Railway::new(tables).unwrap(), &results).unwrap().join("\n")
+}
+
+/// For a solver that a test calls by itself.
+pub fn control() -> Control {
+    RunOptions::default().control()
 }

@@ -2,6 +2,7 @@
 
 pub mod blocking;
 pub mod closures;
+pub mod delays;
 pub mod demand;
 pub mod geography;
 pub mod ids;

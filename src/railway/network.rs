@@ -3,6 +3,7 @@
 use super::geography::Position;
 use super::ids::{LinkId, NodeId, RouteId, StretchId};
 use super::time::Seconds;
+use super::timetable::Call;
 use crate::error::{Error, Result};
 use crate::ids::{Name, Names, with_ids};
 use crate::words::{list, normalised, suggestion};
@@ -83,6 +84,8 @@ pub struct Link {
     /// It touches a boundary, so it has no limits.
     pub linking: bool,
     pub stretch: Option<StretchId>,
+    /// What its signal blocks need, once a method that plans with one headway has worked that out.
+    pub signal_headway: Option<Seconds>,
 }
 
 impl Link {
@@ -176,6 +179,22 @@ pub struct Route {
 }
 
 impl Route {
+    /// A method that makes timetables may give it trains.
+    pub fn is_in_use(&self) -> bool {
+        self.extra || self.frequency.is_some()
+    }
+
+    /// The calls of a train that reaches its first node at zero, and never waits.
+    pub fn fastest_calls(&self) -> Vec<Call> {
+        let mut time = Seconds::ZERO;
+        let call = |stop: &Stop| {
+            let arrival = time + stop.run;
+            time = arrival + stop.min_dwell;
+            Call { node: stop.node, arrival, departure: time }
+        };
+        self.stops.iter().map(call).collect()
+    }
+
     pub fn links(&self) -> impl Iterator<Item = LinkId> {
         self.stops.iter().filter_map(|stop| stop.link)
     }

@@ -1,6 +1,7 @@
 //! The same railway with no time rounded up to a step. What does not fit even there is not refused by rounding alone.
 
 use super::network::Network;
+use super::occupation::conventions::Conventions;
 use super::time::{Seconds, Step};
 
 /// Takes times down to a step, and remembers whether any had to move.
@@ -38,9 +39,11 @@ impl Floor {
     /// `headway` is that of double track with none.
     pub fn network(&mut self, network: &mut Network, headway: Seconds) {
         for link in network.links.iter_mut().filter(|link| link.tracks > 1 && !link.linking) {
-            let mut gap = link.headway.unwrap_or(headway) + link.buffer;
+            let mut gap = Conventions::timetabling(headway, false).headway(link);
             self.minimum(&mut gap);
-            (link.headway, link.buffer) = (Some(gap), Seconds::ZERO);
+            link.headway = Some(gap);
+            link.signal_headway = None;
+            link.buffer = Seconds::ZERO;
         }
         network.nodes.iter_mut().for_each(|node| _ = self.minimum(&mut node.crossing));
         network.conflicts.iter_mut().for_each(|conflict| _ = self.minimum(&mut conflict.separation));
@@ -48,7 +51,7 @@ impl Floor {
             self.minimum(&mut known.brake);
             self.minimum(&mut known.accelerate);
         }
-        for route in network.routes.iter_mut().filter(|route| route.extra || route.frequency.is_some()) {
+        for route in network.routes.iter_mut().filter(|route| route.is_in_use()) {
             self.minimum(&mut route.spacing);
             for stop in &mut route.stops {
                 let shortened = self.minimum(&mut stop.run);

@@ -1,10 +1,10 @@
 //! The input tables. Each has a module of its typed columns, as in `row.get(nodes::TRACKS)`.
 
-use super::spec::Kind::{*, self};
+use super::spec::Kind::{self, *};
 use super::spec::{Column, ColumnSpec, Need, TableSpec};
-use crate::ids::{Name};
+use crate::ids::Name;
 use crate::railway::network::{Event, NodeKind};
-use crate::railway::time::{Seconds};
+use crate::railway::time::Seconds;
 
 /// Declares the tables, their columns, and `ALL`, which lists them.
 macro_rules! tables {

@@ -47,7 +47,11 @@ impl<'a> Scope<'a> {
     /// Names the double track that has no headway, and so takes this one.
     pub fn default_headway(&self, headway: Seconds) -> Option<Note> {
         let network = self.network;
-        let blank = |id: &LinkId| [*id, id.reversed()].iter().any(|&link| network.links[link].headway.is_none());
+        let blank = |id: &LinkId| {
+            let both_ways = [&network.links[*id], &network.links[id.reversed()]];
+            both_ways.iter().any(|link| link.headway.is_none())
+                && both_ways.iter().all(|link| link.signal_headway.is_none())
+        };
         let without: BTreeSet<LinkId> =
             self.sections.iter().copied().filter(|&id| !network.links[id].is_single()).filter(blank).collect();
         let names = list(without.iter().map(|&id| network.link_name(id)));
@@ -55,10 +59,25 @@ impl<'a> Scope<'a> {
             .then(|| Note::assumed(format!("a headway of {headway} on {}: {names}", count(without.len(), "section"))))
     }
 
-    /// `headway` is the default, if the engine uses one.
+    /// Says where a method plans with the headway that signal blocks need.
+    pub fn signal_headways(&self) -> Option<Note> {
+        let mut each = Vec::new();
+        for id in self.sections.iter().flat_map(|&id| [id, id.reversed()]) {
+            let link = &self.network.links[id];
+            if let Some(headway) = link.signal_headway.filter(|_| link.signal_headway > link.headway) {
+                each.push(format!("{headway} on {}", self.network.link_name(id)));
+            }
+        }
+        let text =
+            format!("every train keeps the headway that the slowest needs in the signal blocks: {}", list(&each));
+        (!each.is_empty()).then(|| Note::assumed(text))
+    }
+
+    /// `headway` is the default, if the method uses one.
     pub fn notes(&self, headway: Option<Seconds>) -> Vec<Note> {
         let network = self.network;
         let mut notes = Vec::from_iter(headway.and_then(|headway| self.default_headway(headway)));
+        notes.extend(self.signal_headways());
         let loops: BTreeSet<NodeId> =
             self.nodes.iter().copied().filter(|&id| network.is_assumed_loop(&network.nodes[id])).collect();
         if !loops.is_empty() {

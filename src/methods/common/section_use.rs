@@ -3,9 +3,12 @@
 
 use crate::railway::ids::{LinkId, NodeId, StretchId};
 use crate::railway::network::Network;
-use crate::railway::occupation::single_track::over_stretches;
+use crate::railway::occupation::Occupation;
+use crate::railway::occupation::claim::{Stairway, counted_from, minimum_headway};
+use crate::railway::occupation::course::Course;
+use crate::railway::occupation::resource::Resource;
 use crate::railway::time::Seconds;
-use crate::railway::timetable::{Leg, Train};
+use crate::railway::timetable::Train;
 use std::collections::BTreeMap;
 
 /// A stretch of single track, or one direction of a section with more tracks.
@@ -18,6 +21,15 @@ pub enum LineSection {
 impl LineSection {
     pub fn of(network: &Network, link: LinkId) -> Self {
         network.links[link].stretch.map_or(Self::Link(link), Self::Stretch)
+    }
+
+    /// None for a resource that is no line section.
+    pub fn holding(resource: Resource) -> Option<Self> {
+        match resource {
+            Resource::Stretch(stretch) => Some(Self::Stretch(stretch)),
+            Resource::Line(link) => Some(Self::Link(link)),
+            _ => None,
+        }
     }
 
     pub fn name(self, network: &Network) -> String {
@@ -40,14 +52,6 @@ impl LineSection {
     }
 }
 
-/// From when to when a train blocks each of a section's resources.
-pub type Stairway = Vec<(Seconds, Seconds)>;
-
-/// The entry and the exit, each blocked for the headway.
-pub fn by_headway(leg: Leg, headway: Seconds) -> Stairway {
-    vec![(leg.entry, leg.entry + headway), (leg.exit, leg.exit + headway)]
-}
-
 struct Passage {
     /// Its place in the order.
     entry: Seconds,
@@ -56,9 +60,13 @@ struct Passage {
 }
 
 impl Passage {
+    fn edges(&self) -> impl Iterator<Item = Seconds> {
+        self.stairway.iter().flat_map(|part| [part.start, part.end])
+    }
+
     /// The least time from this train's entry to the next one's.
     fn headway_to(&self, next: &Self) -> Seconds {
-        self.stairway.iter().zip(&next.stairway).map(|(own, next)| own.1 - next.0).max().unwrap_or_default()
+        minimum_headway(&self.stairway, &next.stairway)
     }
 }
 
@@ -70,41 +78,31 @@ pub struct Use {
 }
 
 /// A train counts whole on each section where `place` gives its entry a place in the order.
-/// `stairway` is that of a train's leg on double track, which comes with its number.
-pub fn all<'a>(
-    network: &Network,
-    trains: impl Iterator<Item = &'a Train>,
+pub fn all(
+    occupation: &Occupation,
+    trains: &[Train],
     place: impl Fn(Seconds) -> Option<Seconds>,
-    stairway: impl Fn(&Train, usize, Leg) -> Stairway,
 ) -> BTreeMap<LineSection, Use> {
+    let network = occupation.network;
     let mut sections = BTreeMap::<LineSection, Vec<Passage>>::new();
-    let mut add = |section, entry: Seconds, mut stairway: Stairway| {
-        stairway.iter_mut().for_each(|block| *block = (block.0 - entry, block.1 - entry));
-        place(entry).into_iter().for_each(|entry| {
-            sections.entry(section).or_default().push(Passage { entry, stairway: std::mem::take(&mut stairway) })
-        });
-    };
     for train in trains {
-        let time = |(stop, event): (usize, _)| train.calls[stop].time(event);
-        for passage in over_stretches(network, &train.calls.iter().map(|call| call.node).collect::<Vec<_>>()) {
-            let held = (time(passage.from), time(passage.until) + passage.crossing);
-            add(LineSection::Stretch(passage.stretch), held.0, vec![held]);
-        }
-        for (at, leg) in train.legs(network).enumerate() {
-            if !network.links[leg.link].linking && !network.links[leg.link].is_single() {
-                add(LineSection::Link(leg.link), leg.entry, stairway(train, at, leg));
-            }
+        let course = Course::of_train(network, train);
+        for claim in occupation.claims(&course) {
+            let entry = claim.from.time(&train.calls);
+            let Some((section, placed)) = LineSection::holding(claim.resource).zip(place(entry)) else { continue };
+            let stairway = counted_from(entry, occupation.stairway(&claim, &course, &train.calls));
+            sections.entry(section).or_default().push(Passage { entry: placed, stairway });
         }
     }
     let own_use = |(section, passages): (LineSection, Vec<Passage>)| {
         let tracks = network.links[section.links(network)[0]].tracks_each_way();
-        (section, Use { trains: passages.len() as u32, occupation: occupation(passages, tracks) })
+        (section, Use { trains: passages.len() as u32, occupation: time_needed(passages, tracks) })
     };
     sections.into_iter().map(own_use).collect()
 }
 
-fn occupation(mut passages: Vec<Passage>, tracks: u32) -> Seconds {
-    passages.sort_by(|a, b| (a.entry, &a.stairway).cmp(&(b.entry, &b.stairway)));
+fn time_needed(mut passages: Vec<Passage>, tracks: u32) -> Seconds {
+    passages.sort_by(|a, b| a.entry.cmp(&b.entry).then_with(|| a.edges().cmp(b.edges())));
     let mut on_track = vec![Vec::<&Passage>::new(); tracks as usize];
     for passage in &passages {
         // A track that is clear, and of those the one whose last train is most like this, so that fast and slow keep apart.

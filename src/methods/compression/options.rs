@@ -3,6 +3,8 @@
 use crate::ids::RunId;
 use crate::options::declare::options;
 use crate::options::syntax::{self, Syntax};
+use crate::railway::Railway;
+use crate::railway::occupation::conventions::{Conventions, SignalTimes};
 use crate::railway::time::Seconds;
 
 options! {
@@ -41,6 +43,16 @@ options! {
 }
 
 impl CompressionOptions {
+    pub(crate) fn conventions(&self) -> Conventions {
+        let Self { route_setting, sighting, release, train_length, .. } = *self;
+        Conventions::compression(self.headway, SignalTimes { route_setting, sighting, release, train_length })
+    }
+
+    /// Otherwise the `blocking` table is compressed.
+    pub(crate) fn uses_timetable(&self, railway: &Railway) -> bool {
+        self.run.is_some() || railway.blocking.blocks.is_empty()
+    }
+
     /// A window that ends before it starts passes midnight.
     pub(crate) fn window(&self) -> (Option<Seconds>, Option<Seconds>) {
         (self.from, self.to.map(|to| if self.from.is_some_and(|from| to < from) { to + Seconds::DAY } else { to }))

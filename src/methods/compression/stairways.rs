@@ -33,10 +33,6 @@ pub struct Stairways<'a> {
     pub turns: Vec<Turn>,
 }
 
-pub fn uses_timetable(railway: &Railway, options: &CompressionOptions) -> bool {
-    options.run.is_some() || railway.blocking.blocks.is_empty()
-}
-
 impl<'a> Stairways<'a> {
     /// Cuts blocks down to a zone's resources, the window and the chosen trains.
     pub fn select(
@@ -59,7 +55,7 @@ impl<'a> Stairways<'a> {
 
     /// The stairways of a stored run.
     pub fn restore(railway: &'a Railway, options: &CompressionOptions, results: &Results) -> Result<Self> {
-        if !uses_timetable(railway, options) {
+        if !options.uses_timetable(railway) {
             let zone = options.zone.as_ref().map(|zone| railway.zone(zone)).transpose()?;
             return Self::select(
                 railway,
@@ -118,7 +114,7 @@ fn turns(railway: &Railway, options: &CompressionOptions, kept: &Names) -> Resul
         return Ok(Vec::new());
     }
     // Each train's first departure and last arrival, wherever they happen.
-    let ends: FxHashMap<&Name, (Seconds, Seconds)> = if uses_timetable(railway, options) {
+    let ends: FxHashMap<&Name, (Seconds, Seconds)> = if options.uses_timetable(railway) {
         let trains = railway.timetable.trains.iter();
         trains
             .map(|train| (&train.name, (train.calls[0].departure, train.calls[train.calls.len() - 1].arrival)))
@@ -127,7 +123,7 @@ fn turns(railway: &Railway, options: &CompressionOptions, kept: &Names) -> Resul
         railway.blocking.trains.list.iter().zip(railway.blocking.extents()).collect()
     };
     let mut last_blocks = FxHashMap::<&Name, Seconds>::default();
-    for block in railway.blocking.blocks.iter().filter(|_| !uses_timetable(railway, options)) {
+    for block in railway.blocking.blocks.iter().filter(|_| !options.uses_timetable(railway)) {
         let train = &railway.blocking.trains.list[block.train];
         last_blocks.extend((block.end == ends[train].1).then_some((train, block.end - block.start)));
     }
@@ -151,17 +147,24 @@ fn turns(railway: &Railway, options: &CompressionOptions, kept: &Names) -> Resul
     }
     let mut turns = Vec::new();
     for (arriving, first) in kept.list.iter().enumerate().filter(|(_, name)| onward.contains_key(name)) {
-        let (mut open, mut seen) = (vec![(first, Seconds::ZERO, 0, Vec::new())], FxHashSet::default());
-        while let Some((train, so_far, laps, rows)) = open.pop() {
-            for &(turnaround, gap, periods) in
-                onward.get(train).into_iter().flatten().filter(|(turnaround, ..)| seen.insert(turnaround.row))
-            {
-                let (next, gap, periods, rows) =
-                    (&turnaround.departing, so_far + gap, laps + periods, [&rows[..], &[turnaround.row]].concat());
-                let name = format!("turnaround {first}→{next}").into();
+        let mut open = vec![(first, Seconds::ZERO, 0, Vec::<usize>::new())];
+        // Where vehicles part and join again, the longest way counts.
+        let mut longest = FxHashMap::<(usize, i64), Seconds>::default();
+        while let Some((train, so_far, laps, before)) = open.pop() {
+            for &(turnaround, gap, periods) in onward.get(train).into_iter().flatten() {
+                let gap = so_far + gap;
+                let periods = laps + periods;
+                let next = &turnaround.departing;
+                let comes_round = before.iter().any(|&row| railway.turnarounds[row].departing == *next);
+                if comes_round || longest.get(&(turnaround.row, periods)) >= Some(&gap) {
+                    continue;
+                }
+                longest.insert((turnaround.row, periods), gap);
+                let rows = [&before[..], &[turnaround.row]].concat();
                 match kept.find(next) {
                     Some(departing) => {
-                        turns.push(Turn { arriving: arriving.into(), departing, gap, periods, rows, name })
+                        let name = format!("turnaround {first}→{next}").into();
+                        turns.push(Turn { arriving: arriving.into(), departing, gap, periods, rows, name });
                     }
                     None => open.push((next, gap, periods, rows)),
                 }

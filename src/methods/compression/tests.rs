@@ -1,9 +1,14 @@
 use super::options::CompressionOptions;
 use super::results::{Part, ResourceUse, SectionUse, Shift, Summary};
+use super::solve::compress_blocks;
+use super::solve::derive::derive;
+use crate::methods::method::Method;
+use crate::railway::Railway;
+use crate::railway::blocking::Block;
 use crate::railway::time::Seconds;
 use crate::solvers::lp::Program;
 use crate::tables::results::Results;
-use crate::testing::{recheck, solve, tables, try_solve};
+use crate::testing::{control, recheck, solve, tables, try_solve};
 
 /// Train, resource, start and end.
 type Blocks = Vec<(usize, usize, i64, i64)>;
@@ -200,4 +205,47 @@ fn the_checker_rejects_a_wrong_section_rate() {
     assert_eq!(summary(&results).section_s, Some(Seconds::minutes(3 + 4 + 3)));
     let shorten = |rows: &mut Vec<SectionUse>| rows[0].occupation_s = Seconds::minutes(6);
     assert!(recheck(&input, &CompressionOptions::default(), &results, shorten).contains("the occupation of A→B"));
+}
+
+#[test]
+fn where_vehicles_part_and_join_outside_the_zone_the_longest_way_counts() {
+    let blocks = "A,in,8:00,8:05\nX,far,8:10,8:15\nY,away,8:10,8:40\nZ,far,9:00,9:05\nB,in,10:00,10:05";
+    for turns in ["A,X,1\nA,Y,1", "A,Y,1\nA,X,1"] {
+        let input = tables(&[
+            ("blocking", &format!("train,resource,start,end\n{blocks}")),
+            ("zones", "zone,member\nZone,in"),
+            ("turnarounds", &format!("arriving,departing,minimum\n{turns}\nX,Z,1\nY,Z,1\nZ,B,1")),
+        ]);
+        let found = summary(&solve::<CompressionOptions>(&input, &[("zone", "Zone")]).results);
+        assert_eq!(found.occupation_s, Seconds::minutes(5 + 1 + 30 + 1 + 5 + 1 + 5));
+    }
+}
+
+#[test]
+fn the_checker_catches_a_mistake_in_the_blocks() {
+    let timetable =
+        "train,node,arrival,departure\nS,A,8:00,8:01\nS,B,8:10,8:12\nS,C,8:20,8:21\nF,C,8:30,8:30\nF,B,8:36,8:37";
+    let input = tables(&[
+        ("nodes", "node,tracks,crossing\nA,2,\nB,2,1\nC,2,1"),
+        ("sections", "from,to,tracks\nA,B,2\nB,C,1"),
+        ("timetable", timetable),
+    ]);
+    let railway = Railway::new(&input).unwrap();
+    let options = CompressionOptions::default();
+    let faults_with = |mistake: &dyn Fn(&mut Vec<Block>)| {
+        let mut derived = derive(&railway, &options).unwrap();
+        mistake(&mut derived.blocking.blocks);
+        let results = compress_blocks(&railway, &options, Some(derived), &control()).unwrap().results;
+        options.check(&railway, &results).unwrap().join("\n")
+    };
+    assert_eq!(faults_with(&|_| {}), "");
+    // The first block is that of the stretch, which here loses its crossing time.
+    assert!(
+        faults_with(&|blocks| blocks[0].end += -Seconds::MINUTE)
+            .contains("from 08:12 to 08:21, but that is not stored")
+    );
+    assert!(faults_with(&|blocks| _ = blocks.remove(1)).contains("train F blocks"));
+    for at in 0..derive(&railway, &options).unwrap().blocking.blocks.len() {
+        assert_ne!(faults_with(&|blocks| blocks[at].end += Seconds(1)), "", "block {at}");
+    }
 }

@@ -1,8 +1,12 @@
+use super::case::FlowCase;
 use super::options::FlowOptions;
 use super::results::{Load, Summary, SweepPoint, Trains};
+use super::solve::solve_case;
 use crate::formats::examples;
+use crate::methods::method::Method;
+use crate::railway::Railway;
 use crate::tables::table::Tables;
-use crate::testing::{Pairs, recheck, solve, tables, try_solve};
+use crate::testing::{Pairs, control, recheck, solve, tables, try_solve};
 
 #[track_caller]
 fn flow(input: &Tables, options: Pairs) -> Summary {
@@ -106,4 +110,30 @@ fn on_double_track_the_estimate_lies_between_the_bounds_and_dwell_never_raises_o
             "seed {seed}: {values:?}"
         );
     }
+}
+
+#[test]
+fn the_checker_catches_a_mistake_in_the_paths_times_or_mix() {
+    let input = tables(&[
+        ("nodes", "node,dwell\nA,1\nB,1\nC,1\nD,1"),
+        ("sections", "from,to,km\nA,B,10\nB,C,20\nA,D,25\nD,C,25"),
+        ("train_types", "type,speed\nfast,120\nslow,60"),
+        ("corridors", "from,to\nA,C"),
+        ("mix", &format!("from,to,type,share\n{HALF_EACH}")),
+    ]);
+    let railway = Railway::new(&input).unwrap();
+    let options = FlowOptions { no_sweep: true, ..FlowOptions::default() };
+    let faults_with = |mistake: &dyn Fn(&mut FlowCase)| {
+        let mut case = FlowCase::new(&railway, &options).unwrap();
+        mistake(&mut case);
+        let results = solve_case(case, &options, &control(), || {}).unwrap().results;
+        options.check(&railway, &results).unwrap().join("\n")
+    };
+    let long_way = ["AD", "DC"].map(|ends| railway.network.link_named(&ends[..1], &ends[1..]).unwrap());
+    assert_eq!(faults_with(&|_| {}), "");
+    assert!(faults_with(&|case| case.paths[0].links = long_way.into()).contains("takes a path that it should not"));
+    assert!(faults_with(&|case| case.streams[1].arcs[0].run += 1.0).contains("the journey of slow"));
+    assert!(faults_with(&|case| case.streams[1].arcs[1].dwell = 0.0).contains("upper: section B→C is over"));
+    let no_mix = |case: &mut FlowCase| case.streams.iter_mut().for_each(|stream| stream.share = None);
+    assert!(faults_with(&no_mix).contains("breaks its mix"));
 }

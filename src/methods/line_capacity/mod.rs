@@ -1,9 +1,12 @@
 //! Line capacity by the STRELE formula and by UIC 406. `docs/line-capacity.md` gives both.
 
 pub mod check;
+pub mod counted;
 pub mod options;
 pub mod results;
 pub mod solve;
+#[cfg(test)]
+mod tests;
 pub mod view;
 
 use self::options::LineCapacityOptions;

@@ -1,10 +1,13 @@
 //! Options of line capacity.
 
-use super::solve::traffic::Traffic;
+use super::counted::Counted;
+use crate::ids::with_ids;
 use crate::options::declare::options;
 use crate::options::syntax;
 use crate::railway::Railway;
+use crate::railway::ids::RouteId;
 use crate::railway::time::Seconds;
+use std::borrow::Cow;
 use std::ops::Range;
 
 options! {
@@ -36,22 +39,21 @@ impl LineCapacityOptions {
         })
     }
 
-    /// The trains to count, and the hours that they are spread over.
-    pub(crate) fn traffic<'a>(&self, railway: &'a Railway) -> (Traffic<'a>, f64) {
-        let network = &railway.network;
-        let mut traffic = Traffic::new(network, self.headway);
-        let window = self.window(railway);
-        if let Some(window) = &window {
-            railway
-                .timetable
-                .between(window.start, window.end)
-                .for_each(|train| traffic.add_train(&train, window.clone()));
-        } else {
-            let scheduled = network.routes.iter().filter_map(|route| Some((route, route.frequency?)));
-            scheduled.for_each(|(route, frequency)| traffic.add_route(route, frequency.per_hour()));
+    pub(crate) fn counted(&self, railway: &Railway) -> Counted<'static> {
+        let routes = || with_ids::<RouteId, _>(&railway.network.routes);
+        let spare_routes = routes().filter(|(_, route)| route.extra).map(|(id, _)| id).collect();
+        match self.window(railway) {
+            Some(window) => {
+                let trains = railway.timetable.between(window.start, window.end).collect();
+                Counted { routes: Vec::new(), trains, window, spare_routes }
+            }
+            None => Counted {
+                routes: routes().filter_map(|(id, route)| Some((id, route.frequency?.per_hour()))).collect(),
+                trains: Cow::default(),
+                window: Seconds::ZERO..Seconds::HOUR,
+                spare_routes,
+            },
         }
-        traffic.fill_gaps(network.routes.iter().filter(|route| route.extra));
-        (traffic, window.map_or(1.0, |window| (window.end - window.start).as_f64() / 3600.0))
     }
 }
 

@@ -1,8 +1,12 @@
 use super::options::MfdOptions;
 use super::results::{CircuitStep, CurvePoint, Entry, LineState, Summary};
+use super::solve::solve_lines;
 use crate::formats::examples;
+use crate::methods::method::Method;
+use crate::railway::Railway;
+use crate::railway::time::Seconds;
 use crate::tables::table::Tables;
-use crate::testing::{Pairs, recheck, solve, tables, try_solve};
+use crate::testing::{Pairs, control, recheck, solve, tables, try_solve};
 use crate::words::decimal;
 
 /// For each line, its blocks: the block's number, the run and the separation.
@@ -162,4 +166,30 @@ fn too_many_trains_are_refused_and_the_checker_rejects_an_early_entry() {
     let results = solve::<MfdOptions>(&input, &[]).results;
     let faults = recheck(&input, &MfdOptions::default(), &results, |events: &mut Vec<Entry>| events[2].time_s -= 40.0);
     assert!(faults.contains("too soon"), "{faults}");
+}
+
+#[test]
+fn the_checker_catches_a_mistake_in_the_lines() {
+    let input = tables(&[
+        ("nodes", "node,crossing\nA,\nB,1\nC,1"),
+        ("sections", "from,to,tracks,headway\nA,B,2,4\nB,C,1,"),
+        ("routes", "route,per_hour,return\nout,1,back\nback,1,out"),
+        (
+            "route_stops",
+            "route,seq,node,run,min_dwell\nout,1,A,,2\nout,2,B,3,1\nout,3,C,6,2\nback,1,C,,0\nback,2,B,6,1\nback,3,A,3,0",
+        ),
+    ]);
+    let railway = Railway::new(&input).unwrap();
+    let options = MfdOptions::default();
+    let faults_with = |longer_separations: Seconds| {
+        let (mut lines, notes) = crate::railway::lines::Lines::of(&railway, &options).unwrap();
+        for block in lines.lines[0].blocks.iter_mut().filter(|block| block.separation > Seconds::ZERO) {
+            block.separation += longer_separations;
+        }
+        let results = solve_lines(lines, notes, &options, &control(), || {}).unwrap().results;
+        options.check(&railway, &results).unwrap().join("\n")
+    };
+    assert_eq!(faults_with(Seconds::ZERO), "");
+    assert!(faults_with(-Seconds::MINUTE).contains("too soon after another"));
+    assert!(faults_with(Seconds::MINUTE).contains("critical circuit"));
 }

@@ -1,9 +1,9 @@
 //! What a result takes for granted, and what its reader should be warned of.
 
+use super::solve::capacities;
 use super::study::Study;
 use crate::methods::common::assumptions::Scope;
 use crate::methods::line_capacity::options::CapacitySource;
-use crate::methods::line_capacity::solve::traffic::Traffic;
 use crate::methods::notes::Note;
 use crate::railway::ids::{LinkId, NodeId};
 use crate::railway::network::{Route, Stop};
@@ -20,6 +20,7 @@ impl Study {
 
     pub fn notes(&self) -> Vec<Note> {
         let mut notes = self.scope().notes(Some(self.options.headway));
+
         if self.keeps_unasked {
             notes.push(Note::remark(format!(
                 "no route has a per_hour, so the timetable is kept; extra trains leave from {} to {} (--from, --hours)",
@@ -56,7 +57,7 @@ impl Study {
             )));
         }
         if self.options.capacity == CapacitySource::Strele {
-            notes.extend(Traffic::of_study(self, self.growing().map(|(route, _)| (route, 1))).note());
+            notes.extend(capacities::traffic(self, self.growing().map(|(route, _)| (route, 1))).note());
         }
         if self.options.update_mix {
             notes.push(Note::remark(
@@ -107,7 +108,7 @@ impl Study {
                 times.iter().filter(|(_, time)| vanishes(*time)).map(|(what, _)| format!("the {what} at {}", node.id)),
             );
             let double = stop.link.filter(|&link| !network.links[link].is_single() && !network.links[link].linking);
-            let short = double.filter(|&link| vanishes(self.gap(&network.links[link])));
+            let short = double.filter(|&link| vanishes(self.conventions().headway(&network.links[link])));
             lost.extend(short.map(|link| format!("the headway on {}", network.link_name(link))));
         }
         let conflicts = network.conflicts.iter().filter(|conflict| vanishes(conflict.separation));

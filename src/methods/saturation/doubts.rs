@@ -55,7 +55,8 @@ impl<'a> Rooms<'a> {
     /// On double track, with its headway longer by so much.
     fn as_double(&self, link: LinkId, longer: Seconds) -> f64 {
         let section = &self.study.network.links[link];
-        let slots = self.study.horizon().as_f64() / (self.study.gap(section) + longer).as_f64().max(1.0);
+        let slots =
+            self.study.horizon().as_f64() / (self.study.conventions().headway(section) + longer).as_f64().max(1.0);
         (slots * 2.0 * f64::from(section.tracks_each_way()) - 2.0 * self.taken(link).1).max(0.1)
     }
 

@@ -5,14 +5,18 @@ use crate::error::{Error, Problem, Result};
 use crate::ids::with_ids;
 use crate::limits;
 use crate::methods::common::solver_choice::Solver;
+use crate::methods::line_capacity::counted::Counted;
 use crate::methods::line_capacity::options::CapacitySource;
 use crate::railway::Railway;
 use crate::railway::closures::{Closure, Place};
 use crate::railway::ids::{LinkId, RouteId};
-use crate::railway::network::{Frequency, Link, Network, Route};
+use crate::railway::network::{Frequency, Network, Route};
+use crate::railway::occupation::conventions::Conventions;
+use crate::railway::occupation::signal_blocks::set_headways;
 use crate::railway::time::{Seconds, Step};
 use crate::railway::timetable::{Timetable, Train};
 use crate::words::list;
+use std::borrow::Cow;
 
 #[derive(Clone, Debug)]
 pub struct Study {
@@ -87,6 +91,7 @@ impl Study {
             closer_spaced,
         };
         study.validate(railway)?;
+        study.plan_with_signal_blocks();
         let margin = study.longest_separation();
         let (from, to) = (options.from - margin, study.end() + study.longest_journey() + margin);
         study.closures = closures.iter().flat_map(|closure| study.occurrences(closure, to)).collect();
@@ -164,8 +169,7 @@ impl Study {
                 Error::usage("the exact model has fixed capacities").help("leave out --update-mix or --method milp")
             );
         }
-        let in_use = |(_, route): &(usize, &Route)| route.extra || route.frequency.is_some();
-        let problems = network.routes.iter().enumerate().filter(in_use);
+        let problems = network.routes.iter().enumerate().filter(|(_, route)| route.is_in_use());
         Error::unless_empty(problems.filter_map(|(row, route)| Some(self.fault_of(route)?.at("routes", row))).collect())
     }
 
@@ -213,7 +217,7 @@ impl Study {
         self.options.from + self.horizon()
     }
 
-    /// The routes that the engine has to timetable, with their trains in the horizon.
+    /// The routes that the search has to timetable, with their trains in the horizon.
     pub fn scheduled(&self) -> impl Iterator<Item = (RouteId, &Route, Frequency)> {
         let routes = with_ids(&self.network.routes).filter(|_| !self.options.keep_timetable);
         routes.filter_map(|(id, route)| Some((id, route, route.frequency?)))
@@ -228,9 +232,27 @@ impl Study {
         self.options.keep_mix && route.frequency.is_some()
     }
 
-    /// The exact least time between two trains in one direction of double track.
-    pub fn gap(&self, link: &Link) -> Seconds {
-        link.headway.unwrap_or(self.options.headway) + link.buffer
+    pub fn conventions(&self) -> Conventions {
+        Conventions::timetabling(self.options.headway, self.published())
+    }
+
+    /// A duration in whole steps, rounded.
+    pub fn steps(&self, duration: Seconds) -> i32 {
+        (self.options.step.round(duration).0 / self.options.step.0.0) as i32
+    }
+
+    /// Whether trains keep out of each other's signal blocks. The published rules, and runs of format 1, know only `headway`.
+    pub fn keeps_signal_blocks(&self) -> bool {
+        !self.published() && !self.options.edition.format_1
+    }
+
+    /// Call it again when a section has got more tracks.
+    pub fn plan_with_signal_blocks(&mut self) {
+        if self.keeps_signal_blocks() {
+            let in_use = with_ids(&self.network.routes).filter(|(_, route)| route.is_in_use());
+            let routes: Vec<RouteId> = in_use.map(|(id, _)| id).collect();
+            set_headways(&mut self.network, &routes, &self.kept.trains, self.options.step);
+        }
     }
 
     pub fn shortest_journey(&self, route: &Route) -> Seconds {
@@ -261,11 +283,23 @@ impl Study {
     /// The furthest apart that two trains can still be in each other's way.
     pub fn longest_separation(&self) -> Seconds {
         let network = &self.network;
-        let gaps = network.links.iter().map(|link| self.gap(link));
+        let gaps = network.links.iter().map(|link| self.conventions().headway(link));
         let crossings = network.nodes.iter().map(|node| node.crossing);
         let conflicts = network.conflicts.iter().map(|conflict| conflict.separation);
         let spacings = network.routes.iter().map(|route| route.spacing);
         gaps.chain(crossings).chain(conflicts).chain(spacings).fold(Seconds::HOUR, Seconds::max) + self.options.step.0
+    }
+
+    /// For line capacity: the scheduled or fixed trains, and so many extra ones on each route.
+    pub fn counted(&self, extra: impl Iterator<Item = (RouteId, u32)>) -> Counted<'_> {
+        let scheduled = self.scheduled().map(|(route, _, frequency)| (route, frequency.trains_in(self.options.hours)));
+        let routes = scheduled.chain(extra).filter(|&(_, trains)| trains > 0);
+        Counted {
+            routes: routes.map(|(route, trains)| (route, trains.into())).collect(),
+            trains: Cow::Borrowed(&self.fixed),
+            window: self.options.from..self.end(),
+            spare_routes: self.growing().map(|(route, _)| route).collect(),
+        }
     }
 
     /// The fixed trains that are under way inside the horizon.

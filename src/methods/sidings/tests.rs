@@ -80,6 +80,7 @@ fn brute_force(input: &Tables) -> Option<f64> {
     let timetable = |number: i64| {
         let (mut digits, mut cost) = ((0..).map(|place| number >> (2 * place) & 3), 0.0);
         let mut occupancy = Occupancy::new(Rules {
+            signal_blocks: true,
             network: &network,
             step: Step(Seconds(300)),
             published: false,

@@ -7,7 +7,8 @@ use crate::ids::{Name, with_ids};
 use crate::railway::Railway;
 use crate::railway::ids::{LinkId, NodeId, RouteId};
 use crate::railway::network::{Network, NodeKind, Route};
-use crate::railway::time::Seconds;
+use crate::railway::occupation::signal_blocks::set_headways;
+use crate::railway::time::{Seconds, Step};
 use crate::railway::timetable::{Call, Timetable, Train};
 use crate::tables::columns::{NODES, SECTIONS, nodes, sections};
 use crate::tables::table::Tables;
@@ -33,6 +34,8 @@ pub struct Variants {
     pub base: Network,
     pub changes: Vec<Change>,
     pub cycle: Seconds,
+    /// The step, where trains keep out of each other's signal blocks. In runs of format 1 they did not.
+    pub signal_step: Option<Step>,
 }
 
 impl Variants {
@@ -42,7 +45,8 @@ impl Variants {
         for route in base.routes.iter_mut().filter(|_| options.swap_weights) {
             route.weight = route.back.map_or(route.weight, |back| railway.network.routes[back].weight);
         }
-        let mut layouts = Self { base, changes: Vec::new(), cycle: options.cycle };
+        let signal_step = (!options.edition.format_1).then_some(options.step);
+        let mut layouts = Self { base, changes: Vec::new(), cycle: options.cycle, signal_step };
         layouts.validate(railway, options)?;
         let (network, mut used) = (&layouts.base, vec![false; layouts.base.links.len()]);
         layouts.routes().flat_map(|(_, route, _)| route.links()).for_each(|link| used[link.section()] = true);
@@ -158,6 +162,10 @@ impl Variants {
                 Work::Siding(node) => network.add_loop(node),
                 Work::Double(link) => network.double(link),
             }
+        }
+        if let Some(step) = self.signal_step {
+            let routes: Vec<RouteId> = self.routes().map(|(route, ..)| route).collect();
+            set_headways(&mut network, &routes, &[], step);
         }
         network
     }

@@ -1,3 +1,95 @@
-//! TODO
+//! What a train holds, where, and for how long. `docs/rules.md` gives the rules.
+//!
+//! Each rule is a file here that turns a train's course into claims. The methods know claims, and no rule by name.
 
-pub mod single_track;
+mod capacity;
+pub mod claim;
+mod closures;
+pub mod conventions;
+pub mod course;
+mod headway;
+pub mod resource;
+mod route_conflicts;
+pub mod rule;
+pub mod signal_blocks;
+mod single_track;
+mod spacing;
+mod station_tracks;
+#[cfg(test)]
+mod tests;
+
+use self::claim::{Claim, Sharing, Stairway};
+use self::conventions::Conventions;
+use self::course::Course;
+use self::resource::Resource;
+use self::rule::Rule;
+use super::closures::Closure;
+use super::network::Network;
+use super::time::Seconds;
+use super::timetable::Call;
+
+/// The rules of one network, as one method reads them.
+pub struct Occupation<'a> {
+    pub network: &'a Network,
+    pub conventions: Conventions,
+    rules: Vec<Box<dyn Rule + 'a>>,
+}
+
+impl<'a> Occupation<'a> {
+    /// With no closures, and the capacities of the `sections` table.
+    pub fn new(network: &'a Network, conventions: Conventions) -> Self {
+        Self::with_limits(network, conventions, &[], capacity::of_table(network))
+    }
+
+    /// `capacities` holds each link's entries an hour.
+    pub fn with_limits(
+        network: &'a Network,
+        conventions: Conventions,
+        closures: &[Closure],
+        capacities: Vec<Option<u32>>,
+    ) -> Self {
+        // A seeded search breaks its ties in this order, so a new rule goes last.
+        let mut rules: Vec<Box<dyn Rule + 'a>> = vec![
+            Box::new(spacing::Spacing { network }),
+            Box::new(route_conflicts::RouteConflicts::new(network)),
+            Box::new(closures::ClosedSections::new(closures)),
+            Box::new(capacity::Capacity { network, per_hour: capacities }),
+            Box::new(single_track::SingleTrack { network, conventions }),
+            Box::new(headway::Headway { network, conventions }),
+            Box::new(station_tracks::StationTracks { network, conventions }),
+            Box::new(closures::ClosedNodes::new(closures)),
+        ];
+        rules.retain(|rule| conventions.makes_timetables || !rule.is_for_planning());
+        Self { network, conventions, rules }
+    }
+
+    /// Rule by rule, and within a rule in running order.
+    pub fn claims(&self, course: &Course) -> Vec<Claim> {
+        let mut claims = Vec::with_capacity(2 * course.stops.len());
+        for rule in &self.rules {
+            rule.claim(course, &mut claims);
+        }
+        claims
+    }
+
+    /// When a train with these calls blocks each part of what it claims. A line has several parts, and all else one.
+    pub fn stairway(&self, claim: &Claim, course: &Course, calls: &[Call]) -> Stairway {
+        let start = claim.from.time(calls);
+        let end = claim.until.time(calls);
+        match (claim.sharing, self.conventions.signal_times) {
+            (Sharing::InOrder { blocks: Some(_), .. }, Some(times)) => {
+                signal_blocks::stairway(self.network, times, course, calls, claim.until.stop)
+            }
+            (Sharing::InOrder { .. }, _) => vec![start..start + claim.clearance, end..end + claim.clearance],
+            _ => Vec::from([start..end + claim.clearance]),
+        }
+    }
+
+    /// Every clearance that some train's claim on the same resource may have.
+    pub fn clearances_like(&self, claim: &Claim) -> Vec<Seconds> {
+        match claim.resource {
+            Resource::Stretch(stretch) => single_track::crossing_times(self.network, stretch),
+            _ => vec![claim.clearance],
+        }
+    }
+}

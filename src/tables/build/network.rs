@@ -86,6 +86,7 @@ impl Builder<'_> {
             remark: row.get(sections::REMARK),
             linking: false,
             stretch: None,
+            signal_headway: None,
         };
         match existing {
             Some(id) if (network.links[id].tracks == 1) != (link.tracks == 1) => {

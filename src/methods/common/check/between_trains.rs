@@ -1,5 +1,6 @@
 //! The rules between trains. Only the surroundings of what changed are looked at again.
 
+use super::line_holds::{USUAL_SIGNALS, signal_blocks, type_of};
 use super::timeline::{Claim, Claims};
 use crate::ids::Name;
 use crate::methods::saturation::results::Breach;
@@ -21,6 +22,8 @@ pub struct Rules<'a> {
     pub step: Step,
     pub published: bool,
     pub default_headway: Seconds,
+    /// Trains keep out of each other's signal blocks.
+    pub signal_blocks: bool,
     /// After how long the timetable repeats, if the rules wrap round.
     pub period: Option<Seconds>,
 }
@@ -31,6 +34,7 @@ enum Resource {
     Stretch(StretchId),
     SingleSection(LinkId),
     Line(LinkId),
+    SignalBlock(LinkId, usize),
     Capacity(LinkId),
     Conflict(usize),
     Spacing(RouteId),
@@ -40,7 +44,7 @@ enum Resource {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Among {
     FixedTrains,
-    /// Those in which a train that the engine placed has a part.
+    /// Those in which a train that the method placed has a part.
     PlacedTrains,
 }
 
@@ -132,6 +136,17 @@ impl<'a> Occupancy<'a> {
             }
             claim(Resource::Capacity(network.counted_as(id)), entry, entry + Seconds::HOUR, none);
             match link.stretch {
+                None if link.blocks.is_some() && self.rules.signal_blocks => {
+                    claim(Resource::Line(id), entry, exit, link.headway.unwrap_or(none) + link.buffer);
+                    // Trains may change tracks between the signals, so with several only the entry is certain.
+                    let certain = if link.tracks_each_way() == 1 { usize::MAX } else { 1 };
+                    let blocks = signal_blocks(network, &train.calls, at + 1, type_of(network, train), USUAL_SIGNALS);
+                    // Rounding lets a tenth of a step go, and a block's own ends are rounded to a second.
+                    let rounding = Seconds(self.rules.step.0.0 / 10) + INSTANT;
+                    for (block, (start, end)) in blocks.into_iter().take(certain).enumerate() {
+                        claim(Resource::SignalBlock(id, block), start, end + link.buffer - rounding, none);
+                    }
+                }
                 None => claim(
                     Resource::Line(id),
                     entry,
@@ -180,10 +195,12 @@ impl<'a> Occupancy<'a> {
                 limited(network.nodes[node].tracks.unwrap_or(u32::MAX), "too few tracks", &whole)
             }
             Resource::Capacity(link) => {
-                self.capacities
-                    .get(&link)
-                    .into_iter()
-                    .for_each(|&limit| limited(limit, "over capacity in one hour", &whole));
+                if let Some(&limit) = self.capacities.get(&link) {
+                    limited(limit, "over capacity in one hour", &whole);
+                }
+            }
+            Resource::SignalBlock(link, _) => {
+                limited(network.links[link].tracks_each_way(), "too many in one signal block", &whole)
             }
             Resource::Line(link) if network.links[link].tracks_each_way() > 1 => {
                 let tracks = network.links[link].tracks_each_way();
@@ -321,7 +338,9 @@ impl<'a> Occupancy<'a> {
             Resource::Station(node) => format!("station {}", network.nodes[node].id),
             Resource::Stretch(stretch) => format!("single track {}", network.stretch_name(stretch)),
             Resource::SingleSection(link) => format!("single track {}", network.link_name(link)),
-            Resource::Line(link) | Resource::Capacity(link) => format!("section {}", network.link_name(link)),
+            Resource::Line(link) | Resource::SignalBlock(link, _) | Resource::Capacity(link) => {
+                format!("section {}", network.link_name(link))
+            }
             Resource::Conflict(at) => format!("conflict at {}", network.nodes[network.conflicts[at].node].id),
             Resource::Spacing(route) => format!("spacing of {}", network.routes[route].name),
         }

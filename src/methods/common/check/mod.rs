@@ -2,5 +2,6 @@
 
 pub mod between_trains;
 pub mod faults;
+pub mod line_holds;
 pub mod running;
 pub mod timeline;

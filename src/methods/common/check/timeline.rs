@@ -105,7 +105,16 @@ mod tests {
         let (rng, mut refused) = (&mut fastrand::Rng::with_seed(1), 0);
         for period in [None, Some(Seconds::HOUR * 12)] {
             let (network, step) = (&railway.network, Step(Seconds(60)));
-            let empty = || Occupancy::new(Rules { network, step, published: false, default_headway: step.0, period });
+            let empty = || {
+                Occupancy::new(Rules {
+                    network,
+                    step,
+                    published: false,
+                    default_headway: step.0,
+                    signal_blocks: true,
+                    period,
+                })
+            };
             let (mut growing, mut kept) = (empty(), Vec::<Train>::new());
             for number in 0..500 {
                 let (mut time, first) = (step.0 * rng.i64(0..720), rng.u32(0..3));

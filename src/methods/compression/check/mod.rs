@@ -1,16 +1,18 @@
 //! Confirms a compression: orders hold, no overlap grew, and every train rests on a chain of
 //! touching blocks down to zero, which proves the result least.
 
-pub mod section_rates;
+mod blocks;
+mod section_rates;
+mod turnarounds;
 
+use self::turnarounds::Turn;
 use super::options::CompressionOptions;
 use super::results::{CircuitStep, Contact, ResourceUse, Shift, Summary};
-use super::stairways::Stairways;
 use crate::error::Result;
 use crate::ids::Name;
 use crate::methods::common::check::faults::Faults;
 use crate::railway::Railway;
-use crate::railway::blocking::Block;
+use crate::railway::blocking::{Block, Blocking};
 use crate::railway::ids::{ResourceId, TrainId};
 use crate::railway::time::Seconds;
 use crate::tables::results::Results;
@@ -19,8 +21,9 @@ use std::collections::BinaryHeap;
 
 const TOLERANCE: f64 = 1e-4;
 
-struct Checker<'a> {
-    stairways: Stairways<'a>,
+struct Checker {
+    blocking: Blocking,
+    turns: Vec<Turn>,
     /// By resource, then train.
     blocks: Vec<Vec<Block>>,
     trains: Vec<Shift>,
@@ -29,18 +32,30 @@ struct Checker<'a> {
 
 pub fn check(railway: &Railway, options: &CompressionOptions, results: &Results) -> Result<Vec<String>> {
     let Some(summary) = results.first::<Summary>()? else { return Ok(Vec::new()) };
-    let (stairways, trains) = (Stairways::restore(railway, options, results)?, results.all::<Shift>()?);
-    if !trains.iter().map(|row| &row.train).eq(&stairways.blocking.trains.list) {
+    let blocking = blocks::expected(railway, options)?;
+    if options.uses_timetable(railway)
+        && let Some(difference) = blocks::difference(&blocking, &results.all()?)
+    {
+        return Ok(vec![difference]);
+    }
+    let mut trains = results.all::<Shift>()?;
+    trains.sort_by_cached_key(|row| blocking.trains.find::<TrainId>(&row.train));
+    if !trains.iter().map(|row| &row.train).eq(&blocking.trains.list) {
         return Ok(vec!["the stored trains are not those of the input".into()]);
     }
-    let mut blocks = vec![Vec::new(); stairways.blocking.resources.list.len()];
-    stairways.blocking.blocks.iter().for_each(|block| blocks[block.resource].push(*block));
-    blocks.iter_mut().for_each(|own| own.sort_by_key(|block| block.train));
-    let mut checker = Checker { stairways, blocks, trains, faults: Faults::default() };
+    let mut blocks = vec![Vec::new(); blocking.resources.list.len()];
+    for block in &blocking.blocks {
+        blocks[block.resource].push(*block);
+    }
+    for own in &mut blocks {
+        own.sort_by_key(|block| block.train);
+    }
+    let turns = turnarounds::between_kept(railway, options, &blocking.trains);
+    let mut checker = Checker { blocking, turns, blocks, trains, faults: Faults::default() };
     checker.orders(None);
     checker.resting(&results.all()?);
     checker.contour(&summary, &results.all()?, options.min_resources);
-    crate::methods::compression::check::section_rates::check(railway, options, results, &mut checker.faults)?;
+    section_rates::check(railway, options, results, &mut checker.faults)?;
     if let Some(period) = options.period {
         let cycle = summary.cycle_s.unwrap_or(f64::NAN);
         checker.orders(Some((period, cycle)));
@@ -49,7 +64,7 @@ pub fn check(railway: &Railway, options: &CompressionOptions, results: &Results)
     Ok(checker.faults.0)
 }
 
-impl Checker<'_> {
+impl Checker {
     /// Tests the plain shifts, or with a period and a cycle time the cyclic ones over two laps.
     fn orders(&mut self, cyclic: Option<(Seconds, f64)>) {
         let (trains, faults) = (&self.trains, &mut self.faults);
@@ -60,7 +75,7 @@ impl Checker<'_> {
                 trains[train].shift_s.as_f64()
             }
         };
-        for (own, name) in self.blocks.iter().zip(&self.stairways.blocking.resources.list) {
+        for (own, name) in self.blocks.iter().zip(&self.blocking.resources.list) {
             let copies = |block: &Block| {
                 let (period, cycle) = cyclic.unwrap_or_default();
                 let laps = if cyclic.is_some() { block.start.0.div_euclid(period.0) } else { 0 };
@@ -99,26 +114,26 @@ impl Checker<'_> {
                 largest_shift.push(at);
             }
         }
-        for turn in self.stairways.turns.iter().filter(|turn| turn.periods == 0 || cyclic.is_some()) {
+        for turn in self.turns.iter().filter(|turn| turn.periods == 0 || cyclic.is_some()) {
             let allowed =
                 shift_of(turn.departing) - shift_of(turn.arriving) + turn.periods as f64 * cyclic.unwrap_or_default().1;
-            faults.require(allowed >= turn.gap.as_f64() - TOLERANCE, || format!("the {} is too short", turn.name));
+            faults.require(allowed >= turn.gap.as_f64() - TOLERANCE, || {
+                format!("the turnaround {}→{} is too short", trains[turn.arriving].train, trains[turn.departing].train)
+            });
         }
     }
 
     fn blocks_of(&self, resource: &Name, train: TrainId) -> &[Block] {
-        let Some(own) = self.stairways.blocking.resources.find::<ResourceId>(resource).map(|id| &self.blocks[id])
-        else {
+        let Some(own) = self.blocking.resources.find::<ResourceId>(resource).map(|id| &self.blocks[id]) else {
             return &[];
         };
         &own[own.partition_point(|block| block.train < train)..own.partition_point(|block| block.train <= train)]
     }
 
     fn resting(&mut self, contacts: &[Contact]) {
-        let (names, shift) = (&self.stairways.blocking.trains, |train: TrainId| self.trains[train].shift_s);
+        let (names, shift) = (&self.blocking.trains, |train: TrainId| self.trains[train].shift_s);
         let (mut carries, mut grounded) = (vec![Vec::new(); self.trains.len()], Vec::new());
         let turns: rustc_hash::FxHashSet<_> = self
-            .stairways
             .turns
             .iter()
             .filter(|turn| turn.periods == 0)
@@ -157,7 +172,7 @@ impl Checker<'_> {
     }
 
     fn contour(&mut self, summary: &Summary, uses: &[ResourceUse], min_resources: u32) {
-        let (names, mut on_top, mut occupation) = (&self.stairways.blocking, vec![0; self.trains.len()], Seconds::ZERO);
+        let (names, mut on_top, mut occupation) = (&self.blocking, vec![0; self.trains.len()], Seconds::ZERO);
         let end = |block: &Block| block.end + self.trains[block.train].shift_s;
         let mut faults = Faults::default();
         faults.same("the count of resources", uses.iter().filter(|own| own.blocks > 0).count(), self.blocks.len());
@@ -189,7 +204,7 @@ impl Checker<'_> {
 
     /// The circuit is made of real constraints, so no shorter cycle can run.
     fn circuit(&mut self, steps: &[CircuitStep], period: Seconds, cycle: f64) {
-        let names = &self.stairways.blocking.trains;
+        let names = &self.blocking.trains;
         let is_real = |step: &CircuitStep| {
             let (from, to) = (names.find(&step.train)?, names.find(&step.next_train)?);
             let needs = |first: &Block, second: &Block| {
@@ -200,7 +215,7 @@ impl Checker<'_> {
                 .blocks_of(&step.resource, from)
                 .iter()
                 .any(|first| self.blocks_of(&step.resource, to).iter().any(|second| needs(first, second)));
-            let mut turns = self.stairways.turns.iter();
+            let mut turns = self.turns.iter();
             Some(
                 on_block
                     || turns.any(|turn| {

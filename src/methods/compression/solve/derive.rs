@@ -1,20 +1,25 @@
 //! Blocking times from a macroscopic timetable.
 
+use crate::error::{Error, Result};
 use crate::ids::Name;
 use crate::limits::CALLS;
-use crate::methods::common::section_use::{Stairway, by_headway};
+use crate::methods::common::section_use::LineSection;
 use crate::methods::compression::options::CompressionOptions;
 use crate::methods::compression::stairways::repetition_name;
 use crate::railway::Railway;
 use crate::railway::blocking::{Block, Blocking};
-use crate::railway::ids::{LinkId, NodeId, ResourceId, TrainId};
-use crate::railway::network::{Network, NodeKind};
-use crate::railway::occupation::single_track::over_stretches;
+use crate::railway::ids::{NodeId, ResourceId, TrainId};
+use crate::railway::network::Network;
+use crate::railway::occupation::Occupation;
+use crate::railway::occupation::claim::{Claim, Sharing, Stairway};
+use crate::railway::occupation::course::Course;
+use crate::railway::occupation::resource::Resource;
 use crate::railway::time::Seconds;
-use crate::railway::timetable::{Leg, Train};
+use crate::railway::timetable::Train;
 use crate::railway::zone::Zone;
 use rustc_hash::FxHashMap;
-use std::collections::BTreeMap;
+use std::borrow::Cow;
+use std::ops::Range;
 
 #[derive(Default)]
 pub struct Derived {
@@ -35,164 +40,142 @@ impl Derived {
             .for_each(|node| inside[node] = true);
         self.ends.iter().map(|ends| ends.iter().all(|&node| inside[node])).collect()
     }
+}
 
-    fn resource(&mut self, name: String, ends: [NodeId; 2], section: Option<&str>) -> ResourceId {
-        let id: ResourceId = self.blocking.resources.add(&name.into());
-        if usize::from(id) == self.ends.len() {
-            self.ends.push(ends);
-            self.sections.push(section.map(Name::from));
+/// A train's claim on a resource with several tracks or parts, before it has been given a track.
+struct Visit {
+    train: usize,
+    start: Seconds,
+    end: Seconds,
+    stairway: Stairway,
+}
+
+struct Deriver<'a> {
+    network: &'a Network,
+    trains: &'a [Train],
+    derived: Derived,
+    /// Ids are given as blocks need them, so that every train and resource has a block.
+    train_ids: Vec<Option<TrainId>>,
+    /// By resource, track and part.
+    resource_ids: FxHashMap<(Resource, usize, usize), ResourceId>,
+}
+
+pub fn derive(railway: &Railway, options: &CompressionOptions) -> Result<Derived> {
+    let network = &railway.network;
+    let trains = trains_of(railway, options)?;
+    let occupation = Occupation::new(network, options.conventions());
+    let mut deriver = Deriver {
+        network,
+        trains: &trains,
+        derived: Derived::default(),
+        train_ids: vec![None; trains.len()],
+        resource_ids: FxHashMap::default(),
+    };
+    let mut shared = FxHashMap::<Resource, (Sharing, Vec<Visit>)>::default();
+    for (number, train) in trains.iter().enumerate() {
+        let course = Course::of_train(network, train);
+        let mut claims = occupation.claims(&course);
+        claims.sort_by_key(Claim::is_an_event);
+        for claim in claims {
+            let start = claim.from.time(&train.calls);
+            let end = claim.until.time(&train.calls);
+            if claim.sharing == Sharing::OneAtATime {
+                deriver.block(number, claim.resource, claim.sharing, 0, 0, start..end + claim.clearance);
+            } else if start < end || claim.counts_an_instant || matches!(claim.sharing, Sharing::InOrder { .. }) {
+                let stairway = occupation.stairway(&claim, &course, &train.calls);
+                let visits = &mut shared.entry(claim.resource).or_insert((claim.sharing, Vec::new())).1;
+                visits.push(Visit { train: number, start, end, stairway });
+            }
         }
-        id
+    }
+    let mut shared: Vec<_> = shared.into_iter().collect();
+    shared.sort_by_key(|(resource, _)| *resource);
+    for (resource, (sharing, visits)) in shared {
+        deriver.share_out(resource, sharing, visits);
+    }
+    Ok(deriver.derived)
+}
+
+impl Deriver<'_> {
+    /// First come, first served. On a line a train takes the track on which it follows furthest behind,
+    /// and at a station the one that has been free for longest.
+    fn share_out(&mut self, resource: Resource, sharing: Sharing, mut visits: Vec<Visit>) {
+        visits.sort_by_key(|visit| (visit.start, visit.end));
+        let is_line = matches!(sharing, Sharing::InOrder { .. });
+        let mut last_on = vec![None::<Range<Seconds>>; sharing.at_once().unwrap_or(1).max(1) as usize];
+        for visit in visits {
+            let closeness = |last: &Range<Seconds>| match is_line {
+                true => (last.start - visit.start).max(last.end - visit.end),
+                false => last.end,
+            };
+            let track = (0..last_on.len()).min_by_key(|&track| last_on[track].as_ref().map(closeness)).unwrap_or(0);
+            if is_line || last_on[track].as_ref().is_none_or(|last| last.end < visit.end) {
+                last_on[track] = Some(visit.start..visit.end);
+            }
+            for (part, during) in visit.stairway.into_iter().enumerate() {
+                self.block(visit.train, resource, sharing, track, part, during);
+            }
+        }
     }
 
-    fn block(&mut self, train: &Train, resource: ResourceId, start: Seconds, end: Seconds) {
-        let train: TrainId = self.blocking.trains.add(&train.name);
-        self.blocking.blocks.push(Block { train, resource, start, end });
+    fn block(
+        &mut self,
+        train: usize,
+        claimed: Resource,
+        sharing: Sharing,
+        track: usize,
+        part: usize,
+        during: Range<Seconds>,
+    ) {
+        let derived = &mut self.derived;
+        let resource = *self.resource_ids.entry((claimed, track, part)).or_insert_with(|| {
+            let (whole, name) = names(&claimed.label(self.network), sharing, track, part);
+            let id: ResourceId = derived.blocking.resources.add(&name.into());
+            if usize::from(id) == derived.ends.len() {
+                derived.ends.push(claimed.ends(self.network));
+                derived.sections.push(LineSection::holding(claimed).map(|_| whole.into()));
+            }
+            id
+        });
+        let name = &self.trains[train].name;
+        let train = *self.train_ids[train].get_or_insert_with(|| derived.blocking.trains.add(name));
+        derived.blocking.blocks.push(Block { train, resource, start: during.start, end: during.end });
     }
 }
 
-/// A train on a link, with the stop that it came from.
-type Passage<'a> = (&'a Train, usize, Leg);
-
-pub fn derive(railway: &Railway, options: &CompressionOptions) -> Derived {
-    let (network, trains) = (&railway.network, trains_of(railway, options));
-    let (mut derived, mut lines, mut stands) =
-        (Derived::default(), BTreeMap::<LinkId, Vec<Passage>>::new(), BTreeMap::<NodeId, Vec<_>>::new());
-    let mut conflicts = FxHashMap::<_, Vec<_>>::default();
-    for (at, conflict) in network.conflicts.iter().enumerate() {
-        std::collections::BTreeSet::from(conflict.moves)
-            .into_iter()
-            .for_each(|(route, event)| conflicts.entry((conflict.node, route)).or_default().push((at, event)));
-    }
-    for train in &trains {
-        stretches(&mut derived, network, train);
-        for (at, leg) in train
-            .legs(network)
-            .enumerate()
-            .filter(|(_, leg)| !network.links[leg.link].linking && !network.links[leg.link].is_single())
-        {
-            lines.entry(leg.link).or_default().push((train, at, leg));
-        }
-        let route = train.route.as_ref().and_then(|name| network.route_ids.find(name));
-        for call in &train.calls {
-            let node = &network.nodes[call.node];
-            if node.tracks.is_some()
-                && node.kind != NodeKind::Boundary
-                && (call.dwell() > Seconds::ZERO || network.passing_needs_track(call.node))
-            {
-                stands.entry(call.node).or_default().push((train, call));
-            }
-            for &(at, event) in route.and_then(|route| conflicts.get(&(call.node, route))).into_iter().flatten() {
-                let conflict = &network.conflicts[at];
-                let [a, b] = conflict
-                    .moves
-                    .map(|(route, event)| format!("{} {}", network.routes[route].name, &event.word()[..3]));
-                let resource = derived.resource(format!("{} conflict {a}/{b}", node.id), [call.node; 2], None);
-                derived.block(train, resource, call.time(event), call.time(event) + conflict.separation);
-            }
-        }
-    }
-    lines.into_iter().for_each(|(link, passages)| double_track(&mut derived, network, options, link, passages));
-    for (node, mut calls) in stands {
-        // First come, first served: each train takes the track that has been free for longest.
-        calls.sort_by_key(|(_, call)| (call.arrival, call.departure));
-        let mut free_since = vec![None; network.nodes[node].tracks.unwrap_or(1).max(1) as usize];
-        for (train, call) in calls {
-            let track = (0..free_since.len()).min_by_key(|&track| free_since[track]).unwrap_or(0);
-            free_since[track] = free_since[track].max(Some(call.departure));
-            let resource = derived.resource(format!("{} track {}", network.nodes[node].id, track + 1), [node; 2], None);
-            derived.block(train, resource, call.arrival, call.departure);
-        }
-    }
-    derived
+/// The name of one track of a resource, and of one part of that track.
+fn names(label: &str, sharing: Sharing, track: usize, part: usize) -> (String, String) {
+    let whole = match sharing {
+        Sharing::AtMost(_) | Sharing::InOrder { tracks: 2.., .. } => format!("{label} track {}", track + 1),
+        _ => label.to_string(),
+    };
+    let name = match sharing {
+        Sharing::InOrder { blocks: Some(_), .. } => format!("{whole} block {}", part + 1),
+        Sharing::InOrder { .. } if part == 0 => format!("{whole} entry"),
+        Sharing::InOrder { .. } => format!("{whole} exit"),
+        _ => whole.clone(),
+    };
+    (whole, name)
 }
 
 /// With a whole window, a repeating timetable's other periods reach into it too.
-pub fn trains_of(railway: &Railway, options: &CompressionOptions) -> Vec<Train> {
-    let ((Some(from), Some(to)), Some(period), None) = (options.window(), railway.timetable.period, options.period)
-    else {
-        return railway.timetable.trains.clone();
+pub fn trains_of<'a>(railway: &'a Railway, options: &CompressionOptions) -> Result<Cow<'a, [Train]>> {
+    let timetable = &railway.timetable;
+    let ((Some(from), Some(to)), Some(period), None) = (options.window(), timetable.period, options.period) else {
+        return Ok(Cow::Borrowed(&timetable.trains));
     };
-    let starts: FxHashMap<&Name, Seconds> =
-        railway.timetable.trains.iter().map(|train| (&train.name, train.start())).collect();
-    let named = |train: Train| Train {
-        name: repetition_name(&train.name, (train.start() - starts[&train.name]).0 / period.0),
-        ..train
-    };
+    let starts: FxHashMap<&Name, Seconds> = timetable.trains.iter().map(|train| (&train.name, train.start())).collect();
+    let mut trains = Vec::new();
     let mut calls = 0;
-    let within_limit = |train: &Train| {
+    // A train blocks signals ahead of it before it starts.
+    for train in timetable.between(from, to + Seconds::HOUR) {
         calls += train.calls.len();
-        calls <= CALLS
-    };
-    railway.timetable.between(from, to + Seconds::HOUR).take_while(within_limit).map(named).collect()
-}
-
-fn stretches(derived: &mut Derived, network: &Network, train: &Train) {
-    let time = |(stop, event): (usize, _)| train.calls[stop].time(event);
-    for passage in over_stretches(network, &train.calls.iter().map(|call| call.node).collect::<Vec<_>>()) {
-        let (links, name) = (&network.stretches[passage.stretch].links, network.stretch_name(passage.stretch));
-        let resource = derived.resource(
-            name.clone(),
-            [network.links[links[0]].from, network.links[links[links.len() - 1]].to],
-            Some(&name),
-        );
-        derived.block(train, resource, time(passage.from), time(passage.until) + passage.crossing);
-    }
-}
-
-fn double_track(
-    derived: &mut Derived,
-    network: &Network,
-    options: &CompressionOptions,
-    id: LinkId,
-    mut passages: Vec<Passage>,
-) {
-    let (link, name) = (&network.links[id], network.arc_name(id));
-    let ends = [link.from, link.to];
-    passages.sort_by_key(|(.., leg)| (leg.entry, leg.exit));
-    let mut last_on = vec![None::<Leg>; link.tracks_each_way() as usize];
-    for (train, at, leg) in passages {
-        // Of several tracks, the one on which the train follows furthest behind.
-        let closeness = |last: Option<Leg>| last.map(|last| (last.entry - leg.entry).max(last.exit - leg.exit));
-        let track = (0..last_on.len()).min_by_key(|&track| closeness(last_on[track])).unwrap_or(0);
-        last_on[track] = Some(leg);
-        let section = if last_on.len() > 1 { format!("{name} track {}", track + 1) } else { name.clone() };
-        for (nth, (start, end)) in stairway(network, options, train, at, leg).into_iter().enumerate() {
-            let part = match link.blocks {
-                Some(_) => format!("{section} block {}", nth + 1),
-                None => format!("{section} {}", ["entry", "exit"][nth]),
-            };
-            let resource = derived.resource(part, ends, Some(&section));
-            derived.block(train, resource, start, end);
+        if calls > CALLS {
+            let message = format!("the repeating timetable has over {CALLS} calls in this window");
+            return Err(Error::too_large(message).help("bring --from and --to closer, or use --period"));
         }
+        let periods = (train.start() - starts[&train.name]).0 / period.0;
+        trains.push(Train { name: repetition_name(&train.name, periods), ..train });
     }
-}
-
-/// What a train blocks on double track, on its leg number `at`.
-pub fn stairway(network: &Network, options: &CompressionOptions, train: &Train, at: usize, leg: Leg) -> Stairway {
-    let link = &network.links[leg.link];
-    let Some(blocks) = link.blocks else { return by_headway(leg, link.headway.unwrap_or(options.headway)) };
-    let per_block =
-        |leg: Leg| (leg.exit - leg.entry).as_f64() / f64::from(network.links[leg.link].blocks.unwrap_or(blocks));
-    let route = train.route.as_ref().and_then(|name| network.route_ids.find::<usize>(name));
-    let length = route
-        .and_then(|route| network.type_named(network.routes[route].train_type.as_ref())?.length)
-        .unwrap_or(options.train_length);
-    let clearing = link
-        .km
-        .filter(|&km| km > 0.0)
-        .map_or(0.0, |km| (length / 1000.0 / km).min(100.0) * (leg.exit - leg.entry).as_f64());
-    let before = at
-        .checked_sub(1)
-        .filter(|_| train.calls[at].dwell() == Seconds::ZERO)
-        .and_then(|before| train.legs(network).nth(before));
-    let first_approach =
-        before.map_or(0.0, |before| per_block(if network.links[before.link].blocks.is_some() { before } else { leg }));
-    let blocked = |block: u32| {
-        let enters = per_block(leg) * f64::from(block);
-        let approach = if block == 0 { first_approach } else { per_block(leg) };
-        let start = leg.entry + Seconds((enters - approach).round() as i64) - options.route_setting - options.sighting;
-        (start, leg.entry + Seconds((enters + per_block(leg) + clearing).round() as i64) + options.release)
-    };
-    (0..blocks).map(blocked).collect()
+    Ok(Cow::Owned(trains))
 }

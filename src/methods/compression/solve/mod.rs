@@ -2,7 +2,7 @@
 
 mod critical;
 mod cyclic;
-mod derive;
+pub mod derive;
 mod order;
 pub mod sections;
 mod sections_format_1;
@@ -13,7 +13,7 @@ use self::critical::Ranking;
 use self::order::{Constraint, Groups};
 use super::options::CompressionOptions;
 use super::results::{Contact, DerivedBlock, Overlap, Pair, Part, ResourceUse, SectionUse, Shift, Summary, ZoneUse};
-use super::stairways::{Stairways, uses_timetable};
+use super::stairways::Stairways;
 use crate::control::Control;
 use crate::error::{Error, Problem, Result};
 use crate::ids::with_ids;
@@ -40,7 +40,17 @@ pub fn compress(railway: &Railway, options: &CompressionOptions, control: &Contr
         let help = "import a blocking table, a timetable or a GTFS feed, or name a saturation run with --run";
         return Err(Error::input("this scenario has no blocking table and no timetable table").help(help));
     }
-    let derived = uses_timetable(railway, options).then(|| derive::derive(railway, options));
+    let derived = options.uses_timetable(railway).then(|| derive::derive(railway, options)).transpose()?;
+    compress_blocks(railway, options, derived, control)
+}
+
+/// With no derived blocks, it takes those of the `blocking` table.
+pub fn compress_blocks(
+    railway: &Railway,
+    options: &CompressionOptions,
+    derived: Option<derive::Derived>,
+    control: &Control,
+) -> Result<Outcome> {
     let all = derived.as_ref().map_or(&railway.blocking, |derived| &derived.blocking);
     let select = |zone: Option<&Zone>| {
         let members = zone.map(|zone| {

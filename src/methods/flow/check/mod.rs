@@ -1,6 +1,11 @@
 //! Tests each stored flow solution against the rows of its model.
 
-use super::case::{ArcTimes, FlowCase};
+mod model;
+mod paths;
+mod times;
+
+use self::model::Model;
+use self::times::ArcTimes;
 use super::options::FlowOptions;
 use super::results::{Arc, Summary, Trains};
 use crate::error::Result;
@@ -20,7 +25,19 @@ fn equal(a: f64, b: f64) -> bool {
 
 pub fn check(railway: &Railway, options: &FlowOptions, results: &Results) -> Result<Vec<String>> {
     let Some(summary) = results.first::<Summary>()? else { return Ok(Vec::new()) };
-    let (case, rows, mut all) = (FlowCase::new(railway, options)?, results.all::<Trains>()?, Vec::new());
+    let mut network = railway.network.clone();
+    if let Some(tracks) = options.tracks {
+        for link in &mut network.links {
+            link.tracks = tracks;
+        }
+        network.derive();
+    }
+    let case = match Model::new(railway, &network, options, &results.all()?, &results.all()?) {
+        Ok(model) => model,
+        Err(fault) => return Ok(vec![fault]),
+    };
+    let rows = results.all::<Trains>()?;
+    let mut all = Vec::new();
     for (model, total) in [
         ("lower", summary.lower),
         ("estimate", summary.estimate),
@@ -33,6 +50,12 @@ pub fn check(railway: &Railway, options: &FlowOptions, results: &Results) -> Res
         let whole = own.len() == total.map_or(0, |_| case.streams.len())
             && equal(solution.trains.iter().sum(), total.unwrap_or(0.0));
         solution.faults.require(whole, || "its trains do not add up to the summary's figure".into());
+        let is_for = |(row, stream): (&&Trains, &model::Stream)| {
+            row.train_type == stream.train_type && row.corridor == case.corridors[case.paths[stream.path].corridor].name
+        };
+        solution
+            .faults
+            .require(own.iter().zip(&case.streams).all(is_for), || "its rows are not those of the paths".into());
         if own.len() == case.streams.len() {
             solution.traffic(options.balanced);
             solution.sections();
@@ -51,7 +74,7 @@ pub fn check(railway: &Railway, options: &FlowOptions, results: &Results) -> Res
 }
 
 struct Solution<'a> {
-    case: &'a FlowCase,
+    case: &'a Model<'a>,
     /// By stream.
     trains: Vec<f64>,
     faults: Faults,
@@ -101,7 +124,7 @@ impl Solution<'_> {
     }
 
     fn sections(&mut self) {
-        let (network, used) = (&self.case.network, self.minutes(|arc| arc.run + arc.dwell));
+        let (network, used) = (self.case.network, self.minutes(|arc| arc.run + arc.dwell));
         for (id, link) in with_ids::<LinkId, _>(&network.links).filter(|(_, link)| !link.is_single()) {
             self.fits(used[id] / f64::from(link.tracks_each_way()), || format!("section {}", network.arc_name(id)));
         }
@@ -114,7 +137,7 @@ impl Solution<'_> {
 
     fn worst_waits(&mut self) {
         let (network, waits, dwells, trains) = (
-            &self.case.network,
+            self.case.network,
             self.minutes(|arc| arc.dwell + arc.wait),
             self.minutes(|arc| arc.dwell),
             self.minutes(|_| 1.0),
@@ -139,7 +162,7 @@ impl Solution<'_> {
 
     /// An average of solutions fits the nodes only as well as the stored residual says.
     fn expected_waits(&mut self, arcs: &[Arc], residual: f64) {
-        let (network, mut delayed) = (&self.case.network, vec![0.0; self.case.network.links.len()]);
+        let (network, mut delayed) = (self.case.network, vec![0.0; self.case.network.links.len()]);
         arcs.iter()
             .filter_map(|arc| Some((network.link_named(&arc.from_node, &arc.to_node)?, arc.delayed_share)))
             .for_each(|(link, share)| delayed[link] = share);

@@ -45,7 +45,10 @@ impl Found<'_> {
 
 /// `ready` is called once the input is known to be sound.
 pub fn solve(railway: &Railway, options: &FlowOptions, control: &Control, ready: impl Fn()) -> Result<Outcome> {
-    let case = FlowCase::new(railway, options)?;
+    solve_case(FlowCase::new(railway, options)?, options, control, ready)
+}
+
+pub fn solve_case(case: FlowCase, options: &FlowOptions, control: &Control, ready: impl Fn()) -> Result<Outcome> {
     let model = Model::new(&case, options, 1.0);
     let upper = match model.program.solve_within(control)? {
         Verdict::Solved(solution) => Found { model: model.clone(), solution: Some(solution), proven: true },

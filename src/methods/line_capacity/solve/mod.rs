@@ -8,15 +8,15 @@ use super::results::SectionCapacity;
 use crate::control::{Control, Status};
 use crate::error::{Error, Result};
 use crate::methods::common::assumptions::Scope;
-use crate::methods::common::section_use::{self, LineSection, Use};
+use crate::methods::common::section_use::{self, LineSection};
 use crate::methods::notes::Note;
 use crate::methods::outcome::Outcome;
 use crate::railway::Railway;
 use crate::railway::ids::LinkId;
 use crate::railway::network::Link;
-use crate::railway::timetable::{Leg, Train};
+use crate::railway::occupation::Occupation;
+use crate::railway::occupation::conventions::Conventions;
 use crate::tables::results::Results;
-use std::collections::BTreeMap;
 
 const MOST_AN_HOUR: u32 = 3600;
 
@@ -54,21 +54,26 @@ pub fn per_hour(source: CapacitySource, link: &Link, means: &Means, options: &Qu
     }
 }
 
-/// Where a timetable is counted, its trains have an order, and a section's occupation is the one that compression gives.
-fn timetabled(railway: &Railway, options: &LineCapacityOptions) -> Option<BTreeMap<LineSection, Use>> {
-    let window = options.window(railway).filter(|_| !options.edition.format_1)?;
-    let trains: Vec<Train> = railway.timetable.between(window.start, window.end).collect();
-    let headway = |leg: Leg| railway.network.links[leg.link].headway.unwrap_or(options.headway);
-    let place = |entry| window.contains(&entry).then_some(entry);
-    Some(section_use::all(&railway.network, trains.iter(), place, |_, _, leg| {
-        section_use::by_headway(leg, headway(leg))
-    }))
+pub fn solve(railway: &Railway, options: &LineCapacityOptions, control: &Control) -> Result<Outcome> {
+    solve_under(railway, options, Conventions::line_capacity(options.headway, options.edition.format_1), control)
 }
 
-pub fn solve(railway: &Railway, options: &LineCapacityOptions, control: &Control) -> Result<Outcome> {
-    let (network, (traffic, hours)): (_, (Traffic, f64)) = (&railway.network, options.traffic(railway));
+pub fn solve_under(
+    railway: &Railway,
+    options: &LineCapacityOptions,
+    conventions: Conventions,
+    control: &Control,
+) -> Result<Outcome> {
+    let network = &railway.network;
+    let counted = options.counted(railway);
+    let hours = counted.hours();
+    let traffic = Traffic::new(network, conventions, &counted);
     control.go_on()?;
-    let in_order = timetabled(railway, options);
+    // A timetable's trains have an order, and a section's occupation is then the one that compression gives.
+    let in_order = (options.window(railway).is_some() && !options.edition.format_1).then(|| {
+        let place = |entry| counted.window.contains(&entry).then_some(entry);
+        section_use::all(&Occupation::new(network, conventions), &counted.trains, place)
+    });
     let row = |(id, link): (LinkId, &Link)| {
         let (means, trains_per_hour) = (traffic.means(id), traffic.trains_on(id) / hours);
         let per_track = trains_per_hour / f64::from(link.tracks_each_way());
@@ -115,7 +120,6 @@ pub fn solve(railway: &Railway, options: &LineCapacityOptions, control: &Control
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{recheck, solve, tables};
 
     /// A LUKS report from C. Wink's dissertation data (CC BY 4.0).
     #[test]
@@ -135,22 +139,5 @@ mod tests {
         let most = [0.5, 1.0, 1.2, 1.5]
             .map(|quality| most_within_quality(&means, 1440.0, 1, &QualityOptions { quality, ..defaults.quality }));
         assert_eq!(most, [116, 152, 163, 176]);
-    }
-
-    #[test]
-    fn a_slow_leader_adds_its_lead_to_the_mean_headway() {
-        // Of four ordered pairs, one needs 3 + 4 minutes: the mean is 4, and 75 % of an hour holds 11.
-        let railway = tables(&[
-            ("nodes", "node\nA\nB"),
-            ("sections", "from,to,headway\nA,B,3"),
-            ("routes", "route,type,per_hour\nfast,odd,2\nslow,freight,2"),
-            ("route_stops", "route,seq,node,run\nfast,1,A,\nfast,2,B,6\nslow,1,A,\nslow,2,B,10"),
-        ]);
-        let outcome = solve::<LineCapacityOptions>(&railway, &[]);
-        let section: SectionCapacity = outcome.results.first().unwrap().unwrap();
-        assert_eq!((section.trains_per_hour, section.headway_s, section.uic), (4.0, Some(240.0), Some(11)));
-        assert!(outcome.notes.iter().any(|note| note.text.contains("regional train's delays for odd")));
-        let raise = |rows: &mut Vec<SectionCapacity>| rows[0].strele = rows[0].strele.map(|trains| trains + 1);
-        assert!(recheck(&railway, &LineCapacityOptions::default(), &outcome.results, raise).contains("STRELE"));
     }
 }

@@ -1,13 +1,17 @@
 //! Replays each point of a fundamental diagram against the running and separation rules.
 
+mod lines;
+
 use super::options::MfdOptions;
-use super::results::{CurvePoint, Entry, LineState, Scenario, Summary};
+use super::results::{CircuitStep, CurvePoint, Entry, LineState, Scenario, Summary};
 use crate::error::Result;
+use crate::ids::Name;
 use crate::methods::common::check::faults::Faults;
 use crate::railway::Railway;
 use crate::railway::lines::{Line, Lines};
+use crate::railway::time::Seconds;
 use crate::tables::results::Results;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 const TOLERANCE: f64 = 1e-4;
 
@@ -17,15 +21,24 @@ fn close(a: Option<f64>, b: Option<f64>) -> bool {
 
 pub fn check(railway: &Railway, options: &MfdOptions, results: &Results) -> Result<Vec<String>> {
     let Some(summary) = results.first::<Summary>()? else { return Ok(Vec::new()) };
-    let (lines, scenarios, states, mut faults) =
-        (Lines::of(railway, options)?.0, results.all::<Scenario>()?, results.all::<LineState>()?, Faults::default());
-    if states.len() != scenarios.len() * lines.lines.len() || scenarios.len() != summary.scenarios as usize {
+    let lines = lines::expected(railway, options.headway);
+    let scenarios = results.all::<Scenario>()?;
+    let states = results.all::<LineState>()?;
+    let circuits = results.all::<CircuitStep>()?;
+    let circuits: FxHashMap<u32, &[CircuitStep]> =
+        circuits.chunk_by(|a, b| a.scenario == b.scenario).map(|steps| (steps[0].scenario, steps)).collect();
+    let steps = steps_of(&lines);
+    let mut faults = Faults::default();
+    if lines.lines.is_empty()
+        || states.len() != scenarios.len() * lines.lines.len()
+        || scenarios.len() != summary.scenarios as usize
+    {
         return Ok(vec!["some scenarios or their lines are missing".into()]);
     }
     let (entries, curve) = (results.all::<Entry>()?, results.all::<CurvePoint>()?);
     let times: FxHashMap<_, f64> =
         entries.iter().map(|entry| ((entry.scenario, &entry.line, entry.passage, entry.seq), entry.time_s)).collect();
-    let mix = options.keep_mix.then(|| lines.mix());
+
     for (scenario, states) in scenarios.iter().zip(states.chunks(lines.lines.len())) {
         let (number, trains) = (scenario.scenario, states.iter().map(|state| state.trains).sum::<u32>());
         let flow =
@@ -37,10 +50,10 @@ pub fn check(railway: &Railway, options: &MfdOptions, results: &Results) -> Resu
                     / f64::from(trains),
             )
         };
-        let in_mix = states
-            .iter()
-            .enumerate()
-            .all(|(at, state)| state.passages == mix.as_ref().map_or(state.trains, |mix| mix[at]));
+        let in_mix = match options.keep_mix {
+            true => keeps_mix(&lines, states),
+            false => states.iter().all(|state| state.passages == state.trains),
+        };
         let adds_up = trains == scenario.trains
             && close(scenario.flow, flow)
             && close(scenario.waiting_s, states.iter().zip(&lines.lines).map(waited).sum());
@@ -63,6 +76,10 @@ pub fn check(railway: &Railway, options: &MfdOptions, results: &Results) -> Resu
                 },
                 &mut faults,
             );
+            let circuit = circuits.get(&number).copied().unwrap_or_default();
+            faults.require(sets_the_period(circuit, &steps, states), || {
+                format!("scenario {number}: its critical circuit does not give its period")
+            });
         }
     }
     let patient = scenarios.iter().filter(|own| {
@@ -108,4 +125,43 @@ fn replay(lines: &Lines, states: &[LineState], time: impl Fn(&LineState, u32, u3
             format!("scenario {}: a train enters {name} too soon after another", states[0].scenario)
         });
     }
+}
+
+/// The lines pass a place in the ratio of their frequencies, which are taken to about a thousandth of a train an hour.
+fn keeps_mix(lines: &Lines, states: &[LineState]) -> bool {
+    // The hours in which a line's passages would run at its own frequency: at the least, and at the most.
+    let hours = |(line, state): (&Line, &LineState), error: f64| {
+        f64::from(state.passages) / (line.per_hour.unwrap_or(1.0) + error).max(f64::MIN_POSITIVE)
+    };
+    let pairs = || lines.lines.iter().zip(states);
+    let least = pairs().map(|pair| hours(pair, 1.2e-3)).fold(0.0, f64::max);
+    pairs().all(|pair| least <= hours(pair, -1.2e-3))
+}
+
+/// A line, a block, a rule and its time.
+type Step<'a> = (&'a str, &'a str, &'a str, Seconds);
+
+fn steps_of(lines: &Lines) -> FxHashSet<Step<'_>> {
+    let mut steps = FxHashSet::default();
+    for line in &lines.lines {
+        for block in &line.blocks {
+            let name = &*lines.blocks.list[block.block];
+            steps.insert((&*line.name, name, "run", block.run));
+            steps.insert((&*line.name, name, "separation", block.separation));
+        }
+    }
+    steps
+}
+
+/// The replay shows that no time is too short. This shows that none on the circuit is too long.
+fn sets_the_period(circuit: &[CircuitStep], steps: &FxHashSet<Step>, states: &[LineState]) -> bool {
+    let periods: FxHashMap<&Name, f64> =
+        states.iter().filter_map(|state| Some((&state.line, state.period_s?))).collect();
+    let mut slack = 0.0;
+    for step in circuit {
+        let is_real = steps.contains(&(&*step.line, &*step.block, step.rule.as_str(), step.time_s));
+        let Some(period) = periods.get(&step.line).filter(|_| is_real) else { return false };
+        slack += step.periods as f64 * period - step.time_s.as_f64();
+    }
+    !circuit.is_empty() && slack.abs() < TOLERANCE
 }

@@ -26,7 +26,17 @@ const MOST_EVENTS: usize = 2_000_000;
 const MOST_STORED_EVENTS: usize = 3_000_000;
 
 pub fn solve(railway: &Railway, options: &MfdOptions, control: &Control, ready: impl Fn()) -> Result<Outcome> {
-    let (lines, mut notes) = Lines::of(railway, options)?;
+    let (lines, notes) = Lines::of(railway, options)?;
+    solve_lines(lines, notes, options, control, ready)
+}
+
+pub fn solve_lines(
+    lines: Lines,
+    mut notes: Vec<Note>,
+    options: &MfdOptions,
+    control: &Control,
+    ready: impl Fn(),
+) -> Result<Outcome> {
     let (mix, given_offsets) = (options.keep_mix.then(|| lines.mix()), by_line(&lines, &options.offsets, 0.0)?);
     let system =
         System { lines: &lines, options, groups: groups(&lines, options.keep_mix), mix, given_offsets, control };

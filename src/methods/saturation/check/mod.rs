@@ -8,8 +8,8 @@ use crate::methods::common::check::between_trains::{Among, Occupancy, Rules};
 use crate::methods::common::check::faults::Faults;
 use crate::methods::common::check::running;
 use crate::methods::line_capacity::check::capacity;
+use crate::methods::line_capacity::check::mixes::{Mixes, reading};
 use crate::methods::line_capacity::options::CapacitySource;
-use crate::methods::line_capacity::solve::traffic::Traffic;
 use crate::railway::closures::Place;
 use crate::railway::ids::{LinkId, RouteId};
 use crate::railway::network::Route;
@@ -67,6 +67,7 @@ impl<'a> Replay<'a> {
             step: study.options.step,
             published: study.published(),
             default_headway: study.options.headway,
+            signal_blocks: study.keeps_signal_blocks(),
             period: study.wraps().then(|| study.horizon()),
         });
         study.fixed.iter().for_each(|train| occupancy.add(train, true));
@@ -255,22 +256,22 @@ impl<'a> Replay<'a> {
         let (study, network) = (self.study, &self.study.network);
         let extra =
             with_ids(&self.extra).filter(|_| study.options.update_mix).map(|(route, &trains)| (route, trains as u32));
-        let traffic = (study.options.capacity != CapacitySource::Table).then(|| Traffic::of_study(study, extra));
+        let mixes = (study.options.capacity != CapacitySource::Table)
+            .then(|| Mixes::new(network, &study.counted(extra), reading(study.options.headway, study.options.edition)));
         for load in &change.loads {
             let Some(link) = network.link_named(&load.from_node, &load.to_node) else {
                 faults.0.push(format!("there is a load on {}→{}, which is no section", load.from_node, load.to_node));
                 continue;
             };
-            let computed = |traffic: &Traffic| {
+            let computed = |mixes: &Mixes| {
                 Some(capacity(
                     study.options.capacity,
                     network.links[link].tracks_each_way(),
-                    &traffic.means(link)?,
+                    &mixes.letters(link)?,
                     &study.options.quality,
                 ))
             };
-            let due =
-                traffic.as_ref().map_or(network.capacity(link), computed).map(|trains| trains + study.raise(link));
+            let due = mixes.as_ref().map_or(network.capacity(link), computed).map(|trains| trains + study.raise(link));
             // An updated capacity stops short of the trains already accepted.
             let before = self.loads.get(&link).filter(|_| study.options.update_mix).and_then(|before| before.per_hour);
             let sound =

@@ -2,7 +2,7 @@
 
 use super::counting::Counting;
 use super::parallel_search::ParallelSearch;
-use super::problem::{Resource, RowId};
+use super::problem::RowId;
 use super::{Prepared, compile};
 use crate::control::Control;
 use crate::error::Result;
@@ -11,13 +11,22 @@ use crate::methods::line_capacity::options::CapacitySource;
 use crate::methods::line_capacity::solve;
 use crate::methods::line_capacity::solve::traffic::Traffic;
 use crate::methods::saturation::study::Study;
+use crate::railway::ids::RouteId;
+use crate::railway::occupation::conventions::Conventions;
+use crate::railway::occupation::resource::Resource;
 use std::sync::Arc;
+
+/// The mix on each section, with so many extra trains on each route.
+pub fn traffic(study: &Study, extra: impl Iterator<Item = (RouteId, u32)>) -> Traffic<'_> {
+    let conventions = Conventions::line_capacity(study.options.headway, study.options.edition.format_1);
+    Traffic::new(&study.network, conventions, &study.counted(extra))
+}
 
 /// Entries an hour by link, with so many extra trains on each route.
 pub fn per_hour(study: &Study, extra: &[u32]) -> Vec<Option<u32>> {
     let (source, mut capacities) = (study.options.capacity, vec![None; study.network.links.len()]);
     let traffic = (source != CapacitySource::Table)
-        .then(|| Traffic::of_study(study, with_ids(extra).map(|(route, &trains)| (route, trains))));
+        .then(|| traffic(study, with_ids(extra).map(|(route, &trains)| (route, trains))));
     for (id, link) in study.network.counted_links() {
         let computed =
             |traffic: &Traffic| Some(solve::per_hour(source, link, &traffic.means(id)?, &study.options.quality));
@@ -28,7 +37,7 @@ pub fn per_hour(study: &Study, extra: &[u32]) -> Vec<Option<u32>> {
 }
 
 impl Prepared<'_> {
-    /// Computes the capacities for the team's trains. Accepted trains stay, so none falls below its busiest hour.
+    /// Computes the capacities for the search's trains. Accepted trains stay, so none falls below its busiest hour.
     pub(super) fn update_mix(&mut self, search: ParallelSearch, control: &Control) -> Result<ParallelSearch> {
         let (counts, mut capacities) = (search.counts(), per_hour(self.study, &search.counts()));
         for (id, row) in with_ids::<RowId, _>(&self.problem.rows) {

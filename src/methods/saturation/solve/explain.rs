@@ -4,13 +4,13 @@ use super::counting::{Limit, Unit};
 use super::grid::{BARRED, Grid};
 use super::parallel_search::{Failure, ParallelSearch};
 use super::planner::{Goal, Planner, Query, WIDEST};
-use super::problem::{Demand, Horizon, Problem, Resource, RowId, Steps, UNLIMITED};
+use super::problem::{Demand, Horizon, Problem, RowId, Steps, UNLIMITED};
 use super::snapshot::TrainNumber;
 use crate::ids::Name;
 use crate::methods::saturation::results::Offer;
 use crate::methods::saturation::study::Study;
-use crate::railway::closures::Place;
 use crate::railway::ids::RouteId;
+use crate::railway::occupation::resource::Resource;
 use crate::words::{count, list};
 
 #[derive(Clone, Debug)]
@@ -22,24 +22,7 @@ pub struct Refusal {
 
 /// A resource's kind and name, as stored.
 pub fn describe(study: &Study, resource: Resource) -> (&'static str, String) {
-    let network = &study.network;
-    match resource {
-        Resource::Tracks(node) => ("tracks", format!("station {}", network.nodes[node].id)),
-        Resource::Stretch(stretch) => ("single", format!("single track {}", network.stretch_name(stretch))),
-        Resource::Single(link) => ("single", format!("single track {}", network.link_name(link))),
-        Resource::Headway(link, _) | Resource::FixedOnLine(link, _) => {
-            ("headway", format!("section {}", network.link_name(link)))
-        }
-        Resource::Capacity(link) => ("capacity", format!("section {}", network.link_name(link))),
-        Resource::Conflict(at) | Resource::FixedConflict(at) => {
-            let conflict = &network.conflicts[at];
-            let [a, b] = conflict.moves.map(|(route, _)| &network.routes[route].name);
-            ("conflict", format!("the conflict of {a} and {b} at {}", network.nodes[conflict.node].id))
-        }
-        Resource::Spacing(route) => ("spacing", format!("the spacing of {}", network.routes[route].name)),
-        Resource::Closure(Place::Node(node)) => ("closure", format!("the closure of {}", network.nodes[node].id)),
-        Resource::Closure(Place::Link(link)) => ("closure", format!("the closure of {}", network.section_name(link))),
-    }
+    (resource.kind(), resource.name(&study.network))
 }
 
 fn amount(study: &Study, problem: &Problem, limit: &Limit, units: i64) -> String {
@@ -77,7 +60,7 @@ pub fn counted_out(study: &Study, problem: &Problem, limit: &Limit, counts: &[u3
         (Resource::Capacity(_), _) if used == limit.room && beside.is_empty() && used > 0 => {
             format!("{name} already takes its {} in every hour", count(row.limit, "train"))
         }
-        (Resource::Headway(..), Unit::Cells) => {
+        (Resource::Line(_), Unit::Cells) => {
             format!("{name} has no headway slot left: trains take {} of {}", amount(used), amount(limit.room))
         }
         (_, Unit::Trains) => format!("{name} has room for {}{beside}, and {used} use it", amount(limit.room)),

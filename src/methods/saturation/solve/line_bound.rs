@@ -4,8 +4,9 @@
 //! helped by a later train ahead of it. So sending each as early as it can go gives the most there can be.
 //! Whatever this leaves out only lets more through, so the count is a bound on the real trains.
 
-use super::problem::{Horizon, Problem, Resource, RowId, Span, Stage, Steps, UNLIMITED};
+use super::problem::{Horizon, Problem, Role, RowId, Span, Stage, Steps, UNLIMITED};
 use crate::railway::ids::RouteId;
+use crate::railway::occupation::resource::Resource;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
@@ -134,10 +135,12 @@ impl SharedLine {
 }
 
 fn point<'a>(problem: &Problem, stage: &'a Stage, shift: Steps) -> ControlPoint<'a> {
-    let certain = |span: &&Span| match problem.rows[span.row].resource {
-        Resource::Headway(_, 0) | Resource::Capacity(_) | Resource::Stretch(_) | Resource::Single(_) => true,
+    let certain = |span: &&Span| match (problem.rows[span.row].resource, problem.rows[span.row].role) {
+        (_, Role::Checkpoint(0)) | (Resource::Capacity(_) | Resource::Stretch(_) | Resource::SingleSection(_), _) => {
+            true
+        }
         // A train that may pass takes its track on arrival, which can be long before it departs.
-        Resource::Tracks(_) => stage.min_dwell > 0,
+        (Resource::Tracks(_), _) => stage.min_dwell > 0,
         _ => stage.has_one_leg(),
     };
     let spans = stage.least.iter().filter(certain).copied().collect();

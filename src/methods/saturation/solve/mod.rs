@@ -1,6 +1,6 @@
 //! The search for a saturated timetable, its bounds, and the exact model.
 
-mod capacities;
+pub mod capacities;
 mod compile;
 mod counting;
 mod exact;
@@ -11,6 +11,7 @@ mod iterate;
 pub mod iteration_log;
 pub mod line_bound;
 pub mod milp;
+pub mod modeller;
 mod obstacles;
 pub mod parallel_search;
 mod planner;
@@ -19,6 +20,8 @@ mod problem;
 mod remedies;
 mod repair;
 pub mod repeat_short_horizon;
+pub mod route_steps;
+pub mod rows;
 pub mod simd;
 mod snapshot;
 mod squeeze;

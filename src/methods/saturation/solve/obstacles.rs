@@ -1,46 +1,41 @@
 //! The room that fixed trains and closures leave in each row. Every rounding here is on the safe side.
 
-use super::problem::{Problem, Resource, RowId, Steps};
+use super::problem::{Problem, Role, Steps};
+use super::rows::RowIndex;
 use crate::ids::Name;
 use crate::methods::saturation::study::Study;
-use crate::railway::closures::Place;
-use crate::railway::ids::LinkId;
-use crate::railway::occupation::single_track::over_stretches;
+use crate::railway::occupation::Occupation;
+use crate::railway::occupation::claim::{Claim, Sharing};
+use crate::railway::occupation::course::Course;
+use crate::railway::occupation::resource::Resource;
 use crate::railway::time::Seconds;
-use crate::railway::timetable::{Leg, Train};
+use crate::railway::timetable::Train;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
 const INSTANT: Seconds = Seconds(1);
 
-pub fn both_ways(place: Place) -> Place {
-    if let Place::Link(link) = place { Place::Link(link.section()) } else { place }
-}
-
-pub fn add(study: &Study, problem: &mut Problem, index: &FxHashMap<Resource, RowId>) {
-    let mut lines: FxHashMap<LinkId, Vec<Steps>> = FxHashMap::default();
+pub fn add(study: &Study, occupation: &Occupation, problem: &mut Problem, index: &RowIndex) {
+    let mut lengths = FxHashMap::<Resource, Vec<Steps>>::default();
     for row in &problem.rows {
-        if let Resource::FixedOnLine(link, run) = row.resource {
-            lines.entry(link).or_default().push(run);
+        if let Role::ClearOfFixed(length) = row.role {
+            lengths.entry(row.resource).or_default().push(length);
         }
     }
-    let mut taken = Taken { study, index, lines, holds: vec![Vec::new(); problem.rows.len()], problem };
+    let holds = vec![Vec::new(); problem.rows.len()];
+    let mut taken = Taken { study, occupation, index, lengths: &lengths, holds, problem };
     for closure in &study.closures {
-        taken.hold(Resource::Closure(both_ways(closure.place)), closure.start..closure.end, None);
+        taken.hold(Resource::Closure(closure.place.both_ways()), Role::Held, closure.start..closure.end, None);
     }
     for train in &study.fixed {
-        taken.stations(train);
-        taken.single_track(train);
-        taken.conflicts(train);
-        train.legs(&study.network).for_each(|leg| taken.line(leg, &train.name));
+        for claim in occupation.claims(&Course::of_train(&study.network, train)) {
+            taken.claim(&claim, train);
+        }
     }
     let holds = taken.holds;
     for (row, holds) in problem.rows.iter_mut().zip(holds).filter(|(_, holds)| !holds.is_empty()) {
-        let bars =
-            matches!(row.resource, Resource::Closure(_) | Resource::FixedOnLine(..) | Resource::FixedConflict(_));
-        let peaks = peaks(study, problem.width, &holds);
-        let left = |peak: i32| if bars && peak > 0 { 0 } else { (i32::from(row.limit) - peak).max(0) as i16 };
-        row.room = Some(peaks.into_iter().map(left).collect());
+        let left = |peak: i32| if row.only_bars && peak > 0 { 0 } else { (i32::from(row.limit) - peak).max(0) as i16 };
+        row.room = Some(peaks(study, problem.width, &holds).into_iter().map(left).collect());
     }
 }
 
@@ -62,101 +57,65 @@ fn peaks(study: &Study, width: Steps, holds: &[Range<Seconds>]) -> Vec<i32> {
 
 struct Taken<'a> {
     study: &'a Study,
-    index: &'a FxHashMap<Resource, RowId>,
-    /// The lengths of run that movable trains have on each link.
-    lines: FxHashMap<LinkId, Vec<Steps>>,
+    occupation: &'a Occupation<'a>,
+    index: &'a RowIndex,
+    /// The lengths that movable trains' claims have, where they must keep clear of the fixed trains' exact times.
+    lengths: &'a FxHashMap<Resource, Vec<Steps>>,
     holds: Vec<Vec<Range<Seconds>>>,
     problem: &'a mut Problem,
 }
 
 impl Taken<'_> {
-    fn hold(&mut self, resource: Resource, during: Range<Seconds>, holder: Option<&Name>) {
-        if let Some(&row) = self.index.get(&resource).filter(|_| during.start < during.end) {
-            self.problem.rows[row].holders.extend(holder.map(|name| (during.clone(), name.clone())));
-            self.holds[row].push(during);
-        }
-    }
-
-    /// Bars the steps that lie strictly between two times.
-    fn bar_between(&mut self, resource: Resource, after: Seconds, before: Seconds, holder: &Name) {
-        let (from, step) = (self.study.options.from, self.study.options.step.0);
-        self.hold(resource, after - (after - from).modulo(step) + step..before, Some(holder));
-    }
-
-    /// How much of a duration its rounding lets go. A fixed train gets that back.
-    fn allowance(&self, duration: Seconds) -> Seconds {
-        (duration - self.study.options.step.round(duration)).max(Seconds::ZERO)
-    }
-
-    fn stations(&mut self, train: &Train) {
-        for call in &train.calls {
-            let needs_track = !self.study.published() && self.study.network.passing_needs_track(call.node);
-            let end = if needs_track { call.departure.max(call.arrival + INSTANT) } else { call.departure };
-            self.hold(Resource::Tracks(call.node), call.arrival..end, Some(&train.name));
-        }
-    }
-
-    fn single_track(&mut self, train: &Train) {
-        let network = &self.study.network;
-        if self.study.published() {
-            for leg in train.legs(network) {
-                self.hold(
-                    Resource::Single(leg.link.section()),
-                    leg.entry..leg.exit.max(leg.entry + INSTANT),
-                    Some(&train.name),
-                );
-            }
-            return;
-        }
-        let time = |(stop, event): (usize, _)| train.calls[stop].time(event);
-        for passage in over_stretches(network, &train.calls.iter().map(|call| call.node).collect::<Vec<_>>()) {
-            let nodes = crate::railway::paths::nodes_along(network, &network.stretches[passage.stretch].links);
-            let allowance =
-                nodes.into_iter().map(|node| self.allowance(network.nodes[node].crossing)).max().unwrap_or_default();
-            let (start, end) = (time(passage.from), time(passage.until) + passage.crossing);
-            self.hold(
-                Resource::Stretch(passage.stretch),
-                start - allowance..end.max(start + INSTANT),
-                Some(&train.name),
-            );
-        }
-    }
-
-    fn line(&mut self, leg: Leg, name: &Name) {
-        let (study, link) = (self.study, &self.study.network.links[leg.link]);
-        self.hold(
-            Resource::Capacity(study.network.counted_as(leg.link)),
-            leg.entry..leg.entry + Seconds::HOUR,
-            Some(name),
-        );
-        let gap = study.gap(link);
-        if link.tracks_each_way() > 1 {
-            for (checkpoint, time) in [(0, leg.entry), (1, leg.exit)] {
-                self.hold(Resource::Headway(leg.link, checkpoint), time - self.allowance(gap)..time + gap, Some(name));
-            }
-        }
-        for run in self.lines.get(&leg.link).cloned().unwrap_or_default() {
-            // The entry at which a movable train would leave the link together with the fixed one.
-            let level = if study.published() { leg.entry } else { leg.exit - study.options.step.0 * run.into() };
-            self.bar_between(
-                Resource::FixedOnLine(leg.link, run),
-                leg.entry.min(level) - gap,
-                leg.entry.max(level) + gap,
-                name,
-            );
-        }
-    }
-
-    fn conflicts(&mut self, train: &Train) {
-        let network = &self.study.network;
-        let Some(route) = train.route.as_ref().and_then(|name| network.route_ids.find(name)) else { return };
-        for (at, conflict) in network.conflicts.iter().enumerate() {
-            for (_, event) in conflict.moves.into_iter().filter(|&(own, _)| own == route) {
-                for time in train.calls.iter().filter(|call| call.node == conflict.node).map(|call| call.time(event)) {
-                    let (after, before) = (time - conflict.separation, time + conflict.separation);
-                    self.bar_between(Resource::FixedConflict(at), after, before, &train.name);
+    fn claim(&mut self, claim: &Claim, train: &Train) {
+        let start = claim.from.time(&train.calls);
+        let end = claim.until.time(&train.calls);
+        match claim.sharing {
+            _ if claim.scheduled_only => {}
+            Sharing::UnlessClosed => {}
+            Sharing::OneAtATime if claim.is_an_event() => self.bar_starts(claim, start..end, &train.name),
+            Sharing::InOrder { tracks: 1, .. } => self.bar_starts(claim, start..end, &train.name),
+            Sharing::InOrder { .. } => {
+                for (checkpoint, time) in [(0, start), (1, end)] {
+                    let during = time - self.allowance(claim)..time + claim.clearance;
+                    self.hold(claim.resource, Role::Checkpoint(checkpoint), during, Some(&train.name));
                 }
             }
+            // Most of a network's resources lie off the routes that get trains.
+            _ if !self.index.contains_key(&(claim.resource, Role::Held)) => {}
+            Sharing::OneAtATime | Sharing::AtMost(_) => {
+                let least = if claim.counts_an_instant { INSTANT } else { Seconds::ZERO };
+                let during = start - self.allowance(claim)..(end + claim.clearance).max(start + least);
+                self.hold(claim.resource, Role::Held, during, Some(&train.name));
+            }
         }
+    }
+
+    fn hold(&mut self, resource: Resource, role: Role, during: Range<Seconds>, holder: Option<&Name>) {
+        let Some(&row) = self.index.get(&(resource, role)).filter(|_| !during.is_empty()) else { return };
+        if let Some(name) = holder {
+            self.problem.rows[row].holders.push((during.clone(), name.clone()));
+        }
+        self.holds[row].push(during);
+    }
+
+    /// Bars the steps at which a movable train would start or end its claim too close to a fixed one's, or overtake it.
+    fn bar_starts(&mut self, claim: &Claim, fixed: Range<Seconds>, holder: &Name) {
+        let step = self.study.options.step.0;
+        for &length in self.lengths.get(&claim.resource).into_iter().flatten() {
+            let ends_together = match self.occupation.conventions.published {
+                true => fixed.start,
+                false => fixed.end - step * length.into(),
+            };
+            let last_free = fixed.start.min(ends_together) - claim.clearance;
+            let next_free = fixed.start.max(ends_together) + claim.clearance;
+            let first_barred = last_free - (last_free - self.study.options.from).modulo(step) + step;
+            self.hold(claim.resource, Role::ClearOfFixed(length), first_barred..next_free, Some(holder));
+        }
+    }
+
+    /// The most of a movable train's clearance that rounding lets go. A fixed train gets that back.
+    fn allowance(&self, claim: &Claim) -> Seconds {
+        let lost = |clearance: Seconds| clearance - self.study.options.step.round(clearance);
+        self.occupation.clearances_like(claim).into_iter().map(lost).fold(Seconds::ZERO, Seconds::max)
     }
 }

@@ -1,9 +1,9 @@
 //! The rules as rows of (resource, step) cells with a limit, and each route as the cells that it takes.
-//! Times and durations in this engine are whole steps from the start of the horizon.
+//! Times and durations in this solver are whole steps from the start of the horizon.
 
 use crate::ids::{Name, id_type};
-use crate::railway::closures::Place;
-use crate::railway::ids::{LinkId, NodeId, RouteId, StretchId};
+use crate::railway::ids::RouteId;
+use crate::railway::occupation::resource::Resource;
 use crate::railway::time::Seconds;
 use std::hash::Hash;
 use std::ops::Range;
@@ -17,26 +17,22 @@ pub const UNLIMITED: Steps = 1 << 28;
 /// A train's arrival and departure at each stage.
 pub type Plan = Arc<[[Steps; 2]]>;
 
+/// What a row's cells say of its resource.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Resource {
-    Tracks(NodeId),
-    Stretch(StretchId),
-    /// A single-track section under the published rules.
-    Single(LinkId),
-    /// The headway at one of a link's checkpoints.
-    Headway(LinkId, Steps),
-    /// The entries at which a run of this length keeps clear of the fixed trains.
-    FixedOnLine(LinkId, Steps),
-    Capacity(LinkId),
-    Conflict(usize),
-    /// The times at which a move keeps clear of the fixed trains.
-    FixedConflict(usize),
-    Spacing(RouteId),
-    Closure(Place),
+pub enum Role {
+    /// It is held.
+    Held,
+    /// A train has just passed this checkpoint of a line. The first is the entry.
+    Checkpoint(Steps),
+    /// A claim of this length may start here and keep clear of the fixed trains.
+    ClearOfFixed(Steps),
 }
 
 pub struct Row {
     pub resource: Resource,
+    pub role: Role,
+    /// It only says when trains may not come, and so holds any number of them.
+    pub only_bars: bool,
     pub limit: i16,
     /// The stages that may take cells of this row.
     pub users: Vec<(RouteId, usize)>,
@@ -46,7 +42,7 @@ pub struct Row {
     pub holders: Vec<(Range<Seconds>, Name)>,
 }
 
-/// A run of cells in one row. In a `Way`, `start` counts from an arrival or departure.
+/// A run of cells in one row. In a `RouteModel`, `start` counts from an arrival or departure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Span {
     pub row: RowId,

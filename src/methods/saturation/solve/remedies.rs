@@ -2,8 +2,8 @@
 
 use super::Prepared;
 use super::explain::describe;
-use super::obstacles::both_ways;
-use super::problem::Resource;
+use crate::railway::occupation::resource::Resource;
+
 use crate::methods::saturation::results::Offer;
 use crate::methods::saturation::study::Study;
 use crate::railway::time::Seconds;
@@ -28,6 +28,7 @@ impl Prepared<'_> {
             if let Some(remedy) =
                 relax(&mut study, resource).filter(|remedy| remedies.iter().all(|other| other.remedy != *remedy))
             {
+                study.plan_with_signal_blocks();
                 remedies.push(Relaxed { resource: describe(self.study, resource).1, remedy, study });
             }
         }
@@ -48,15 +49,19 @@ fn relax(study: &mut Study, resource: Resource) -> Option<String> {
             study.network.stretches[stretch].links.clone().into_iter().for_each(|link| study.network.double(link));
             format!("a second track on {}", name.trim_start_matches("single track "))
         }
-        Resource::Single(link) => {
+        Resource::SingleSection(link) => {
             study.network.double(link);
             format!("a second track on {}", name.trim_start_matches("single track "))
         }
-        Resource::Headway(link, _) | Resource::FixedOnLine(link, _) => {
+        Resource::Line(link) => {
             for link in [link, link.reversed()] {
-                let headway = study.network.links[link].headway.unwrap_or(study.options.headway);
-                study.network.links[link].headway =
-                    Some(Some(headway - Seconds::MINUTE).filter(|&less| less > Seconds::ZERO)?);
+                let conventions = study.conventions();
+                let link = &mut study.network.links[link];
+                let less = conventions.headway(link) - link.buffer - Seconds::MINUTE;
+                link.headway = Some(Some(less).filter(|&less| less > Seconds::ZERO)?);
+                // Less headway takes other signals.
+                link.blocks = None;
+                link.signal_headway = None;
             }
             format!("a minute less headway on {}", study.network.section_name(link))
         }
@@ -64,12 +69,12 @@ fn relax(study: &mut Study, resource: Resource) -> Option<String> {
             study.raised = Some(link.section());
             format!("one more train an hour on {}", study.network.section_name(link))
         }
-        Resource::Conflict(at) | Resource::FixedConflict(at) => {
+        Resource::Conflict(at) => {
             study.network.conflicts.remove(at);
             format!("removing {name}")
         }
         Resource::Closure(place) => {
-            study.closures.retain(|closure| both_ways(closure.place) != place);
+            study.closures.retain(|closure| closure.place.both_ways() != place);
             format!("lifting {name}")
         }
         Resource::Spacing(_) => return None,

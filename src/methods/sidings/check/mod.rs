@@ -82,6 +82,7 @@ fn timetable(
         step,
         published: false,
         default_headway: options.headway,
+        signal_blocks: !options.edition.format_1,
         period: Some(options.cycle),
     });
     trains.iter().for_each(|train| occupancy.add(train, false));

@@ -50,7 +50,9 @@ pub fn solve(railway: &Railway, options: &SidingsOptions, control: &Control, rea
     let mut notes = Scope::new(&railway.network, links()).notes(None);
     // Any section may get a second track, and with it the default headway.
     let doubled = study.layouts.network(&(0..study.layouts.changes.len()).collect::<Vec<_>>());
-    notes.splice(..0, Scope::new(&doubled, links()).default_headway(options.headway));
+    let doubled = Scope::new(&doubled, links());
+    notes.splice(..0, doubled.default_headway(options.headway));
+    notes.extend(doubled.signal_headways());
     let variants = study.variants(&mut notes)?;
     ready();
     let mut solved = study.solve_all(&variants, control)?;
@@ -293,12 +295,7 @@ fn contradiction(problem: &Periodic, control: &Control) -> BTreeSet<Rule> {
 
 fn describe(network: &Network, rule: Rule) -> String {
     match rule {
-        Rule::Stretch(stretch) => format!("single track {}", network.stretch_name(stretch)),
-        Rule::Line(link) | Rule::LineExit(link) => format!("the headway on {}", network.link_name(link)),
-        Rule::Capacity(link) => format!("the capacity of {}", network.link_name(link)),
-        Rule::Tracks(node) => format!("the tracks at {}", network.nodes[node].id),
-        Rule::Conflict(row) => format!("conflicts row {}", row + 1),
-        Rule::Spacing(route) => format!("the spacing of {}", network.routes[route].name),
+        Rule::Entry(resource) | Rule::Exit(resource) | Rule::On(resource) => resource.rule_name(network),
         Rule::Interval(row) => format!("intervals row {}", row + 1),
     }
 }

@@ -4,9 +4,13 @@
 use crate::methods::sidings::options::SidingsOptions;
 use crate::methods::sidings::variants::Variants;
 use crate::railway::demand::{Interval, RouteEvent};
-use crate::railway::ids::{LinkId, NodeId, RouteId, StretchId};
-use crate::railway::network::{Event, Network, NodeKind};
-use crate::railway::occupation::single_track::over_stretches;
+use crate::railway::ids::{RouteId, StretchId};
+use crate::railway::network::{Event, Network};
+use crate::railway::occupation::Occupation;
+use crate::railway::occupation::claim::{Moment, Sharing};
+use crate::railway::occupation::conventions::Conventions;
+use crate::railway::occupation::course::Course;
+use crate::railway::occupation::resource::Resource;
 use crate::railway::time::Seconds;
 use std::collections::BTreeMap;
 
@@ -52,13 +56,11 @@ pub struct Hold {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Rule {
-    Stretch(StretchId),
-    Line(LinkId),
-    LineExit(LinkId),
-    Capacity(LinkId),
-    Tracks(NodeId),
-    Conflict(usize),
-    Spacing(RouteId),
+    /// The headway as trains enter a line of several tracks.
+    Entry(Resource),
+    Exit(Resource),
+    On(Resource),
+    /// By its row in the `intervals` table.
     Interval(usize),
 }
 
@@ -97,14 +99,24 @@ struct Builder<'a> {
     network: &'a Network,
     options: &'a SidingsOptions,
     problem: Periodic,
-    /// Each rule's limit and holds. A line's holds last from entry to exit.
-    holds: BTreeMap<Rule, (u32, Vec<Hold>)>,
+    occupation: Occupation<'a>,
+    holds: BTreeMap<Rule, (Keeping, Vec<Hold>)>,
+}
+
+/// How the holds under one rule keep apart.
+#[derive(Clone, Copy)]
+enum Keeping {
+    OneAtATime,
+    /// The holds last from entry to exit, and follow each other by so many steps.
+    Headway(i64),
+    AtMost(u32),
 }
 
 impl Periodic {
     pub fn new(layouts: &Variants, network: &Network, intervals: &[Interval], options: &SidingsOptions) -> Self {
         let problem = Self { variables: 1, cycle: options.cycle.0 / options.step.0.0, ..Self::default() };
-        let mut builder = Builder { network, options, problem, holds: BTreeMap::new() };
+        let occupation = Occupation::new(network, Conventions::timetabling(options.headway, false));
+        let mut builder = Builder { network, options, problem, occupation, holds: BTreeMap::new() };
         // With no interval tied to minute zero, the whole timetable can turn, so one route may start at zero.
         let mut anchored = intervals.iter().any(|interval| interval.from.is_none());
         for (route, _, period) in layouts.routes() {
@@ -164,71 +176,36 @@ impl Builder<'_> {
         self.problem.calls[&route][stop][usize::from(event == Event::Departure)]
     }
 
-    fn holds_of(&mut self, id: RouteId, period: i64) {
-        let (network, route, mut own) = (self.network, &self.network.routes[id], Vec::new());
-        let time = |(stop, event)| self.time(RouteEvent { route: id, stop, event });
-        let mut hold = |rule, limit, start: Time, end: Time, at_least_a_step| {
-            own.push((rule, limit, Hold { start, end, period, at_least_a_step }))
-        };
-        let first = time((0, Event::Arrival));
-        hold(Rule::Spacing(id), 1, first, first.plus(self.steps(route.spacing)), false);
-        for passage in over_stretches(network, &route.stops.iter().map(|stop| stop.node).collect::<Vec<_>>()) {
-            let (start, end) = (time(passage.from), time(passage.until).plus(self.steps(passage.crossing)));
-            hold(Rule::Stretch(passage.stretch), 1, start, end.plus((end.1 == start.1).into()), false);
-        }
-        for (at, stop) in route.stops.iter().enumerate() {
-            let (node, arrival) = (&network.nodes[stop.node], time((at, Event::Arrival)));
-            if let Some(tracks) =
-                node.tracks.filter(|&tracks| node.kind != NodeKind::Boundary && (node.inside.is_none() || tracks == 0))
-            {
-                hold(
-                    Rule::Tracks(stop.node),
-                    tracks,
-                    arrival,
-                    time((at, Event::Departure)),
-                    network.passing_needs_track(stop.node),
-                );
-            }
-            for (conflict, own) in
-                network.conflicts.iter().enumerate().filter(|(_, conflict)| conflict.node == stop.node)
-            {
-                let events =
-                    [Event::Arrival, Event::Departure].into_iter().filter(|&event| own.moves.contains(&(id, event)));
-                events.for_each(|event| {
-                    hold(
-                        Rule::Conflict(conflict),
-                        1,
-                        time((at, event)),
-                        time((at, event)).plus(self.steps(own.separation)),
-                        false,
-                    )
-                });
-            }
-            let Some(link) = stop.link.filter(|&link| !network.links[link].linking) else { continue };
-            let (entry, tracks) = (time((at - 1, Event::Departure)), network.links[link].tracks_each_way());
-            network.capacity(link).into_iter().for_each(|limit| {
-                hold(
-                    Rule::Capacity(network.counted_as(link)),
-                    limit,
-                    entry,
-                    entry.plus(self.steps(Seconds::HOUR)),
-                    false,
-                )
-            });
-            match (network.links[link].is_single() || self.gap(link) == 0, tracks) {
-                (true, _) => {}
-                (_, 1) => hold(Rule::Line(link), 1, entry, arrival, false),
-                _ => [(Rule::Line(link), entry), (Rule::LineExit(link), arrival)]
-                    .into_iter()
-                    .for_each(|(rule, at)| hold(rule, tracks, at, at.plus(self.gap(link)), false)),
+    fn holds_of(&mut self, route: RouteId, period: i64) {
+        let claims = self.occupation.claims(&Course::of_route(self.network, route));
+        for claim in claims.iter().filter(|claim| !claim.is_implied) {
+            let [start, end] =
+                [claim.from, claim.until].map(|Moment { stop, event }| self.time(RouteEvent { route, stop, event }));
+            let clearance = self.steps(claim.clearance);
+            let mut hold = |rule, keeping, start, end, at_least_a_step| {
+                let holds = &mut self.holds.entry(rule).or_insert((keeping, Vec::new())).1;
+                holds.push(Hold { start, end, period, at_least_a_step });
+            };
+            let rule = Rule::On(claim.resource);
+            match claim.sharing {
+                Sharing::OneAtATime => {
+                    let end = end.plus(clearance);
+                    let may_take_no_time = claim.counts_an_instant && end.1 == start.1;
+                    hold(rule, Keeping::OneAtATime, start, end.plus(may_take_no_time.into()), false);
+                }
+                Sharing::AtMost(trains) => {
+                    hold(rule, Keeping::AtMost(trains), start, end.plus(clearance), claim.counts_an_instant)
+                }
+                // A period has no dates, so nothing is ever closed.
+                Sharing::UnlessClosed => {}
+                Sharing::InOrder { .. } if clearance == 0 => {}
+                Sharing::InOrder { tracks: 1, .. } => hold(rule, Keeping::Headway(clearance), start, end, false),
+                Sharing::InOrder { tracks, .. } => {
+                    hold(Rule::Entry(claim.resource), Keeping::AtMost(tracks), start, start.plus(clearance), false);
+                    hold(Rule::Exit(claim.resource), Keeping::AtMost(tracks), end, end.plus(clearance), false);
+                }
             }
         }
-        own.into_iter()
-            .for_each(|(rule, limit, hold)| self.holds.entry(rule).or_insert((limit, Vec::new())).1.push(hold));
-    }
-
-    fn gap(&self, link: LinkId) -> i64 {
-        self.steps(self.network.links[link].headway.unwrap_or(self.options.headway) + self.network.links[link].buffer)
     }
 
     fn interval(&mut self, interval: &Interval) {
@@ -245,17 +222,17 @@ impl Builder<'_> {
     }
 
     fn finish(mut self) -> Periodic {
-        for (rule, (limit, holds)) in std::mem::take(&mut self.holds) {
-            if limit != 1 || matches!(rule, Rule::Tracks(_) | Rule::Capacity(_)) {
+        for (rule, (keeping, holds)) in std::mem::take(&mut self.holds) {
+            if let Keeping::AtMost(limit) = keeping {
                 self.problem.shared.push(Shared { rule, limit: limit as usize, holds });
                 continue;
             }
             // A train on a line keeps the next one a headway away, and further by what that one would gain.
-            let span = |own: &Hold, other: &Hold| match rule {
-                Rule::Line(link) => [
-                    own.start,
-                    own.start.plus(self.gap(link) + ((own.end.1 - own.start.1) - (other.end.1 - other.start.1)).max(0)),
-                ],
+            let span = |own: &Hold, other: &Hold| match keeping {
+                Keeping::Headway(headway) => {
+                    let gained = (own.end.1 - own.start.1) - (other.end.1 - other.start.1);
+                    [own.start, own.start.plus(headway + gained.max(0))]
+                }
                 _ => [own.start, own.end],
             };
             let (mut always, mut exclusions) = (Vec::new(), Vec::new());
@@ -269,7 +246,7 @@ impl Builder<'_> {
                 };
                 exclusions.extend(holds[at + 1..].iter().map(pair));
             }
-            if let Rule::Stretch(stretch) = rule {
+            if let Rule::On(Resource::Stretch(stretch)) = rule {
                 self.problem.held.insert(
                     stretch,
                     holds.iter().map(|own| (own.end.1 - own.start.1) * (self.problem.cycle / own.period)).sum(),
