@@ -1,10 +1,12 @@
 //! Ways in to railcap's own parsers for `fuzz/`. Each panics if a parser does, or if it breaks a promise.
 
-use crate::formats::cells::{self, Raw, Reader, Slot};
+use crate::formats::cells::findings::Slot;
+use crate::formats::cells::raw::Raw;
+use crate::formats::cells::{self, Reader};
 use crate::formats::examples::from_files;
 use crate::tables::columns;
-use crate::tables::spec::{ColumnSpec, Kind};
-use crate::tables::value::Value;
+use crate::tables::spec::ColumnSpec;
+use crate::tables::value::{Kind, Value};
 
 fn columns() -> impl Iterator<Item = &'static ColumnSpec> + Clone {
     columns::ALL.iter().flat_map(|spec| spec.columns)

@@ -133,6 +133,10 @@ pub mod sidings {
     pub use crate::methods::sidings::results::{Journey, Ranked, RouteCall, Summary};
 }
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct ManualExample;
+
 /// Runs the program with this process's arguments.
 pub fn main() -> std::process::ExitCode {
     cli::main()

@@ -10,7 +10,8 @@ pub struct Interrupt(Arc<AtomicBool>);
 impl Interrupt {
     /// A second Ctrl-C ends the process at once.
     pub fn watch() -> Self {
-        let (raised, pressed) = (Arc::new(AtomicBool::new(false)), Arc::new(AtomicBool::new(false)));
+        let raised = Arc::new(AtomicBool::new(false));
+        let pressed = Arc::new(AtomicBool::new(false));
         flag::register_conditional_shutdown(SIGINT, 130, pressed.clone()).and(flag::register(SIGINT, pressed)).ok();
         // `nohup` asks for hang-ups to be ignored.
         let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();

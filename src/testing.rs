@@ -45,7 +45,8 @@ pub fn recheck<R: Record>(
     results: &Results,
     alter: impl FnOnce(&mut Vec<R>),
 ) -> String {
-    let (mut rows, mut results) = (results.all().unwrap(), results.clone());
+    let mut rows = results.all().unwrap();
+    let mut results = results.clone();
     alter(&mut rows);
     results.cells_of(R::LAYOUT).clear();
     results.extend(rows);

@@ -25,8 +25,8 @@ pub fn main() -> ExitCode {
                 Output::new(true).error_object(&usage_error(&error));
             }
             // A mistyped command is taken for the project file, which makes clap complain of what follows it.
-            let (command, first) =
-                (args::command(), std::env::args_os().nth(1).unwrap_or_default().to_string_lossy().into_owned());
+            let command = args::command();
+            let first = std::env::args_os().nth(1).unwrap_or_default().to_string_lossy().into_owned();
             let near = nearest(&first, command.get_subcommands().map(clap::Command::get_name));
             if let Some(near) = near.filter(|near| {
                 *near != first
@@ -94,7 +94,8 @@ fn dispatch(matches: &ArgMatches, output: &Output) -> Result<Exit> {
 
 /// One page: the program, and then each command.
 fn manual() -> std::io::Result<Vec<u8>> {
-    let (mut page, mut command) = (Vec::new(), args::command().disable_help_subcommand(true));
+    let mut page = Vec::new();
+    let mut command = args::command().disable_help_subcommand(true);
     command.build();
     let whole = clap_mangen::Man::new(command.clone());
     whole.render_title(&mut page)?;
@@ -103,7 +104,8 @@ fn manual() -> std::io::Result<Vec<u8>> {
     whole.render_options_section(&mut page)?;
     whole.render_extra_section(&mut page)?;
     for own in command.get_subcommands() {
-        let (part, mut text) = (clap_mangen::Man::new(own.clone()), Vec::new());
+        let part = clap_mangen::Man::new(own.clone());
+        let mut text = Vec::new();
         part.render_synopsis_section(&mut text)?;
         part.render_description_section(&mut text)?;
         part.render_options_section(&mut text)?;

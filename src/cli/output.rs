@@ -61,7 +61,9 @@ impl Output {
     pub fn problems(&self, kind: &str, problems: &[Problem]) {
         for problem in problems.iter().take(MOST_PROBLEMS) {
             self.aside(kind, &problem.headline());
-            problem.help.iter().for_each(|help| self.aside("  help", help));
+            if let Some(help) = &problem.help {
+                self.aside("  help", help);
+            }
         }
         if problems.len() > MOST_PROBLEMS {
             self.aside(kind, &format!("and {} more", problems.len() - MOST_PROBLEMS));

@@ -53,9 +53,11 @@ pub fn import(file: &Path, source: &Path, options: &ImportOptions, globals: &Glo
     let (project, imported) = Project::import_into(file, globals.scenario(), source, options)?;
     output.problems("warning", &imported.warnings);
     let notes: Vec<&str> = imported.notes.iter().map(String::as_str).chain(project.migration()).collect();
-    notes.iter().for_each(|note| output.aside("note", note));
-    let ((tables, words), warnings) =
-        (sizes(&imported.tables), imported.warnings.iter().map(ToString::to_string).collect::<Vec<_>>());
+    for note in &notes {
+        output.aside("note", note);
+    }
+    let (tables, words) = sizes(&imported.tables);
+    let warnings = imported.warnings.iter().map(ToString::to_string).collect::<Vec<_>>();
     let object = json!({"tables": tables, "trains": imported.trains, "warnings": warnings, "notes": notes, "input_hash": imported.input_hash, "track": imported.trust});
     let trains = if imported.trains > 0 { format!(" ({})", count(imported.trains, "train")) } else { String::new() };
     let headline = format!("Imported into scenario {}{trains}: {words}", globals.scenario());
@@ -81,7 +83,9 @@ pub fn export(project: &Project, out: &Path, run: Option<RunId>, globals: &Globa
 
 pub fn route(project: &Project, options: &RouteOptions, globals: &Globals, output: &Output) -> Result<()> {
     let (edited, added) = project.add_route(&project.scenario(globals.scenario())?, options)?;
-    added.note.iter().for_each(|note| output.aside("note", note));
+    if let Some(note) = &added.note {
+        output.aside("note", note);
+    }
     let object =
         json!({"route": options.name, "nodes": added.nodes, "km": added.km, "running_time_s": added.running_time.0});
     output.result(object, || vec![edited.description]);

@@ -19,7 +19,9 @@ const USUAL_ROWS: usize = 40;
 /// What a method's command prints.
 pub fn outcome(project: &Project, run: RunId, output: &Output) -> Result<()> {
     let info = project.run_info(run)?;
-    project.notes(run)?.iter().for_each(|note| output.aside(note.kind.word(), &note.text));
+    for note in &project.notes(run)? {
+        output.aside(note.kind.word(), &note.text);
+    }
     if info.status != Status::Finished {
         output.aside(info.status.word(), &info.reason);
     }

@@ -27,7 +27,8 @@ pub fn follow(before: Row, tables: &mut Tables) -> Vec<String> {
 fn agree(before: Row, tables: &mut Tables) -> Option<String> {
     let mut nodes = tables.copy_of(&NODES);
     let now = nodes.row(before.index);
-    let (kind, tracks) = (now.or_default(nodes::KIND), now.get(nodes::TRACKS)?);
+    let kind = now.or_default(nodes::KIND);
+    let tracks = now.get(nodes::TRACKS)?;
     let changed = |column: AnyColumn| now.value(column) != before.value(column);
     let assumed = |column: AnyColumn| source_of(now, column) == Some(Source::Assumed);
     let touches = |row: &Row| [row.name(sections::FROM), row.name(sections::TO)].contains(&now.name(nodes::NODE));
@@ -67,7 +68,9 @@ fn set_waiting(node: &str, may_wait: bool, tables: &mut Tables) -> Option<String
         return None;
     }
     let mut stops = tables.copy_of(&ROUTE_STOPS);
-    rows.into_iter().for_each(|row| stops.set(row, route_stops::MAX_DWELL, new));
+    for row in rows {
+        stops.set(row, route_stops::MAX_DWELL, new);
+    }
     tables.put(stops);
     Some(format!("{} may {} wait there", list(routes), if may_wait { "now" } else { "no longer" }))
 }

@@ -2,9 +2,10 @@
 
 use super::undo::Undo;
 use crate::error::{Error, Problem, Result};
+use crate::formats::loaded::Loaded;
 use crate::formats::options::ImportOptions;
 use crate::formats::track::trust::Trust;
-use crate::formats::{self, Loaded};
+use crate::formats::{self};
 use crate::options::stored;
 use crate::railway::Railway;
 use crate::tables::columns::{self, ROUTE_STOPS, TIMETABLE};
@@ -47,7 +48,8 @@ impl Tables {
 
 /// Lays the loaded tables over a scenario's, and validates the whole.
 pub fn merge(mut tables: Tables, mut loaded: Loaded) -> Result<(Tables, Imported)> {
-    let (mut held, before) = (Vec::new(), tables.clone());
+    let mut held = Vec::new();
+    let before = tables.clone();
     loaded.tables.sort_by_key(|read| columns::ALL.iter().position(|spec| spec.name == read.table.spec.name));
     for read in &mut loaded.tables {
         let spec = read.table.spec;

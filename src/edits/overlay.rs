@@ -31,15 +31,19 @@ pub fn keep_what_routes_need(before: &Tables, tables: &mut Tables) -> Option<Pro
     let needed: FxHashSet<_> =
         legs.map(|pair| ends(pair[0].name(route_stops::NODE), pair[1].name(route_stops::NODE))).collect();
     lost.retain(|row| needed.contains(&section(row)));
-    let (mut nodes, mut sections) = (tables.copy_of(&NODES), tables.copy_of(&SECTIONS));
+    let mut nodes = tables.copy_of(&NODES);
+    let mut sections = tables.copy_of(&SECTIONS);
     let mut missing: FxHashSet<Name> =
         lost.iter().flat_map(|row| [row.name(sections::FROM), row.name(sections::TO)]).collect();
-    nodes.rows().for_each(|row| _ = missing.remove(&row.name(nodes::NODE)));
-    before
-        .rows(&NODES)
-        .filter(|row| was_inferred(*row) && missing.contains(&row.name(nodes::NODE)))
-        .for_each(|row| nodes.add_copy(row));
-    lost.iter().for_each(|&row| sections.add_copy(row));
+    for row in nodes.rows() {
+        missing.remove(&row.name(nodes::NODE));
+    }
+    for row in before.rows(&NODES).filter(|row| was_inferred(*row) && missing.contains(&row.name(nodes::NODE))) {
+        nodes.add_copy(row);
+    }
+    for &row in &lost {
+        sections.add_copy(row);
+    }
     tables.put(nodes);
     tables.put(sections);
     let names = list(lost.iter().map(|row| row.key().join("–")));

@@ -55,9 +55,12 @@ pub fn add(tables: &Tables, options: &RouteOptions) -> Result<(Tables, String, A
     if path.is_empty() {
         return Err(Error::usage("the route would start and end at one station").help("name two, or add --via"));
     }
-    let (name, train_type) = (options.name.trim().to_string(), options.train_type.trim().to_string());
+    let name = options.name.trim().to_string();
+    let train_type = options.train_type.trim().to_string();
     let mut types = Known::default();
-    network.types.iter().for_each(|known| types.add(&known.name));
+    for known in &network.types {
+        types.add(&known.name);
+    }
     let train_type = types.meant_by(&train_type.as_str().into()).map_or(train_type, |meant| meant.to_string());
     let back = options.with_return.then(|| format!("{name}-return"));
     if let Some(taken) =
@@ -70,9 +73,11 @@ pub fn add(tables: &Tables, options: &RouteOptions) -> Result<(Tables, String, A
         .speed
         .or(network.type_named(Some(&train_type.as_str().into())).and_then(|known| known.speed))
         .unwrap_or(USUAL_SPEED);
-    let (mut routes, mut stops, mut running_time) =
-        (tables.copy_of(&ROUTES), tables.copy_of(&ROUTE_STOPS), Seconds::ZERO);
-    let (fastest, mut slowed) = (FastestRuns::of(&railway), 0);
+    let mut routes = tables.copy_of(&ROUTES);
+    let mut stops = tables.copy_of(&ROUTE_STOPS);
+    let mut running_time = Seconds::ZERO;
+    let fastest = FastestRuns::of(&railway);
+    let mut slowed = 0;
     let way_back = back
         .clone()
         .map(|back| (back, path.iter().rev().map(|link| link.reversed()).collect::<Vec<_>>(), Some(name.clone())));
@@ -107,8 +112,9 @@ pub fn add(tables: &Tables, options: &RouteOptions) -> Result<(Tables, String, A
     let nodes: Vec<String> =
         paths::nodes_along(network, &path).into_iter().map(|node| network.nodes[node].id.to_string()).collect();
     let km = path.iter().filter_map(|&link| network.links[link].km).sum::<f64>() + 0.0;
-    let (from, to, also) =
-        (&nodes[0], &nodes[nodes.len() - 1], back.map(|back| format!(" and {back}")).unwrap_or_default());
+    let from = &nodes[0];
+    let to = &nodes[nodes.len() - 1];
+    let also = back.map(|back| format!(" and {back}")).unwrap_or_default();
     let description = format!(
         "added route {name}{also} from {from} to {to}: {}, {} km, {running_time}",
         count(path.len(), "section"),
@@ -130,9 +136,9 @@ impl FastestRuns {
     fn of(railway: &Railway) -> Self {
         let fastest = |runs: &mut dyn Iterator<Item = (LinkId, Seconds)>| {
             let mut fastest = FxHashMap::<LinkId, Seconds>::default();
-            runs.for_each(|(link, run)| {
-                _ = fastest.entry(link).and_modify(|least| *least = run.min(*least)).or_insert(run)
-            });
+            for (link, run) in runs {
+                fastest.entry(link).and_modify(|least| *least = run.min(*least)).or_insert(run);
+            }
             fastest
         };
         let trains = &railway.timetable.trains;

@@ -16,8 +16,12 @@ pub fn mend(tables: &mut Tables, is_new: impl Fn(&str) -> bool) -> Vec<String> {
         let mut mend_column = |&column: &Column<Name>, meant: &dyn Fn(&Name) -> Option<Name>| {
             notes.extend(is_new(column.table).then(|| replace(tables, column, meant)).flatten());
         };
-        references.strict.iter().for_each(|column| mend_column(column, &|name| known.number_meant_by(name).cloned()));
-        references.lenient.iter().for_each(|column| mend_column(column, &|name| known.meant_by(name).cloned()));
+        for column in references.strict {
+            mend_column(column, &|name| known.number_meant_by(name).cloned());
+        }
+        for column in references.lenient {
+            mend_column(column, &|name| known.meant_by(name).cloned());
+        }
         if references.listed_in == nodes::NODE && is_new(TIMETABLE.name) {
             notes.extend(stations_by_name(tables, &mut known));
         }
@@ -28,7 +32,9 @@ pub fn mend(tables: &mut Tables, is_new: impl Fn(&str) -> bool) -> Vec<String> {
 /// A timetable is written for people, so it calls a station by its name.
 fn stations_by_name(tables: &mut Tables, known: &mut Known) -> Option<String> {
     for row in tables.rows(&NODES) {
-        row.get(nodes::NAME).into_iter().for_each(|name| known.also_called(&row.name(nodes::NODE), &name));
+        if let Some(name) = row.get(nodes::NAME) {
+            known.also_called(&row.name(nodes::NODE), &name);
+        }
     }
     replace(tables, timetable::NODE, &|name| known.meant_by(name).cloned())
 }

@@ -1,10 +1,11 @@
 //! CSV and its dialects.
 
-use super::cells::Raw;
+use super::cells::raw::Raw;
+use super::loaded::Loaded;
 use super::options::ImportOptions;
 use super::sheet::{Sheet, header};
 use super::source::Entry;
-use super::{Loaded, text};
+use super::text;
 use crate::error::Result;
 use crate::limits;
 use crate::words::list;
@@ -93,8 +94,10 @@ impl TextFile<'_> {
     pub fn records(&self, delimiter: u8, mut visit: impl FnMut(u32, &StringRecord) -> Result<bool>) -> Result<()> {
         let entry = self.entry;
         entry.stream(|bytes| {
-            let (mut reader, mut record) = (reader(delimiter, text::lines(bytes, self.encoding)), StringRecord::new());
-            let (mut widths, mut line) = ([0; 3], 0);
+            let mut reader = reader(delimiter, text::lines(bytes, self.encoding));
+            let mut record = StringRecord::new();
+            let mut widths = [0; 3];
+            let mut line = 0;
             while reader.read_record(&mut record).map_err(|error| entry.unreadable(error))? {
                 let inside = record.as_slice().bytes().filter(|&byte| byte == b'\n').count() as u64;
                 // A record that is closed ends at its line feed, before the reader has met the end of the file.

@@ -224,7 +224,8 @@ impl Draft {
             let own = passages.entry(ends(pair[0].station, pair[1].station)).or_default();
             own.extend([(entry, exit, forward), (entry + self.period, exit + self.period, forward)]);
         }
-        let (all, mut quiet) = (passages.len(), Vec::new());
+        let all = passages.len();
+        let mut quiet = Vec::new();
         for ((a, b), mut passages) in passages {
             passages.sort_unstable();
             let mut last_exit = [Seconds(-1); 2];
@@ -268,7 +269,8 @@ impl Draft {
         }
         let mut unique = Unique::default();
         let names: Vec<Name> = patterns.iter().map(|runs| unique.name(&runs[0].service.name)).collect();
-        let (mut routes, mut stops) = (Table::new(&ROUTES), Table::new(&ROUTE_STOPS));
+        let mut routes = Table::new(&ROUTES);
+        let mut stops = Table::new(&ROUTE_STOPS);
         for (name, runs) in names.iter().zip(&patterns) {
             add_route(name, &runs[0].service, &mut routes);
             self.add_stops(name, runs, &mut stops);

@@ -52,6 +52,8 @@ pub fn from_files(files: impl Iterator<Item = (String, Vec<u8>)>) -> Result<Tabl
     let loaded = crate::formats::read_tables(&entries, &Default::default())?;
     Error::unless_empty(loaded.errors)?;
     let mut tables = Tables::default();
-    loaded.tables.into_iter().for_each(|read| tables.put(read.table));
+    for read in loaded.tables {
+        tables.put(read.table);
+    }
     Ok(tables)
 }

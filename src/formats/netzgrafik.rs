@@ -1,7 +1,7 @@
 //! The JSON of the Netzgrafik-Editor: lines that repeat, as routes and a two-hour timetable.
 
-use super::Loaded;
 use super::draft::{Call, Draft, Fact, Run, Section, Service, Station, USUAL_HEADWAY, Unique, ends};
+use super::loaded::Loaded;
 use super::options::ImportOptions;
 use super::source::Entry;
 use crate::error::{Error, Problem, Result};
@@ -154,7 +154,8 @@ fn seconds(minutes: f64) -> Seconds {
 impl Time {
     /// The minute within the hour is what the user typed, so it corrects a consecutive time that is stale.
     fn along_line(self) -> Seconds {
-        let (minute, half) = (seconds(self.time), Seconds::minutes(30));
+        let minute = seconds(self.time);
+        let half = Seconds::minutes(30);
         self.consecutive_time
             .map(seconds)
             .map_or(minute, |time| time + (minute - time + half).modulo(Seconds::HOUR) - half)
@@ -221,14 +222,13 @@ pub fn read(entry: &Entry, options: &ImportOptions) -> Result<Loaded> {
             .problem(format!("this is not a whole Netzgrafik: {cause}"))
             .help("export it again from the Netzgrafik-Editor, as JSON")
     })?;
-    let (mut ids, mut onward) = (Unique::default(), FxHashMap::default());
+    let mut ids = Unique::default();
+    let mut onward = FxHashMap::default();
     let station = |node: &Node| {
         let [short, full] = [&node.betriebspunkt_name, &node.full_name]
             .map(|name| name.as_deref().map(str::trim).filter(|name| !name.is_empty()));
-        let (id, name) = (
-            ids.name(short.or(full).unwrap_or(&node.id.to_string())),
-            Unique::default().name(full.or(short).unwrap_or_default()),
-        );
+        let id = ids.name(short.or(full).unwrap_or(&node.id.to_string()));
+        let name = Unique::default().name(full.or(short).unwrap_or_default());
         let tracks = node.perronkanten.filter(|&tracks| tracks > 0).map(|tracks| Fact::given(tracks.min(1000)));
         Station { tracks, ..Station::new(id, name, None) }
     };
@@ -273,7 +273,9 @@ pub fn read(entry: &Entry, options: &ImportOptions) -> Result<Loaded> {
         calls: 0,
     };
     let mut legs = FxHashMap::<i64, std::collections::BTreeMap<i64, &Leg>>::default();
-    graph.trainrun_sections.iter().for_each(|leg| _ = legs.entry(leg.trainrun_id).or_default().insert(leg.id, leg));
+    for leg in &graph.trainrun_sections {
+        legs.entry(leg.trainrun_id).or_default().insert(leg.id, leg);
+    }
     for line in &graph.trainruns {
         for way in reader.ways(&legs.remove(&line.id).unwrap_or_default()) {
             reader.line(line, &way, &graph.metadata)?;
@@ -322,10 +324,12 @@ impl Reader<'_> {
             };
             std::iter::successors(Some(first), next).collect()
         };
-        let (mut ways, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut ways = Vec::new();
+        let mut seen = FxHashSet::default();
         for &leg in legs.values() {
             if seen.insert(leg.id) {
-                let (ahead, behind) = (follow((leg, true), &mut seen), follow((leg, false), &mut seen));
+                let ahead = follow((leg, true), &mut seen);
+                let behind = follow((leg, false), &mut seen);
                 ways.push(reversed(&behind[1..]).into_iter().chain(ahead).collect());
             }
         }
@@ -366,7 +370,8 @@ impl Reader<'_> {
                 self.draft.stations[calls[calls.len() - 1].station].id
             ))
         };
-        let (names, every) = (runs.iter().map(name).collect::<Vec<_>>(), seconds(frequency.frequency));
+        let names = runs.iter().map(name).collect::<Vec<_>>();
+        let every = seconds(frequency.frequency);
         let train_type = match category.short_name.as_str() {
             "EC" | "IC" | "ICE" | "TGV" | "IR" => "long-distance",
             "S" | "RER" => "suburban",
@@ -422,7 +427,8 @@ impl Reader<'_> {
     }
 
     fn calls(&self, way: &Way) -> Option<Vec<Call>> {
-        let (mut calls, mut arrived) = (Vec::<Call>::new(), Seconds::ZERO);
+        let mut calls = Vec::<Call>::new();
+        let mut arrived = Seconds::ZERO;
         for &(leg, forward) in way {
             let (from, to) = leg.nodes(forward);
             let (leaves, arrives) = leg.times(forward);
@@ -437,14 +443,15 @@ impl Reader<'_> {
                     doubt: None,
                 });
             }
-            let (last, dwell) = (calls.last_mut()?, leaves.along_line() - arrived);
+            let last = calls.last_mut()?;
+            let dwell = leaves.along_line() - arrived;
             last.departure += if leaves.consecutive_time.is_some() && (0..2 * 3600).contains(&dwell.0) {
                 dwell
             } else {
                 dwell.modulo(Seconds::HOUR)
             };
-            let (time, stops) =
-                (last.departure + run, !self.onward.get(&(to, leg.id)).is_some_and(|&(_, passes)| passes));
+            let time = last.departure + run;
+            let stops = !self.onward.get(&(to, leg.id)).is_some_and(|&(_, passes)| passes);
             calls.push(Call {
                 station: *self.stations.get(&to).filter(|_| from != to && leg.travel_time(forward) >= Seconds::ZERO)?,
                 arrival: time,

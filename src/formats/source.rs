@@ -74,7 +74,8 @@ impl Source {
 
 /// A folder's files. One that holds only folders is looked into.
 fn folder_entries(folder: &Path, prefix: &str, depth: usize) -> io::Result<Vec<Entry>> {
-    let (mut entries, mut folders) = (Vec::new(), Vec::new());
+    let mut entries = Vec::new();
+    let mut folders = Vec::new();
     for item in folder.read_dir()? {
         let path = item?.path();
         let name = format!("{prefix}{}", path.file_name().unwrap_or_default().to_string_lossy());

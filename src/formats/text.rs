@@ -18,7 +18,8 @@ pub fn detect(entry: &Entry, evidence: &mut Vec<u8>) -> Result<Option<&'static E
         if let Some(encoding) = Encoding::for_bom(start).or(wide).map(|(encoding, _)| encoding) {
             return Ok(Some(encoding));
         }
-        let (mut decoder, mut sink) = (UTF_8.new_decoder_without_bom_handling(), vec![0; 1 << 18]);
+        let mut decoder = UTF_8.new_decoder_without_bom_handling();
+        let mut sink = vec![0; 1 << 18];
         loop {
             let chunk = reader.fill_buf().map_err(|error| entry.unreadable(error))?;
             let len = chunk.len();
@@ -72,9 +73,12 @@ pub fn lines<'a>(reader: &'a mut dyn Read, encoding: &'static Encoding) -> Lines
 impl<R: Read> Read for Lines<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
-            let (read, mut kept) = (self.inner.read(buffer)?, 0);
+            let read = self.inner.read(buffer)?;
+            let mut kept = 0;
             if read == 0 && self.line_length > 0 && !buffer.is_empty() {
-                (buffer[0], self.line_length, self.ended_early) = (b'\n', 0, true);
+                buffer[0] = b'\n';
+                self.line_length = 0;
+                self.ended_early = true;
                 return Ok(1);
             }
             for at in 0..read {

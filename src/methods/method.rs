@@ -85,6 +85,7 @@ pub trait Method: Any + Send + Sync {
 
 /// Options that were read, and the same as they are stored.
 type Loaded = (Arc<dyn Method>, Written);
+type Load = fn(&[(String, String)], Edition) -> Result<Loaded>;
 
 /// One of railcap's methods, for a program that offers them all.
 #[derive(Clone, Copy)]
@@ -92,7 +93,7 @@ pub struct MethodKind {
     about: fn() -> &'static About,
     declarations: fn() -> Vec<Declaration>,
     pub(crate) answer: fn(&Results) -> Result<Answer>,
-    pub(crate) load: fn(&[(String, String)], Edition) -> Result<Loaded>,
+    pub(crate) load: Load,
 }
 
 fn load<M: Method + Options>(written: &[(String, String)], edition: Edition) -> Result<Loaded> {

@@ -22,7 +22,8 @@ impl Map {
             let margin = ((high - low) * 0.06).max(1e-4);
             if points.is_empty() { (0.0, 1.0) } else { (low - margin, high + margin) }
         };
-        let ((west, east), (south, north)) = (range(|point| point.0), range(|point| point.1));
+        let (west, east) = range(|point| point.0);
+        let (south, north) = range(|point| point.1);
         let title = if *geographic { title.into() } else { format!("{title} (schematic)") };
         let mut plot = Plot::new(title, Axis::new(west, east, Scale::Hidden), Axis::new(north, south, Scale::Hidden));
         for (id, link) in network.sections() {
@@ -57,7 +58,8 @@ fn geographic(network: &Network) -> Option<Vec<Point>> {
             .iter()
             .fold((0.0, 0.0), |sum, at| (sum.0 + at.0 / points.len() as f64, sum.1 + at.1 / points.len() as f64))
     };
-    let (centre, mut points) = (mean(&known), Vec::new());
+    let centre = mean(&known);
+    let mut points = Vec::new();
     points.extend(network.nodes.iter().map(|node| node.position.unwrap_or(centre)));
     for _ in 0..20 {
         for (id, node) in
@@ -70,7 +72,8 @@ fn geographic(network: &Network) -> Option<Vec<Point>> {
 }
 
 fn hops_from(network: &Network, start: usize) -> Vec<f64> {
-    let (mut hops, mut queue) = (vec![f64::NAN; network.nodes.len()], VecDeque::from([(NodeId::from(start), 0.0)]));
+    let mut hops = vec![f64::NAN; network.nodes.len()];
+    let mut queue = VecDeque::from([(NodeId::from(start), 0.0)]);
     while let Some((node, distance)) = queue.pop_front() {
         if hops[node].is_nan() {
             hops[node] = distance;
@@ -84,11 +87,14 @@ fn hops_from(network: &Network, start: usize) -> Vec<f64> {
 /// Stress majorisation against a few far-apart pivots and each node's neighbours, so that it stays linear in size.
 fn schematic(network: &Network) -> Vec<Point> {
     let count = network.nodes.len();
-    let (mut pivots, mut nearest) = (Vec::<(usize, Vec<f64>)>::new(), vec![f64::MAX; count]);
+    let mut pivots = Vec::<(usize, Vec<f64>)>::new();
+    let mut nearest = vec![f64::MAX; count];
     while pivots.len() < count.min(if count > 3000 { 8 } else { 30 }) {
         let pivot = (0..count).max_by(|&a, &b| nearest[a].total_cmp(&nearest[b])).unwrap_or(0);
         let hops = hops_from(network, pivot);
-        nearest.iter_mut().zip(&hops).for_each(|(nearest, hops)| *nearest = nearest.min(*hops));
+        for (nearest, hops) in nearest.iter_mut().zip(&hops) {
+            *nearest = nearest.min(*hops);
+        }
         pivots.push((pivot, hops));
     }
     let from = |pivot: usize, node: usize| pivots.get(pivot).map_or(0.0, |(_, hops)| hops[node]);
@@ -107,10 +113,13 @@ fn schematic(network: &Network) -> Vec<Point> {
             .filter(|(pivot, _)| *pivot != node)
             .map(|(pivot, hops)| (*pivot, hops[node]))
             .chain(neighbours);
-        let (mut sum, mut weights) = ((0.0, 0.0), 0.0);
+        let mut sum = (0.0, 0.0);
+        let mut weights = 0.0;
         for (other, ideal) in others {
-            let (dx, dy) = (points[node].0 - points[other].0, points[node].1 - points[other].1);
-            let (weight, scale) = (1.0 / ideal, ideal / dx.hypot(dy).max(1e-9));
+            let dx = points[node].0 - points[other].0;
+            let dy = points[node].1 - points[other].1;
+            let weight = 1.0 / ideal;
+            let scale = ideal / dx.hypot(dy).max(1e-9);
             sum = (sum.0 + weight * (points[other].0 + dx * scale), sum.1 + weight * (points[other].1 + dy * scale));
             weights += weight;
         }

@@ -150,12 +150,15 @@ impl Plot {
             let values = || lines.iter().flat_map(|(.., points)| points).map(pick);
             (values().reduce(f64::min).unwrap_or(0.0), values().reduce(f64::max).unwrap_or(1.0))
         };
-        let ((left, right), (bottom, top)) = (range(|point| point.0), range(|point| point.1));
+        let (left, right) = range(|point| point.0);
+        let (bottom, top) = range(|point| point.1);
         let margin = ((top - bottom) * 0.08).max(top.abs() * 0.01).max(0.01);
         let y = Axis::new(top + margin, if from_zero { 0.0 } else { bottom - margin }, Scale::Number);
         let mut plot = Self::new(title, Axis::new(left, right, Scale::Number), y);
         for (tone, name, points) in lines {
-            plot.legend.extend((!name.is_empty()).then_some((tone, name)));
+            if !name.is_empty() {
+                plot.legend.push((tone, name));
+            }
             plot.add(tone, Shape::Line(points));
         }
         plot

@@ -26,8 +26,10 @@ impl<'a> TrainGraph<'a> {
         window: (Seconds, Seconds),
         period: Option<Seconds>,
     ) -> Self {
-        let (mut distance, mut names) = (vec![None; network.nodes.len()], Vec::new());
-        let (mut covered, mut before) = (0.0, None);
+        let mut distance = vec![None; network.nodes.len()];
+        let mut names = Vec::new();
+        let mut covered = 0.0;
+        let mut before = None;
         for node in line.filter(|&node| network.nodes[node].kind != NodeKind::Boundary) {
             if distance[node].is_none() {
                 let km = before.map(|from| network.link_between(from, node).and_then(|link| network.links[link].km));

@@ -54,10 +54,9 @@ impl Blocking {
     /// The resources that a zone names.
     pub fn members(&self, zone: &Zone) -> Vec<bool> {
         let mut inside = vec![false; self.resources.list.len()];
-        zone.members
-            .iter()
-            .filter_map(|member| self.resources.find::<ResourceId>(member))
-            .for_each(|id| inside[id] = true);
+        for id in zone.members.iter().filter_map(|member| self.resources.find::<ResourceId>(member)) {
+            inside[id] = true;
+        }
         inside
     }
 }

@@ -3,7 +3,6 @@
 use super::geography::Position;
 use super::ids::{LinkId, NodeId, RouteId, StretchId};
 use super::time::Seconds;
-use super::timetable::Call;
 use crate::error::{Error, Result};
 use crate::ids::{Name, Names, with_ids};
 use crate::words::{list, normalised, suggestion};
@@ -184,17 +183,6 @@ impl Route {
         self.extra || self.frequency.is_some()
     }
 
-    /// The calls of a train that reaches its first node at zero, and never waits.
-    pub fn fastest_calls(&self) -> Vec<Call> {
-        let mut time = Seconds::ZERO;
-        let call = |stop: &Stop| {
-            let arrival = time + stop.run;
-            time = arrival + stop.min_dwell;
-            Call { node: stop.node, arrival, departure: time }
-        };
-        self.stops.iter().map(call).collect()
-    }
-
     pub fn links(&self) -> impl Iterator<Item = LinkId> {
         self.stops.iter().filter_map(|stop| stop.link)
     }
@@ -308,7 +296,8 @@ impl Network {
 
     pub fn stretch_name(&self, stretch: StretchId) -> String {
         let links = &self.stretches[stretch].links;
-        let (first, last) = (&self.links[links[0]], &self.links[links[links.len() - 1]]);
+        let first = &self.links[links[0]];
+        let last = &self.links[links[links.len() - 1]];
         let twin = |other: &Stretch| {
             let ends = [self.links[other.links[0]].from, self.links[other.links[other.links.len() - 1]].to];
             other.links != *links && ends.contains(&first.from) && ends.contains(&last.to)
@@ -350,7 +339,8 @@ impl Network {
     /// Makes a node a place where trains can cross.
     pub fn add_loop(&mut self, node: NodeId) {
         let node = &mut self.nodes[node];
-        (node.kind, node.tracks) = (NodeKind::Station, node.tracks.max(Some(2)));
+        node.kind = NodeKind::Station;
+        node.tracks = node.tracks.max(Some(2));
         self.derive();
     }
 
@@ -374,7 +364,9 @@ impl Network {
         let cannot_cross = |node: &Node| node.kind != NodeKind::Station || node.tracks.is_some_and(|count| count <= 1);
         let inner: Vec<bool> =
             self.nodes.iter().map(|node| self.between_single_tracks(node) && cannot_cross(node)).collect();
-        self.nodes.iter_mut().for_each(|node| node.inside = None);
+        for node in &mut self.nodes {
+            node.inside = None;
+        }
         self.stretches.clear();
         for seed in (0..self.links.len()).step_by(2).map(LinkId::from) {
             if !self.links[seed].is_single() || self.links[seed].stretch.is_some() {

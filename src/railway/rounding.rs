@@ -45,8 +45,12 @@ impl Floor {
             link.signal_headway = None;
             link.buffer = Seconds::ZERO;
         }
-        network.nodes.iter_mut().for_each(|node| _ = self.minimum(&mut node.crossing));
-        network.conflicts.iter_mut().for_each(|conflict| _ = self.minimum(&mut conflict.separation));
+        for node in &mut network.nodes {
+            self.minimum(&mut node.crossing);
+        }
+        for conflict in &mut network.conflicts {
+            self.minimum(&mut conflict.separation);
+        }
         for known in &mut network.types {
             self.minimum(&mut known.brake);
             self.minimum(&mut known.accelerate);

@@ -50,7 +50,8 @@ impl Seconds {
     }
 
     pub(crate) fn full_clock(self) -> String {
-        let (sign, all) = (if self.0 < 0 { "-" } else { "" }, self.0.abs());
+        let sign = if self.0 < 0 { "-" } else { "" };
+        let all = self.0.abs();
         format!("{sign}{:02}:{:02}:{:02}", all / 3600, all / 60 % 60, all % 60)
     }
 
@@ -118,7 +119,8 @@ fn plain_number(text: &str) -> Option<f64> {
 fn colon_seconds(text: &str) -> Option<f64> {
     let mut parts = text.split(':');
     let whole = |part: &str| part.bytes().all(|b| b.is_ascii_digit()).then(|| part.parse::<u32>().ok()).flatten();
-    let (hours, minutes) = (whole(parts.next()?)?, whole(parts.next()?)?);
+    let hours = whole(parts.next()?)?;
+    let minutes = whole(parts.next()?)?;
     let seconds = parts.next().map_or(Some(0.0), plain_number)?;
     (parts.next().is_none() && minutes < 60 && seconds < 60.0)
         .then_some(f64::from(hours) * 3600.0 + f64::from(minutes) * 60.0 + seconds)
@@ -126,7 +128,9 @@ fn colon_seconds(text: &str) -> Option<f64> {
 
 fn unit_seconds(text: &str) -> Option<f64> {
     let lower = text.to_lowercase();
-    let (mut rest, mut total, mut larger) = (lower.as_str(), None, f64::INFINITY);
+    let mut rest = lower.as_str();
+    let mut total = None;
+    let mut larger = f64::INFINITY;
     while !rest.is_empty() {
         let (number, tail) = rest.split_at(rest.find(|c: char| !c.is_ascii_digit() && c != '.')?);
         let tail = tail.trim_start();
@@ -143,14 +147,16 @@ fn unit_seconds(text: &str) -> Option<f64> {
             return None;
         }
         total = Some(total.unwrap_or(0.0) + plain_number(number)? * size);
-        (rest, larger) = (tail.trim_start(), size);
+        rest = tail.trim_start();
+        larger = size;
     }
     total
 }
 
 impl fmt::Display for Seconds {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (sign, all) = (if self.0 < 0 { "-" } else { "" }, self.0.abs());
+        let sign = if self.0 < 0 { "-" } else { "" };
+        let all = self.0.abs();
         match all {
             1..60 => write!(f, "{sign}{all} s"),
             0..7200 if all % 30 == 0 => write!(f, "{sign}{} min", decimal(all as f64 / 60.0, 1)),

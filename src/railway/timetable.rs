@@ -1,7 +1,7 @@
 //! Trains with times.
 
 use super::ids::{LinkId, NodeId};
-use super::network::{Event, Network};
+use super::network::{Event, Network, Route, Stop};
 use super::time::Seconds;
 use crate::ids::Name;
 
@@ -86,5 +86,18 @@ impl Timetable {
             let under_way = move |shift: &Seconds| train.end() + *shift >= from && train.start() + *shift <= to;
             shifts.map(move |laps| period * laps).filter(under_way).map(|shift| train.shifted(shift))
         })
+    }
+}
+
+impl Route {
+    /// The calls of a train that reaches its first node at zero, and never waits.
+    pub fn fastest_calls(&self) -> Vec<Call> {
+        let mut time = Seconds::ZERO;
+        let call = |stop: &Stop| {
+            let arrival = time + stop.run;
+            time = arrival + stop.min_dwell;
+            Call { node: stop.node, arrival, departure: time }
+        };
+        self.stops.iter().map(call).collect()
     }
 }

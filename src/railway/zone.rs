@@ -16,25 +16,32 @@ impl Network {
         }
         let mut cut = self.clone();
         for (node, _) in with_ids::<NodeId, _>(&self.nodes).filter(|&(node, _)| !inside[node]) {
-            (cut.nodes[node].kind, cut.nodes[node].tracks) = (NodeKind::Boundary, None);
+            cut.nodes[node].kind = NodeKind::Boundary;
+            cut.nodes[node].tracks = None;
         }
         cut.conflicts.retain(|conflict| inside[conflict.node]);
         for route in &mut cut.routes {
             let stops = &mut route.stops;
             let within = |stop: &Stop| inside[stop.node];
             let Some((first, last)) = stops.iter().position(within).zip(stops.iter().rposition(within)) else {
-                (route.frequency, route.extra) = (None, false);
+                route.frequency = None;
+                route.extra = false;
                 stops.clear();
                 continue;
             };
             stops.truncate(last + 2);
             if let Some(exit) = stops.get_mut(last + 1) {
-                (exit.run, exit.min_dwell, exit.max_dwell) = (Seconds::ZERO, Seconds::ZERO, Some(Seconds::ZERO));
+                exit.run = Seconds::ZERO;
+                exit.min_dwell = Seconds::ZERO;
+                exit.max_dwell = Some(Seconds::ZERO);
             }
             if first > 0 {
                 stops.drain(..first - 1);
-                (stops[0].link, stops[0].run, stops[1].run) = (None, Seconds::ZERO, Seconds::ZERO);
-                (stops[0].min_dwell, stops[0].max_dwell) = (Seconds::ZERO, Some(Seconds::ZERO));
+                stops[0].link = None;
+                stops[0].run = Seconds::ZERO;
+                stops[1].run = Seconds::ZERO;
+                stops[0].min_dwell = Seconds::ZERO;
+                stops[0].max_dwell = Some(Seconds::ZERO);
             }
         }
         if cut.routes.iter().all(|route| route.stops.is_empty()) {

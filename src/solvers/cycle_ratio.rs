@@ -65,15 +65,20 @@ impl Solver {
     pub fn solve(&mut self, events: usize, arcs: &[Arc], floor: Ratio, ceiling: Option<Ratio>) -> Period {
         self.first_out.clear();
         self.first_out.resize(events + 2, 0);
-        arcs.iter().for_each(|arc| self.first_out[arc.from as usize + 2] += 1);
-        (2..events + 2).for_each(|at| self.first_out[at] += self.first_out[at - 1]);
+        for arc in arcs {
+            self.first_out[arc.from as usize + 2] += 1;
+        }
+        for at in 2..events + 2 {
+            self.first_out[at] += self.first_out[at - 1];
+        }
         self.out.resize(arcs.len(), 0);
         for (at, arc) in arcs.iter().enumerate() {
             let next = &mut self.first_out[arc.from as usize + 1];
             self.out[*next as usize] = at as u32;
             *next += 1;
         }
-        let (mut period, mut critical) = (floor, Vec::new());
+        let mut period = floor;
+        let mut critical = Vec::new();
         while ceiling.is_none_or(|ceiling| period.compare(ceiling).is_lt()) {
             let Some((ratio, circuit)) = self.unserved_circuit(events, arcs, period) else {
                 return Period::Least(period, critical);
@@ -81,7 +86,8 @@ impl Solver {
             if ratio.periods <= 0 {
                 return Period::Deadlock(circuit);
             }
-            (period, critical) = (ratio, circuit);
+            period = ratio;
+            critical = circuit;
         }
         Period::TooLong
     }
@@ -107,10 +113,12 @@ impl Solver {
             let event = event as usize;
             self.queued[event] = false;
             for &at in &self.out[self.first_out[event] as usize..self.first_out[event + 1] as usize] {
-                let (arc, to) = (&arcs[at as usize], arcs[at as usize].to as usize);
+                let arc = &arcs[at as usize];
+                let to = arcs[at as usize].to as usize;
                 let time = self.times[event] + arc.time * period.periods - arc.periods * period.time;
                 if time > self.times[to] {
-                    (self.times[to], self.cause[to]) = (time, at);
+                    self.times[to] = time;
+                    self.cause[to] = at;
                     if !std::mem::replace(&mut self.queued[to], true) {
                         self.queue.push_back(arc.to);
                     }

@@ -2,3 +2,4 @@
 
 pub mod cycle_ratio;
 pub mod lp;
+pub mod shortest_paths;

@@ -1,7 +1,7 @@
 //! The input tables. Each has a module of its typed columns, as in `row.get(nodes::TRACKS)`.
 
-use super::spec::Kind::{self, *};
 use super::spec::{Column, ColumnSpec, Need, TableSpec};
+use super::value::Kind::{self, *};
 use crate::ids::Name;
 use crate::railway::network::{Event, NodeKind};
 use crate::railway::time::Seconds;

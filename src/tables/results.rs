@@ -79,7 +79,9 @@ impl Results {
 
     pub(crate) fn extend<R: Record>(&mut self, records: impl IntoIterator<Item = R>) {
         let cells = self.cells_of(R::LAYOUT);
-        records.into_iter().for_each(|record| record.append_to(cells));
+        for record in records {
+            record.append_to(cells);
+        }
     }
 
     pub(crate) fn append(&mut self, other: Self) {

@@ -1,22 +1,7 @@
 //! What describes an input table and a column.
 
-use super::value::{Field, Value};
+use super::value::{Field, Kind, Value};
 use std::marker::PhantomData;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Kind {
-    Text,
-    Whole(i64, i64),
-    Number(f64, f64),
-    /// 0 to 1, also written as a percentage.
-    Fraction,
-    /// Trains an hour: a whole number, or 1/k.
-    Frequency,
-    Duration,
-    Clock,
-    Flag,
-    Keyword(&'static [&'static str]),
-}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Need {

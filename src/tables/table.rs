@@ -85,7 +85,8 @@ impl Table {
     /// SHA-256 of the filled cells with their column names, so a column added later changes no hash.
     pub fn hash(&self) -> &str {
         self.hash.get_or_init(|| {
-            let (mut hasher, mut bytes) = (Sha256::new_with_prefix(self.spec.name), Vec::new());
+            let mut hasher = Sha256::new_with_prefix(self.spec.name);
+            let mut bytes = Vec::new();
             for row in self.rows() {
                 bytes.clear();
                 row.feed(&mut bytes);
@@ -210,6 +211,8 @@ impl Tables {
 /// From the tables' own hashes, in the order of their names.
 pub fn hash_of_tables<'a>(hashes: impl Iterator<Item = &'a str>) -> String {
     let mut hasher = Sha256::new();
-    hashes.for_each(|hash| hasher.update(hash));
+    for hash in hashes {
+        hasher.update(hash);
+    }
     hex(&hasher.finalize())
 }

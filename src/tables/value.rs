@@ -1,10 +1,25 @@
 //! What one cell holds, and the Rust types that are kept in cells.
 
-use super::spec::Kind;
 use crate::ids::Name;
 use crate::railway::network::{Event, NodeKind};
 use crate::railway::time::Seconds;
 use std::hash::{Hash, Hasher};
+
+/// What a column takes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    Text,
+    Whole(i64, i64),
+    Number(f64, f64),
+    /// 0 to 1, also written as a percentage.
+    Fraction,
+    /// Trains an hour: a whole number, or 1/k.
+    Frequency,
+    Duration,
+    Clock,
+    Flag,
+    Keyword(&'static [&'static str]),
+}
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum Value {

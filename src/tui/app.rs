@@ -115,7 +115,7 @@ impl App {
                 self.bench.pending -= 1;
                 answer(&mut self.bench);
             }
-            Message::News(news) => news(&mut self.bench),
+            Message::FromWorker(apply) => apply(&mut self.bench),
         }
         self.settle();
         while let Some(&key) = self.held_keys.front() {

@@ -77,7 +77,8 @@ impl Browser {
 
     /// The row under the cursor, with its index in its table.
     pub fn selected(&self) -> Option<(usize, Row)> {
-        let (table, pane) = (self.table()?, &self.panes[self.active]);
+        let table = self.table()?;
+        let pane = &self.panes[self.active];
         (pane.row < pane.len(table)).then(|| (pane.index(pane.row), table.row(pane.index(pane.row))))
     }
 
@@ -88,7 +89,8 @@ impl Browser {
     pub fn set_filter(&mut self, filter: String) {
         if let Some(table) = self.table().cloned() {
             let pane = &mut self.panes[self.active];
-            (pane.filter, pane.row) = (filter, 0);
+            pane.filter = filter;
+            pane.row = 0;
             pane.arrange(&table);
             self.follow_cursor();
         }
@@ -107,14 +109,18 @@ impl Browser {
     }
 
     pub fn navigate(&mut self, movement: Move) {
-        let (tabs, panes) = (self.document.tabs().len().max(1), self.panes.len().max(1));
+        let tabs = self.document.tabs().len().max(1);
+        let panes = self.panes.len().max(1);
         match (movement, self.document.steps(self.focus.tab)) {
             (Move::NextTab | Move::PreviousTab, steps) => {
                 let tab = (self.focus.tab + if movement == Move::NextTab { 1 } else { tabs - 1 }) % tabs;
                 let same_steps =
                     self.document.steps(tab).is_none_or(|next| steps.is_none_or(|steps| steps.noun == next.noun));
                 self.focus = Focus { step: self.focus.step.filter(|_| same_steps), ..Focus::tab(tab) };
-                (self.panes, self.trail, self.active, self.enlarged) = (Vec::new(), Vec::new(), 0, false);
+                self.panes = Vec::new();
+                self.trail = Vec::new();
+                self.active = 0;
+                self.enlarged = false;
             }
             (Move::Left, Some(steps)) => self.focus.step = Some(steps.at(&self.focus).saturating_sub(1)),
             (Move::Right, Some(steps)) => self.focus.step = Some((steps.at(&self.focus) + 1).min(steps.last)),
@@ -132,7 +138,9 @@ impl Browser {
                     std::mem::take(&mut self.panes),
                     std::mem::take(&mut self.active),
                 ));
-                (self.focus.detail, self.focus.chosen, self.enlarged) = (Some(detail), None, false);
+                self.focus.detail = Some(detail);
+                self.focus.chosen = None;
+                self.enlarged = false;
             }
             (Move::NextPane, _) => return self.active = (self.active + 1) % panes,
             (Move::PreviousPane, _) => return self.active = (self.active + panes - 1) % panes,
@@ -199,7 +207,9 @@ impl Browser {
         if key.is_some() && key != self.focus.chosen {
             self.focus.chosen = key;
             // Another row may mean another picture, for which the old zoom means nothing.
-            self.panes.iter_mut().for_each(|pane| pane.view = None);
+            for pane in &mut self.panes {
+                pane.view = None;
+            }
             self.refresh();
         }
     }

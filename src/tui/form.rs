@@ -111,7 +111,8 @@ impl Form {
     }
 
     pub fn key(&mut self, key: KeyEvent) {
-        let (count, selected) = (self.fields.len(), std::mem::take(&mut self.selected));
+        let count = self.fields.len();
+        let selected = std::mem::take(&mut self.selected);
         let control = key.modifiers.contains(KeyModifiers::CONTROL);
         self.error = None;
         match (key.code, &mut self.fields[self.cursor].entry) {

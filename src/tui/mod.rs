@@ -47,7 +47,9 @@ pub fn workbench(file: &Path, access: Access, scenario: Option<&str>) -> Result<
                 changed |= app.handle(message);
             }
             changed |= app.bench.jobs.poll();
-            app.clipboard.take().into_iter().for_each(|text| screen.copy(&text));
+            if let Some(text) = app.clipboard.take() {
+                screen.copy(&text);
+            }
         }
     });
     drop(screen);

@@ -34,7 +34,8 @@ impl Pane {
 
     pub fn arrange(&mut self, table: &Table) {
         self.order = (self.sort.is_some() || !self.filter.is_empty()).then(|| {
-            let (wanted, column) = (self.filter.to_lowercase(), self.sort.map_or(0, |(column, _)| column));
+            let wanted = self.filter.to_lowercase();
+            let column = self.sort.map_or(0, |(column, _)| column);
             let holds = |row: &Row| {
                 wanted.is_empty() || row.cells.iter().any(|cell| cell.text().to_lowercase().contains(&wanted))
             };
@@ -84,7 +85,8 @@ impl Pane {
             };
             let size = ((*to - *from) * zoom).clamp(least.max(1e-4), 1.0);
             let centre = ((*from + *to) / 2.0 + f64::from(pan[axis]) * size / 4.0).clamp(size / 2.0, 1.0 - size / 2.0);
-            (*from, *to) = (centre - size / 2.0, centre + size / 2.0);
+            *from = centre - size / 2.0;
+            *to = centre + size / 2.0;
         }
         self.view = Some(view);
     }

@@ -48,7 +48,8 @@ pub fn choose() -> Result<Option<PathBuf>> {
     let table = Table::new("Recent projects", &["project", "folder"], rows);
     let mut browser = Browser::new(Arc::new(OneTable("Enter opens a project, and q quits.".into(), table)));
     let (sender, events) = std::sync::mpsc::channel();
-    let (mut screen, theme) = (Tty::enter(move |event| sender.send(event).is_ok())?, Theme::from_environment());
+    let mut screen = Tty::enter(move |event| sender.send(event).is_ok())?;
+    let theme = Theme::from_environment();
     while screen.draw(|frame| draw::frame::alone(frame, &mut browser, theme)).is_ok() {
         let mut waits = std::iter::repeat_with(|| events.recv_timeout(TICK)).take_while(|_| !screen.is_gone());
         let key = match waits.find_map(Result::ok) {

@@ -21,7 +21,7 @@ pub enum Message {
     /// The worker's answer to a task.
     Answer(Box<dyn FnOnce(&mut Workbench) + Send>),
     /// From a thread that nobody waits for.
-    News(Box<dyn FnOnce(&mut Workbench) + Send>),
+    FromWorker(Box<dyn FnOnce(&mut Workbench) + Send>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -127,7 +127,7 @@ impl Workbench {
         then: F,
     ) -> impl FnOnce(Result<T>) + Send + use<T, F> {
         let messages = self.messages.clone();
-        move |result| drop(messages.send(Message::News(Box::new(|bench| bench.take(result, then)))))
+        move |result| drop(messages.send(Message::FromWorker(Box::new(|bench| bench.take(result, then)))))
     }
 
     fn take<T>(&mut self, result: Result<T>, then: impl FnOnce(&mut Self, T)) {

@@ -47,7 +47,9 @@ fn with_history() -> Sandbox {
         "scenario p note other new",
         "saturate p",
     ];
-    lines.iter().for_each(|line| _ = sandbox.json(line));
+    for line in &lines {
+        sandbox.json(line);
+    }
     sandbox
 }
 
@@ -152,7 +154,8 @@ fn runs_on_a_feed_keep_the_rules_of_format_1() {
 
 #[test]
 fn a_migrated_project_has_the_schema_of_a_new_one() {
-    let (old, new) = (Sandbox::new(), Sandbox::with("ring"));
+    let old = Sandbox::new();
+    let new = Sandbox::with("ring");
     std::fs::copy(old.path("fixtures/format-1.railcap"), old.path("p")).unwrap();
     old.json("runs p");
     let columns = "t.name, t.type, c.name, c.type, c.\"notnull\", c.dflt_value, c.pk

@@ -67,7 +67,8 @@ fn exports_read_back_to_the_same_hash_and_names_stay_text() {
     sandbox.json("route p <i> --from 007 --to <b>");
     sandbox.json("saturate p --keep-timetable --hours 1");
     sandbox.json("report p 1 -o page.html");
-    let (page, shown) = (sandbox.read("page.html"), sandbox.run("show p 1").stdout);
+    let page = sandbox.read("page.html");
+    let shown = sandbox.run("show p 1").stdout;
     assert!(page.contains("&lt;i&gt;") && !page.contains("<i>") && !page.contains('\u{1b}') && !shown.contains(&0x1b));
 }
 

@@ -28,7 +28,9 @@ fn feed(sandbox: &Sandbox) {
              chord,0:06:00,0:06:00,F,2\nlone,8:00:00,8:00:00,C,1\nbus,8:00:00,8:00:00,A,1\nbus,8:30:00,8:30:00,F,2",
         ),
     ];
-    files.iter().for_each(|(name, text)| sandbox.write(&format!("feed/nested/{name}.txt"), format!("{text}\n")));
+    for (name, text) in &files {
+        sandbox.write(&format!("feed/nested/{name}.txt"), format!("{text}\n"));
+    }
 }
 
 #[test]
@@ -95,9 +97,12 @@ fn a_feed_has_one_unit_of_distance_and_the_import_names_it() {
 fn a_shape_that_only_joins_the_stops_holds_no_distances() {
     let sandbox = Sandbox::new();
     let mut feed = Feed::line(&[]);
-    (0..3)
-        .for_each(|hour| feed.trip("daily", f64::from(hour) * 60.0, &[("A", 0., 0.), ("B", 6., 6.), ("C", 12., 12.)]));
-    (0..3).for_each(|hour| feed.trip("daily", f64::from(hour) * 60.0 + 30.0, &[("A", 0., 0.), ("C", 9., 9.)]));
+    for hour in 0..3 {
+        feed.trip("daily", f64::from(hour) * 60.0, &[("A", 0., 0.), ("B", 6., 6.), ("C", 12., 12.)]);
+    }
+    for hour in 0..3 {
+        feed.trip("daily", f64::from(hour) * 60.0 + 30.0, &[("A", 0., 0.), ("C", 9., 9.)]);
+    }
     feed.write(&sandbox);
     sandbox.write("feed/stops.txt", "stop_id,stop_name,stop_lat,stop_lon\nA,A,50,8\nB,B,50.03,8.1\nC,C,50,8.2\n");
     let trips: String = (0..6).map(|trip| format!("r,daily,t{trip},{}\n", trip / 3)).collect();
@@ -185,7 +190,9 @@ fn what_is_left_out_is_said() {
 fn no_trip_is_dropped_without_a_word() {
     let sandbox = Sandbox::new();
     let mut feed = Feed::line(&[("A", 0.0), ("B", 6.0)]);
-    (0..7).for_each(|trip| feed.trip("daily", f64::from(trip) * 20.0, &[("A", 0., 0.), ("B", 6., 6.)]));
+    for trip in 0..7 {
+        feed.trip("daily", f64::from(trip) * 20.0, &[("A", 0., 0.), ("B", 6., 6.)]);
+    }
     feed.write(&sandbox);
     let trips = "r,daily,t0\nlost,daily,t1\nr,never,t2\nr,daily,t4\nr,daily,t5\nr,daily,t6\nr,daily,t6\n";
     sandbox.write("feed/trips.txt", format!("route_id,service_id,trip_id\n{trips}"));
@@ -217,7 +224,9 @@ fn buses_on_a_rail_route_are_known_by_their_stops() {
     let sandbox = Sandbox::new();
     let mut feed = Feed::line(&[]);
     feed.trip("daily", 400.0, &[("A", 0., 0.), ("B", 6., 6.)]);
-    (0..3).for_each(|trip| feed.trip("daily", 395.0 + f64::from(trip) * 60.0, &[("b", 0., 0.), ("a", 20., 20.)]));
+    for trip in 0..3 {
+        feed.trip("daily", 395.0 + f64::from(trip) * 60.0, &[("b", 0., 0.), ("a", 20., 20.)]);
+    }
     feed.write(&sandbox);
     sandbox
         .write("feed/stops.txt", "stop_id,stop_name,stop_lat,stop_lon\nA,A,50,8\nB,B,50,8.1\na,A,50,8\nb,B,50,8.1\n");

@@ -38,7 +38,9 @@ fn links_are_written_through_and_permissions_stay() {
     sandbox.write("share/r.html", "old");
     sandbox.write("own.html", "old");
     std::fs::set_permissions(sandbox.path("own.html"), PermissionsExt::from_mode(0o600)).unwrap();
-    ["p", "r.html"].iter().for_each(|name| symlink(format!("share/{name}"), sandbox.path(name)).unwrap());
+    for name in &["p", "r.html"] {
+        symlink(format!("share/{name}"), sandbox.path(name)).unwrap();
+    }
     for line in ["import p fixtures/examples/station", "compress p", "report p 1 -o r.html", "report p 1 -o own.html"] {
         sandbox.json(line);
     }
@@ -86,7 +88,9 @@ fn an_interrupted_write_is_explained_and_harms_no_later_project() {
 fn a_picture_holds_nothing_that_xml_forbids() {
     let sandbox = Sandbox::new();
     sandbox.write("blocking.csv", "train,resource,start,end\nT\u{fffe},R\u{ffff}\u{1},8:00,8:05\n");
-    ["import p blocking.csv", "compress p", "report p 1 -o r.svg"].iter().for_each(|line| _ = sandbox.json(line));
+    for line in &["import p blocking.csv", "compress p", "report p 1 -o r.svg"] {
+        sandbox.json(line);
+    }
     let picture = sandbox.read("r.svg");
     assert!(picture.contains("R\u{fffd}\u{fffd}") && !picture.contains(['\u{fffe}', '\u{ffff}', '\u{1}']));
 }

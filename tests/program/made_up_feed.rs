@@ -34,7 +34,9 @@ impl Feed {
 
     /// The same trip every hour from 06:00, so many times.
     pub fn hourly(&mut self, service: &str, times: u32, calls: &[(&str, f64, f64)]) {
-        (0..times).for_each(|hour| self.trip(service, f64::from(6 + hour) * 60.0, calls));
+        for hour in 0..times {
+            self.trip(service, f64::from(6 + hour) * 60.0, calls);
+        }
     }
 
     /// Into the folder `feed`.

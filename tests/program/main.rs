@@ -4,6 +4,8 @@ mod audit;
 mod commands;
 mod feeds;
 mod files;
+mod layout;
+mod library;
 mod made_up_feed;
 mod manual;
 mod netzgrafik;

@@ -27,7 +27,7 @@ fn the_example_queries_give_their_rows() {
 }
 
 #[test]
-fn the_man_page_and_completions_know_the_engines() {
+fn the_man_page_and_completions_know_the_methods() {
     for line in ["man", "completions bash"] {
         assert!(
             String::from_utf8(Sandbox::new().run(line).stdout).unwrap().replace("\\-", "-").contains("keep-timetable")

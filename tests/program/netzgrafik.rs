@@ -53,7 +53,7 @@ fn a_spacing_between_two_steps_does_not_make_a_line_infeasible() {
 }
 
 #[test]
-fn a_line_every_40_minutes_counts_in_every_engine() {
+fn a_line_every_40_minutes_counts_in_every_method() {
     let sandbox = Sandbox::new();
     let mut graphic: serde_json::Value = serde_json::from_str(&sandbox.read("fixtures/netzgrafik/drift.json")).unwrap();
     graphic["metadata"]["trainrunFrequencies"][0]["frequency"] = json!(40);

@@ -44,7 +44,9 @@ fn of_two_writers_none_overwrites_the_other_silently() {
 
 #[test]
 fn killed_at_random_moments_the_file_opens_and_loses_nothing() {
-    let (sandbox, mut rng, mut reported) = (Sandbox::with("examples/nrw"), fastrand::Rng::with_seed(1), Vec::new());
+    let sandbox = Sandbox::with("examples/nrw");
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut reported = Vec::new();
     let lines = |round: usize| {
         [format!("import p fixtures/mesh-200 --scenario s{round}"), "saturate p --rules published --json".into()]
     };
@@ -58,7 +60,9 @@ fn killed_at_random_moments_the_file_opens_and_loses_nothing() {
         std::thread::sleep(durations[round % 2].mul_f64(rng.f64() * 1.2));
         child.kill().unwrap();
         let said = String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap();
-        reported.extend(said.contains("Imported").then(|| format!("scenarios WHERE name = 's{round}'")));
+        if said.contains("Imported") {
+            reported.push(format!("scenarios WHERE name = 's{round}'"));
+        }
         reported.extend(
             serde_json::from_str::<serde_json::Value>(&said)
                 .map(|run| format!("runs WHERE id = {} AND status = 'finished'", run["run"])),

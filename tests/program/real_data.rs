@@ -92,7 +92,8 @@ fn the_track_of_brittany_is_inferred_from_the_timetable() {
     assert!(imported["trains"] == 7505 && imported["track"]["misfit_share"].as_f64() <= Some(0.02));
     let found = sandbox.input("sections", "from_node || ',' || to_node || ',' || min(tracks, 2)");
     for (tracks, least) in [("1", 0.95), ("2", 0.9)] {
-        let (mut right, mut all) = (0.0, 0.0);
+        let mut right = 0.0;
+        let mut all = 0.0;
         for line in sandbox.read("data/osm/brittany/tracks.csv").lines() {
             let (section, km) = line.rsplit_once(',').unwrap();
             if section.ends_with(tracks) {

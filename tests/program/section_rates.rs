@@ -38,7 +38,8 @@ fn a_section_takes_its_trains_whole_and_with_full_headways() {
 
 #[test]
 fn compression_and_line_capacity_agree_on_mixed_traffic() {
-    let (rng, stations) = (&mut fastrand::Rng::with_seed(1), [("A", 0.0), ("B", 6.0), ("C", 12.0)]);
+    let rng = &mut fastrand::Rng::with_seed(1);
+    let stations = [("A", 0.0), ("B", 6.0), ("C", 12.0)];
     let mut feed = Feed::line(&stations);
     for train in 0..60 {
         let run = f64::from(rng.u32(4..12));

@@ -22,15 +22,12 @@ impl Terminal {
         command.cwd(sandbox.path(""));
         command.env_clear();
         command.env("HOME", sandbox.path(""));
-        [("TERM", "xterm"), ("LANG", "C.UTF-8")]
-            .iter()
-            .chain(environment)
-            .for_each(|(name, value)| command.env(name, value));
-        let (child, reader, writer) = (
-            pair.slave.spawn_command(command).unwrap(),
-            pair.master.try_clone_reader().unwrap(),
-            pair.master.take_writer().unwrap(),
-        );
+        for (name, value) in [("TERM", "xterm"), ("LANG", "C.UTF-8")].iter().chain(environment) {
+            command.env(name, value);
+        }
+        let child = pair.slave.spawn_command(command).unwrap();
+        let reader = pair.master.try_clone_reader().unwrap();
+        let writer = pair.master.take_writer().unwrap();
         let mut terminal =
             Self { master: pair.master, reader, writer, child, parser: vt100::Parser::default(), bytes: Vec::new() };
         terminal.press("", "? help");
@@ -41,7 +38,8 @@ impl Terminal {
     fn listen(&mut self, quiet: i64) {
         // SAFETY: the master stays open for as long as `self` lives.
         let master = unsafe { std::os::fd::BorrowedFd::borrow_raw(self.master.as_raw_fd().unwrap()) };
-        let (mut buffer, wait) = ([0; 1 << 16], Timespec { tv_sec: 0, tv_nsec: quiet * 1_000_000 });
+        let mut buffer = [0; 1 << 16];
+        let wait = Timespec { tv_sec: 0, tv_nsec: quiet * 1_000_000 };
         while poll(&mut [PollFd::new(&master, PollFlags::IN)], Some(&wait)).is_ok_and(|ready| ready > 0) {
             let Ok(read @ 1..) = self.reader.read(&mut buffer) else { return };
             self.parser.process(&buffer[..read]);

@@ -43,8 +43,12 @@ fn meetings_show_double_track_and_a_gap_between_them_is_filled() {
     feed.hourly("daily", 6, &NORTH);
     feed.hourly("daily", 6, &south(20.0));
     feed.trip("daily", 900.0, &NORTH);
-    (0..3).for_each(|hour| feed.trip("daily", f64::from(hour) * 60.0 + 1020.0, &NORTH));
-    (0..3).for_each(|hour| feed.trip("daily", f64::from(hour) * 60.0 + 1012.0, &south(0.0)));
+    for hour in 0..3 {
+        feed.trip("daily", f64::from(hour) * 60.0 + 1020.0, &NORTH);
+    }
+    for hour in 0..3 {
+        feed.trip("daily", f64::from(hour) * 60.0 + 1012.0, &south(0.0));
+    }
     let (sandbox, imported) = feed.import("");
     assert_eq!(sandbox.input("sections", "tracks, assumed LIKE '%tracks%'"), ["1 1", "2 0", "2 1", "2 0"]);
     assert_eq!(sandbox.input("sections", "remark")[3], "trains meet here 6 times a day");

@@ -1,6 +1,6 @@
 //! One clock time, as planners write it and as spreadsheets rewrite it.
 
-use super::Raw;
+use super::raw::Raw;
 use crate::error::Problem;
 use crate::railway::time::Seconds;
 use crate::words::{excerpt, plain};

@@ -1,7 +1,7 @@
 //! All the clock times of one table. Together they show what 8.15 means, and which way round a date is.
 
-use super::Findings;
 use super::clock::{Bare, Moment, Written, ambiguous};
+use super::findings::Findings;
 use crate::error::Problem;
 use crate::railway::time::Seconds;
 use crate::tables::value::Value;
@@ -72,7 +72,9 @@ impl Clocks {
         self.settle_bare(cells, findings);
         self.settle_dates(cells, findings);
         self.settle_offsets(cells, findings);
-        findings.notes.extend(self.has_halves.then(|| "read ½ or H after a time as half a minute more".into()));
+        if self.has_halves {
+            findings.notes.push("read ½ or H after a time as half a minute more".into());
+        }
     }
 
     /// The one way of writing that explains every bare number, if there is only one.
@@ -135,7 +137,9 @@ impl Clocks {
                 });
             }
         };
-        self.dated.iter().zip(days).for_each(|(&(at, _), days)| shift(&mut cells[at], Seconds::DAY * days.into()));
+        for (&(at, _), days) in self.dated.iter().zip(days) {
+            shift(&mut cells[at], Seconds::DAY * days.into());
+        }
         findings.notes.push(format!("read dates{way}: times count from midnight of the earliest"));
     }
 
@@ -144,7 +148,9 @@ impl Clocks {
         let in_utc =
             |&&(at, offset): &&(usize, Seconds)| if let Value::Int(time) = cells[at] { time - offset.0 } else { 0 };
         let Some(&(_, first)) = self.offsets.iter().min_by_key(in_utc) else { return };
-        self.offsets.iter().for_each(|&(at, offset)| shift(&mut cells[at], first - offset));
+        for &(at, offset) in &self.offsets {
+            shift(&mut cells[at], first - offset);
+        }
         let sign = if first < Seconds::ZERO { "" } else { "+" };
         findings.notes.push(format!(
             "read times with an offset as the clock at UTC{sign}{}, that of the earliest",

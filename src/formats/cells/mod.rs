@@ -2,110 +2,22 @@
 
 pub mod clock;
 mod clocks;
+pub mod findings;
 mod marks;
 mod quantity;
+pub mod raw;
 pub mod units;
 
 use self::clocks::Clocks;
+use self::findings::{Findings, MOST_PROBLEMS, Slot};
 use self::marks::Marks;
-use self::units::Unit;
+use self::raw::Raw;
 use crate::error::Problem;
 use crate::ids::Interner;
 use crate::limits;
-use crate::tables::spec::{ColumnSpec, Kind};
-use crate::tables::value::Value;
+use crate::tables::spec::ColumnSpec;
+use crate::tables::value::{Kind, Value};
 use crate::words::{excerpt, list, normalised, plain};
-
-/// Past this many errors or warnings in one table, more would only cost memory.
-pub const MOST_PROBLEMS: usize = 1000;
-
-#[derive(Clone, Copy, Debug)]
-pub enum Raw<'a> {
-    Text(&'a str),
-    Number(f64),
-    /// A time-typed cell, in days from the spreadsheet's day zero.
-    Days(f64),
-    /// A cell whose formula failed.
-    Broken,
-    /// A formula that was saved without its result.
-    Uncalculated,
-}
-
-/// A raw cell that outlives the row that it came in.
-#[derive(Clone, Debug)]
-pub enum Kept {
-    Text(Box<str>),
-    Other(Raw<'static>),
-}
-
-impl Kept {
-    pub fn raw(&self) -> Raw<'_> {
-        match self {
-            Self::Text(text) => Raw::Text(text),
-            Self::Other(raw) => *raw,
-        }
-    }
-}
-
-impl Raw<'_> {
-    pub fn is_blank(&self) -> bool {
-        matches!(self, Self::Text(text) if text.is_empty())
-    }
-
-    pub fn text(&self) -> String {
-        match self {
-            Self::Text(text) => text.to_string(),
-            Self::Number(number) | Self::Days(number) => number.to_string(),
-            Self::Broken | Self::Uncalculated => "#ERROR".into(),
-        }
-    }
-
-    pub fn keep(self) -> Kept {
-        match self {
-            Self::Text(text) => Kept::Text(text.into()),
-            Self::Number(number) => Kept::Other(Raw::Number(number)),
-            Self::Days(days) => Kept::Other(Raw::Days(days)),
-            Self::Broken => Kept::Other(Raw::Broken),
-            Self::Uncalculated => Kept::Other(Raw::Uncalculated),
-        }
-    }
-}
-
-/// A column as one file has it.
-#[derive(Clone, Copy, Debug)]
-pub struct Slot {
-    pub name: &'static str,
-    pub kind: Kind,
-    /// The one that its heading names.
-    pub unit: Option<Unit>,
-}
-
-impl Slot {
-    pub fn of(column: &ColumnSpec) -> Self {
-        Self { name: column.name, kind: column.kind, unit: None }
-    }
-
-    pub fn usual_unit(&self) -> Option<Unit> {
-        Unit::usual_in(self.name, self.kind)
-    }
-}
-
-/// What reading a table's cells came to. Cells are known by their place among them.
-#[derive(Default)]
-pub struct Findings {
-    pub errors: Vec<(usize, Problem)>,
-    pub warnings: Vec<(usize, Problem)>,
-    /// How anything unusual was read.
-    pub notes: Vec<String>,
-}
-
-impl Findings {
-    fn error(&mut self, at: usize, problem: impl FnOnce() -> Problem) {
-        if self.errors.len() < MOST_PROBLEMS {
-            self.errors.push((at, problem()));
-        }
-    }
-}
 
 /// Reads one value that a user typed, with no table round it.
 pub fn typed(column: &ColumnSpec, text: &str) -> Result<Value, Problem> {

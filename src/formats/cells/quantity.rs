@@ -1,13 +1,13 @@
 //! Numbers and durations, from text that has a decimal point.
 
+use super::clock;
+use super::findings::Slot;
 use super::marks::split_unit;
 use super::units::{self, CHAINS, HOURS_AND_MINUTES, KM, MILES, MILES_AND_CHAINS, MINUTES_AND_SECONDS, Measure, Unit};
-use super::{Slot, clock};
 use crate::error::Problem;
 use crate::limits;
 use crate::railway::time::{Seconds, duration_in_seconds};
-use crate::tables::spec::Kind;
-use crate::tables::value::Value;
+use crate::tables::value::{Kind, Value};
 use crate::words::excerpt;
 
 /// In these columns an hour is so unlikely that a time cell of 2:30 is refused, and not only warned of.

@@ -1,6 +1,6 @@
 //! The units that a heading or a cell may name.
 
-use crate::tables::spec::Kind;
+use crate::tables::value::Kind;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Measure {

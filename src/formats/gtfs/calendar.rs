@@ -90,7 +90,8 @@ impl Calendar {
             spans.extend(service.weeks.iter().map(|&(_, first, last)| (first, last.max(first))));
             spans.extend(service.exceptions.iter().filter(|(_, added)| *added).map(|&(day, _)| (day, day)));
         }
-        let (earliest, latest_start) = (spans.iter().map(|span| span.0).min()?, spans.iter().map(|span| span.0).max()?);
+        let earliest = spans.iter().map(|span| span.0).min()?;
+        let latest_start = spans.iter().map(|span| span.0).max()?;
         let last = spans.iter().map(|span| span.1).max()?;
         let middle = wanted.unwrap_or(latest_start).clamp(earliest, last);
         let first = earliest.max(middle - Days::new(MOST_DAYS / 2));
@@ -108,7 +109,9 @@ impl Calendar {
             runs.extend(places.filter(|place| weekdays[(first_weekday + place) % 7]));
         }
         for &(day, added) in &service.exceptions {
-            dates.place_of(day).into_iter().for_each(|place| runs.set(place, added));
+            if let Some(place) = dates.place_of(day) {
+                runs.set(place, added);
+            }
         }
         runs
     }

@@ -35,7 +35,9 @@ pub fn measure(
     }
     let position = |station: &NodeId| stations.list[*station].position;
     let mut totals = Totals::default();
-    imported.iter().for_each(|(trip, way)| totals.add(trip, way.iter().map(position)));
+    for (trip, way) in &imported {
+        totals.add(trip, way.iter().map(position));
+    }
     let unit = options.distance_unit.or_else(|| totals.unit(notes));
     let shapes = shapes(feed, imported.iter().map(|(trip, _)| &trip.shape))?;
     let mut known = FxHashMap::<(Name, Vec<NodeId>), Vec<Option<f64>>>::default();
@@ -52,7 +54,9 @@ pub fn measure(
             let kms = known
                 .entry((trip.shape.clone(), way))
                 .or_insert_with_key(|(_, way)| along(shape, way.iter().map(position)));
-            trip.stops.iter_mut().zip(kms).for_each(|(row, km)| row.distance = *km);
+            for (row, km) in trip.stops.iter_mut().zip(kms) {
+                row.distance = *km;
+            }
         }
     }
     Ok(())
@@ -86,7 +90,9 @@ impl Totals {
         let known: Vec<_> = trip.stops.iter().zip(positions).filter_map(|(row, at)| row.distance.zip(at)).collect();
         let given: f64 = known.windows(2).map(|pair| pair[1].0 - pair[0].0).sum();
         let crow: f64 = known.windows(2).map(|pair| crow_km(pair[0].1, pair[1].1)).sum();
-        self.0.extend((given > 0.0 && crow > 0.0).then_some(given / crow));
+        if given > 0.0 && crow > 0.0 {
+            self.0.push(given / crow);
+        }
     }
 
     /// GTFS leaves the unit open, but a feed has only one. It is the one that makes the usual trip a little longer
@@ -116,15 +122,20 @@ impl Totals {
 
 /// Each station's km at the first place, from the last one on, where the shape comes closest to it.
 fn along(shape: &[(f64, Position)], stations: impl Iterator<Item = Option<Position>>) -> Vec<Option<f64>> {
-    let (mut first, mut km_at_first) = (0, 0.0);
+    let mut first = 0;
+    let mut km_at_first = 0.0;
     let place = |station: Option<Position>| {
-        let (station, mut km, mut best) = (station?, km_at_first, None::<(f64, usize, f64, f64)>);
+        let station = station?;
+        let mut km = km_at_first;
+        let mut best = None::<(f64, usize, f64, f64)>;
         let flat = |at: Position| {
             ((at.1 - station.1) * station.0.to_radians().cos() * KM_PER_DEGREE, (at.0 - station.0) * KM_PER_DEGREE)
         };
         for (at, pair) in shape.windows(2).enumerate().skip(first) {
             let (a, b) = (flat(pair[0].1), flat(pair[1].1));
-            let (dx, dy, length) = (b.0 - a.0, b.1 - a.1, crow_km(pair[0].1, pair[1].1));
+            let dx = b.0 - a.0;
+            let dy = b.1 - a.1;
+            let length = crow_km(pair[0].1, pair[1].1);
             let part = (-(a.0 * dx + a.1 * dy) / (dx * dx + dy * dy).max(1e-12)).clamp(0.0, 1.0);
             let off = (a.0 + part * dx).hypot(a.1 + part * dy);
             if off < best.map_or(ON_SHAPE_KM, |best| best.0) {
@@ -135,7 +146,8 @@ fn along(shape: &[(f64, Position)], stations: impl Iterator<Item = Option<Positi
             km += length;
         }
         let (_, at, km_at_start, km) = best?;
-        (first, km_at_first) = (at, km_at_start);
+        first = at;
+        km_at_first = km_at_start;
         Some(km)
     };
     stations.map(place).collect()

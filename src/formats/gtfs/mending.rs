@@ -55,7 +55,8 @@ pub fn stops(rows: &[StopTime], stations: &mut Stations, mut report: impl FnMut(
 
 /// A step back of over twelve hours is midnight. Returns whether there was no other.
 fn put_in_order(stops: &mut [Stop]) -> bool {
-    let (mut latest, mut in_order) = (Seconds::ZERO, true);
+    let mut latest = Seconds::ZERO;
+    let mut in_order = true;
     for time in stops.iter_mut().filter(|stop| stop.published).flat_map(|stop| [&mut stop.arrival, &mut stop.departure])
     {
         *time += Seconds::DAY * ((latest - *time + Seconds::HOUR * 12).0 / Seconds::DAY.0).max(0);
@@ -76,7 +77,8 @@ fn interpolate(stops: &mut [Stop], stations: &[Station]) {
         let lengths: Vec<f64> = stops[pair[0]..=pair[1]].windows(2).map(length).collect();
         let times = even_times(stops[pair[0]].departure, stops[pair[1]].arrival, &lengths);
         for (stop, time) in stops[pair[0] + 1..].iter_mut().zip(times) {
-            (stop.arrival, stop.departure) = (time, time);
+            stop.arrival = time;
+            stop.departure = time;
         }
     }
 }

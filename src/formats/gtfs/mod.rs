@@ -15,7 +15,7 @@ use self::feed::Feed;
 use self::flaws::Flaws;
 use self::stations::Stations;
 use self::trips::Trips;
-use super::Loaded;
+use super::loaded::Loaded;
 use super::options::ImportOptions;
 use super::source::Entry;
 use super::track::schedule::{Schedule, Stop, Trip};

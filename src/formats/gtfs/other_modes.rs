@@ -29,7 +29,8 @@ pub fn left_out(trips: &[Trip], stations: &mut Stations) -> Option<String> {
         some if some == all => ", though they call only at these stations".into(),
         some => format!(", though {some} of them call only at these stations"),
     };
-    let (trips, types) = (count(all, "trip"), list(by_mode.keys()));
+    let trips = count(all, "trip");
+    let types = list(by_mode.keys());
     (all > 0).then(|| format!("left out {trips} of route type {types}{doubt}; if they are trains, see --route-types"))
 }
 

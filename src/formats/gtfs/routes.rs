@@ -66,7 +66,9 @@ fn agencies(feed: &Feed, wanted: &str) -> Result<Vec<String>> {
     let mut ids =
         if find(wanted).is_some() { vec![id(wanted)?] } else { wanted.split(',').map(id).collect::<Result<_>>()? };
     // The routes of a feed with one agency need not name it.
-    ids.extend((all.len() == 1).then(String::new));
+    if all.len() == 1 {
+        ids.push(String::new());
+    }
     Ok(ids)
 }
 

@@ -105,7 +105,8 @@ impl Stations {
     }
 
     fn by_name_or_new(&mut self, stop: StopId, top: StopId) -> NodeId {
-        let (own, top) = (&self.stops[stop], &self.stops[top]);
+        let own = &self.stops[stop];
+        let top = &self.stops[top];
         let has_parent = !own.parent.is_empty();
         let name = if top.name.is_empty() { &top.id } else { station_name(&top.name) };
         let position = top.position.or(own.position);

@@ -42,7 +42,8 @@ impl Size {
 fn stop_time(row: &Row<8>, stations: &Stations) -> Result<StopTime> {
     let unknown =
         || row.problem(1, format!("stop {} is not in stops.txt", row.cells[1])).help("stops.txt may be cut short");
-    let (arrival, departure) = (row.read(3, "a time", time)?, row.read(4, "a time", time)?);
+    let arrival = row.read(3, "a time", time)?;
+    let departure = row.read(4, "a time", time)?;
     Ok(StopTime {
         sequence: row.need(2, "a number", number)?,
         stop: stations.stop(row.cells[1]).ok_or_else(unknown)?,
@@ -84,13 +85,17 @@ pub fn read(feed: &Feed, trips: &mut Trips, stations: &mut Stations, flaws: &mut
                 Ok(stop_time) => trip.stops.push(stop_time),
                 Err(error) if trip.is_imported() => return Err(error),
                 Err(_) => {
-                    trip.service.iter().for_each(|_| flaws.add(Flaw::UnreadableOnOtherDay, &trip.id));
+                    if trip.service.is_some() {
+                        flaws.add(Flaw::UnreadableOnOtherDay, &trip.id);
+                    }
                     given_up[place] = true;
                 }
             }
             // The imported day's stations come first and in the file's order, so other days never change their ids.
-            if trip.is_imported() {
-                trip.stops.last().into_iter().for_each(|own| _ = stations.of(own.stop));
+            if trip.is_imported()
+                && let Some(own) = trip.stops.last()
+            {
+                stations.of(own.stop);
             }
         }
         Ok(())
@@ -99,7 +104,9 @@ pub fn read(feed: &Feed, trips: &mut Trips, stations: &mut Stations, flaws: &mut
         trip.stops.retain(|_| !given_up);
         trip.stops.sort_by(|a, b| a.sequence.total_cmp(&b.sequence));
     }
-    trips.by_id.values().filter(|places| places.len() > 1).for_each(|places| deal_out(places, &mut trips.list));
+    for places in trips.by_id.values().filter(|places| places.len() > 1) {
+        deal_out(places, &mut trips.list);
+    }
     frequencies(feed, trips, &mut size, flaws)?;
     Ok(size)
 }

@@ -63,7 +63,8 @@ pub struct Trips {
 pub fn read(feed: &Feed, options: &ImportOptions, flaws: &mut Flaws, notes: &mut Vec<String>) -> Result<Trips> {
     let routes = routes::read(feed, options)?;
     let calendar = Calendar::read(feed)?;
-    let (mut trips, mut by_id) = (Vec::new(), FxHashMap::<Name, Vec<usize>>::default());
+    let mut trips = Vec::new();
+    let mut by_id = FxHashMap::<Name, Vec<usize>>::default();
     let mut texts = Interner::default();
     let columns = ["route_id", "service_id", "trip_id", "trip_short_name", "shape_id", "block_id", "trip_route_type"];
     feed.rows("trips", columns, 3, |row| {
@@ -140,16 +141,17 @@ fn no_rail(routes: &FxHashMap<String, routes::Route>, options: &ImportOptions) -
 /// The dates that count as evidence, and the imported day's place among them.
 fn choose_day(calendar: &Calendar, trips: &[Trip], wanted: Option<NaiveDate>) -> Result<(Dates, usize)> {
     let mut by_service = FxHashMap::<&str, usize>::default();
-    trips
-        .iter()
-        .filter(|trip| trip.service.is_some())
-        .for_each(|trip| *by_service.entry(&trip.service_id).or_default() += 1);
+    for trip in trips.iter().filter(|trip| trip.service.is_some()) {
+        *by_service.entry(&trip.service_id).or_default() += 1;
+    }
     let when = wanted.map_or("any day".into(), |day| day.to_string());
     let none = Problem::new(format!("no rail trip of the feed runs on {when}"));
     let dates = calendar.dates(by_service.keys().copied(), wanted).ok_or(none.clone())?;
     let mut trips_on = vec![0; dates.len];
     for (service, trips) in by_service {
-        calendar.runs(service, dates).ones().for_each(|place| trips_on[place] += trips);
+        for place in calendar.runs(service, dates).ones() {
+            trips_on[place] += trips;
+        }
     }
     let day = wanted.map_or_else(|| typical_weekday(dates, &trips_on), |date| dates.place_of(date));
     if let Some(day) = day.filter(|&day| trips_on[day] > 0) {

@@ -1,11 +1,13 @@
 //! The rows below a header, as they are read into a table's columns.
 
-use super::Place;
 use super::header::{self, CHAINS, POSTS};
+use super::place::Place;
 use crate::error::{Problem, Result};
+use crate::formats::cells::Reader;
+use crate::formats::cells::findings::{MOST_PROBLEMS, Slot};
+use crate::formats::cells::raw::Raw;
 use crate::formats::cells::units::{self, tidy};
-use crate::formats::cells::{MOST_PROBLEMS, Raw, Reader, Slot};
-use crate::formats::{Loaded, Read};
+use crate::formats::loaded::{Loaded, Read};
 use crate::limits;
 use crate::tables::columns::NODES;
 use crate::tables::spec::TableSpec;
@@ -176,7 +178,9 @@ impl Body {
         self.said.errors.extend(findings.errors.into_iter().map(placed));
         self.said.warnings.extend(findings.warnings.into_iter().map(placed));
         self.said.incomplete = self.said.errors.len() >= MOST_PROBLEMS;
-        findings.notes.into_iter().for_each(|note| self.note(note));
+        for note in findings.notes {
+            self.note(note);
+        }
         if width > self.spec.columns.len() {
             self.fold_into_km();
         }
@@ -196,7 +200,9 @@ impl Body {
             let between = value(from).zip(value(to)).map(|(from, to)| tidy((to - from).abs()));
             from_posts += usize::from(given.is_none() && between.is_some());
             let length = given.or(between).to_value();
-            km.into_iter().for_each(|km| row[km] = length.clone());
+            if let Some(km) = km {
+                row[km] = length.clone();
+            }
             kept.extend_from_slice(&row[..self.spec.columns.len()]);
         }
         self.cells = kept;

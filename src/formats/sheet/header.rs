@@ -1,10 +1,11 @@
 //! Recognising a table by its name or its columns, and a column by its heading.
 
-use crate::formats::cells::Slot;
+use crate::formats::cells::findings::Slot;
 use crate::formats::cells::units::{self, Measure, Unit};
 use crate::methods::result_tables;
 use crate::tables::columns;
-use crate::tables::spec::{Kind, Need, TableSpec};
+use crate::tables::spec::{Need, TableSpec};
+use crate::tables::value::Kind;
 use crate::words::{folded, plain};
 
 /// How far down a header may lie, below titles and empty rows.

@@ -1,10 +1,12 @@
 //! A timetable as it is printed: a row or two for each station, and a column for each train.
 
 use super::body::Body;
-use super::{Place, Row, header};
+use super::header;
+use super::place::{Place, Row};
 use crate::error::Result;
-use crate::formats::cells::{Kept, Raw, clock};
-use crate::formats::{Loaded, Read};
+use crate::formats::cells::clock;
+use crate::formats::cells::raw::{Kept, Raw};
+use crate::formats::loaded::{Loaded, Read};
 use crate::ids::Name;
 use crate::limits;
 use crate::railway::time::Seconds;
@@ -190,7 +192,9 @@ impl Matrix {
         for column in columns {
             let times = *seen.entry(&headings[column]).and_modify(|times| *times += 1).or_insert(1);
             let name = if times == 1 { headings[column].clone() } else { format!("{} ({times})", headings[column]) };
-            renamed.extend((times > 1).then(|| name.clone()));
+            if times > 1 {
+                renamed.push(name.clone());
+            }
             trains.push(Train { column, name, route: String::new(), calls: Vec::new() });
         }
         let ignored =
@@ -219,7 +223,9 @@ impl Matrix {
         let event = in_column.or(own_event).or(alone).unwrap_or(Event::Either);
         let word = folded(&label);
         if ROUTE_ROWS.contains(&word.as_str()) && self.calls == 0 {
-            self.trains.iter_mut().for_each(|train| train.route = text_at(cells, train.column));
+            for train in &mut self.trains {
+                train.route = text_at(cells, train.column);
+            }
             return Ok(());
         }
         let is_empty = self.trains.iter().all(|train| text_at(cells, train.column).is_empty());
@@ -294,9 +300,9 @@ impl Matrix {
         // A train's one time at a station was read twice.
         said.errors.dedup_by(|a, b| (a.row, &a.message) == (b.row, &b.message));
         let upwards = if said.errors.is_empty() { in_running_order(&mut read) } else { 0 };
-        said.notes.extend(
-            (upwards > 0).then(|| format!("{}: read {} from the bottom up", read.file, count(upwards, "column"))),
-        );
+        if upwards > 0 {
+            said.notes.push(format!("{}: read {} from the bottom up", read.file, count(upwards, "column")));
+        }
         Ok((read, said))
     }
 }

@@ -3,36 +3,17 @@
 mod body;
 pub mod header;
 mod matrix;
+pub mod place;
 
 use self::body::Body;
 use self::matrix::Matrix;
-use super::Loaded;
-use super::cells::{Kept, Raw};
+use self::place::{Place, Row};
+use super::cells::raw::{Kept, Raw};
+use super::loaded::Loaded;
 use crate::error::{Problem, Result};
 use crate::tables::columns::{self, TIMETABLE};
 use crate::tables::spec::TableSpec;
 use crate::words::{excerpt, list, nearest};
-
-/// A row's number, and its cells.
-type Row = (u32, Vec<Kept>);
-
-/// A file, or a sheet of a workbook.
-#[derive(Clone)]
-struct Place {
-    file: String,
-    /// None for a workbook.
-    delimiter: Option<u8>,
-}
-
-impl Place {
-    fn unit(&self) -> &'static str {
-        if self.delimiter.is_some() { "line" } else { "row" }
-    }
-
-    fn problem(&self, line: u32, message: String) -> Problem {
-        Problem::new(message).origin(format!("{}, {} {line}", self.file, self.unit()))
-    }
-}
 
 enum State {
     /// With the rows seen so far.
@@ -145,7 +126,9 @@ impl Sheet {
             let help =
                 near.map_or("a table is known by its name or its columns".into(), |near| format!("is it {near}?"));
             let unknown = Problem::new("it is no table that railcap knows, and is ignored").origin(file).help(help);
-            loaded.warnings.extend((!rows.is_empty()).then_some(unknown));
+            if !rows.is_empty() {
+                loaded.warnings.push(unknown);
+            }
             return Ok(());
         };
         let rows = rows.iter().rev().map(|(line, cells)| (*line, texts(cells)));

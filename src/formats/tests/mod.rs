@@ -1,12 +1,14 @@
 mod planner_forms;
 mod workbooks;
 
+use super::loaded::Loaded;
 use super::source::Entry;
-use super::{Loaded, cells, read_entries};
+use super::{cells, read_entries};
 use crate::edits::merge::merge;
 use crate::error::Result;
-use crate::tables::spec::{ColumnSpec, Kind, Need};
+use crate::tables::spec::{ColumnSpec, Need};
 use crate::tables::table::Tables;
+use crate::tables::value::Kind;
 use std::io::Write;
 
 const CLEAN: &str = "node,name,kind,dwell,lat\n007,Poznań Wschód,station,2.5,52.419\nŁO,Łopuchowo Osiedle,halt,1,52.6\nWA,Wągrowiec,halt,1,52.8\n";
@@ -103,8 +105,8 @@ fn what_is_ambiguous_or_cut_short_names_its_cause() {
 #[test]
 fn workbooks_with_time_cells_give_the_clean_table() {
     let clean = hash("blocking.csv", b"train,resource,start,end\n7,R,8:05,25:10:30\n").unwrap();
-    let (mut book, time) =
-        (rust_xlsxwriter::Workbook::new(), rust_xlsxwriter::Format::new().set_num_format("[h]:mm:ss"));
+    let mut book = rust_xlsxwriter::Workbook::new();
+    let time = rust_xlsxwriter::Format::new().set_num_format("[h]:mm:ss");
     let sheet = book
         .add_worksheet()
         .write(0, 0, "A title")
@@ -209,10 +211,8 @@ fn mutated_files_are_read_or_refused_but_never_panic() {
     for source in [tables, feed, &[("graph.json", include_str!("../../../fixtures/netzgrafik.json"))]] {
         let mut accepted = 0;
         for seed in 0..3000 {
-            let (mut rng, mut files) = (
-                fastrand::Rng::with_seed(seed),
-                source.iter().map(|&(name, text)| (name, text.as_bytes())).collect::<Vec<_>>(),
-            );
+            let mut rng = fastrand::Rng::with_seed(seed);
+            let mut files = source.iter().map(|&(name, text)| (name, text.as_bytes())).collect::<Vec<_>>();
             let at = rng.usize(..files.len());
             let bytes = mutated(files[at].1, &mut rng);
             files[at].1 = &bytes;

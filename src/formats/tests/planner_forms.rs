@@ -162,7 +162,9 @@ fn a_name_that_is_spelt_otherwise_gets_no_defaults_in_silence() {
 
 /// Seconds as one of the ways to write a clock time.
 fn clock(style: usize, time: u32) -> String {
-    let (day, hour, minute) = (time / 86_400, time / 3600, time / 60 % 60);
+    let day = time / 86_400;
+    let hour = time / 3600;
+    let minute = time / 60 % 60;
     match style {
         0 => format!("{hour}:{minute:02}"),
         1 => format!("{hour:02}{minute:02}"),

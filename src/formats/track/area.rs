@@ -26,7 +26,9 @@ pub fn stations_inside(text: &str, layout: &Layout) -> Result<Vec<bool>> {
     let mut inside = vec![false; stations.len()];
     for (at, &from) in named.iter().enumerate() {
         let ways = named[at..].iter().filter_map(|&to| layout.shortest(from, to, f64::INFINITY, |_| true));
-        ways.flatten().for_each(|station| inside[station] = true);
+        for station in ways.flatten() {
+            inside[station] = true;
+        }
     }
     Ok(inside)
 }

@@ -52,10 +52,14 @@ pub fn merge(trains: &mut [Train]) {
         for &(.., own) in together {
             let days = |trains: &[Train]| trains[own.train].legs[own.call].days.clone();
             if days_taken.meets(&days(trains)) {
-                carriers.iter().take(MOST_COMPARED).for_each(|&carrier| couple(trains, carrier, own));
+                for &carrier in carriers.iter().take(MOST_COMPARED) {
+                    couple(trains, carrier, own);
+                }
             }
             days_taken.add(&days(trains));
-            carriers.extend((!days(trains).is_empty()).then_some(own));
+            if !days(trains).is_empty() {
+                carriers.push(own);
+            }
         }
     }
 }

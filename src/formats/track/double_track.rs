@@ -69,7 +69,9 @@ fn ties(layout: &Layout, trains: &[Train]) -> Vec<(SectionId, SectionId, f64)> {
     let mut on_section = vec![0.0f64; layout.sections.len()];
     let mut through = BTreeMap::<(SectionId, SectionId), f64>::new();
     for train in trains {
-        train.legs.iter().for_each(|leg| on_section[leg.section] += 1.0);
+        for leg in &train.legs {
+            on_section[leg.section] += 1.0;
+        }
         for pair in train.legs.windows(2) {
             let (a, b) = (pair[0].section, pair[1].section);
             *through.entry((a.min(b), a.max(b))).or_default() += 1.0;
@@ -86,7 +88,8 @@ fn least_cost_labels(leanings: &[f64], ties: &[(SectionId, SectionId, f64)]) -> 
     let whole = |cost: f64| (cost.abs() * 1000.0) as u64;
     let mut graph = DiGraph::<(), u64>::new();
     let sections: Vec<NodeIndex> = leanings.iter().map(|_| graph.add_node(())).collect();
-    let (double, single) = (graph.add_node(()), graph.add_node(()));
+    let double = graph.add_node(());
+    let single = graph.add_node(());
     for (&section, &leaning) in sections.iter().zip(leanings) {
         let (from, to) = if leaning > 0.0 { (double, section) } else { (section, single) };
         graph.add_edge(from, to, whole(leaning));
@@ -126,7 +129,9 @@ fn drop_long_gaps(layout: &Layout, double: &mut [bool], anchored: impl Fn(Sectio
     let in_gap: Vec<bool> = with_ids(double).map(|(id, &double)| double && !anchored(id)).collect();
     for gap in layout.lines(|a, b| in_gap[a] && in_gap[b]).into_iter().filter(|line| in_gap[line[0]]) {
         if gap.iter().map(|&id| layout.sections[id].hop.length()).sum::<f64>() > LONGEST_GAP_KM {
-            gap.into_iter().for_each(|id| double[id] = false);
+            for id in gap {
+                double[id] = false;
+            }
         }
     }
 }

@@ -48,11 +48,13 @@ impl Samples {
 pub fn gather(passages: &Passages, trains: &[Train]) -> Evidence {
     let days_in_use = passages.days_in_use();
     let ends = |own: &Passage| -> [&Call; 2] { [0, 1].map(|end| &trains[own.train].calls[own.call + end]) };
-    let (mut met, mut expected) = (Samples::default(), Samples::default());
+    let mut met = Samples::default();
+    let mut expected = Samples::default();
     let [mut meetings, mut overtakings, mut under_a_minute]: [Tally; 3] = Default::default();
     let mut close_gaps = Vec::new();
     passages.pairs(CHANCE_WINDOW, |first, second| {
-        let ([first_in, first_out], [second_in, second_out]) = (ends(first), ends(second));
+        let [first_in, first_out] = ends(first);
+        let [second_in, second_out] = ends(second);
         // Once a week counts in full.
         let regularity = || (7.0 * first.days.count_shared(&second.days) as f64 / days_in_use as f64).min(1.0);
         if first_in.station != second_in.station {

@@ -144,10 +144,13 @@ fn clash(by: Seconds) -> Cost {
 
 impl Exits {
     fn new(spacing: Spacing, others: &[Other], entry: Seconds) -> Self {
-        let (never, always) = (-Seconds::LONGEST, Seconds::LONGEST * 2);
+        let never = -Seconds::LONGEST;
+        let always = Seconds::LONGEST * 2;
         let mut exits = Self { spacing, cost: 0, earliest: never, latest: always, clear: never..=always };
         let headway = spacing.headway;
-        let (mut behind, mut ahead, mut too_close) = (never, always, Seconds::ZERO);
+        let mut behind = never;
+        let mut ahead = always;
+        let mut too_close = Seconds::ZERO;
         for other in others.iter().filter(|other| !other.opposing) {
             too_close = too_close.max(headway - (entry - other.start).max(other.start - entry));
             if other.start <= entry {
@@ -184,7 +187,8 @@ impl Exits {
 
 /// With several tracks each way, only so many trains may pass one end in any headway.
 fn crowd(spacing: Spacing, others: impl Iterator<Item = Seconds>, time: Seconds) -> Cost {
-    let (headway, tracks) = (spacing.headway, spacing.tracks as usize / 2);
+    let headway = spacing.headway;
+    let tracks = spacing.tracks as usize / 2;
     if tracks < 2 {
         return 0;
     }
@@ -217,7 +221,9 @@ impl<'a> Fitter<'a> {
                 }
             }
         }
-        in_section.iter_mut().chain(&mut at_node).for_each(|visits| visits.list.sort_by_key(|visit| visit.time));
+        for visits in in_section.iter_mut().chain(&mut at_node) {
+            visits.list.sort_by_key(|visit| visit.time);
+        }
         Self {
             sections,
             stations,
@@ -265,8 +271,8 @@ impl<'a> Fitter<'a> {
         let own = self.trains[train].movement(call);
         let tracks = [own.from, own.to].map(|section| section.map_or(0, |id| self.sections[id].tracks.value));
         let other = |visit: &Visit| {
-            let (movement, stay) =
-                (self.trains[visit.train].movement(visit.call), self.trains[visit.train].calls[visit.call]);
+            let movement = self.trains[visit.train].movement(visit.call);
+            let stay = self.trains[visit.train].calls[visit.call];
             let shift = Self::same_day(stay.arrival, *during.start());
             let opposing = tracks == [1, 1] && own.opposes(movement);
             let matters = opposing || (own == movement && tracks[0].min(tracks[1]) < 4);
@@ -291,8 +297,8 @@ impl<'a> Fitter<'a> {
         let mut cost = 0;
         for at in *hop.start()..*hop.end() {
             let (entry, exit) = (calls[at].departure, calls[at + 1].arrival);
-            let (section, others) =
-                (self.trains[train].legs[at].section, self.others_in_section(train, at, entry..=exit));
+            let section = self.trains[train].legs[at].section;
+            let others = self.others_in_section(train, at, entry..=exit);
             cost +=
                 Exits::new(self.spacing(section), &others, entry).cost(exit) + self.exit_crowd(section, &others, exit);
             let at_halt = (at > *hop.start()).then(|| self.others_at_halt(train, at, entry..=entry)).flatten();
@@ -319,8 +325,8 @@ impl<'a> Fitter<'a> {
         let mut earliest = start;
         for (call, &run) in calls[1..calls.len() - 1].iter().zip(&least_runs) {
             earliest += run;
-            let (first, last) =
-                (earliest.max(call.arrival - FURTHEST), (earliest + slack).min(call.arrival + FURTHEST));
+            let first = earliest.max(call.arrival - FURTHEST);
+            let last = (earliest + slack).min(call.arrival + FURTHEST);
             let mut times: Vec<Seconds> =
                 ((first.0 + step - 1) / step..=last.0 / step).map(|at| Seconds(at * step)).collect();
             let now = self.trains[train].calls[hop.start() + choices.len()];
@@ -354,7 +360,8 @@ impl<'a> Fitter<'a> {
             let (came_from, arrived_at) = &trail[nth - 1];
             let arrival = arrived_at[departure];
             let call = &mut self.trains[train].calls[hop.start() + nth];
-            (call.arrival, call.departure) = (choices[nth][arrival], choices[nth][departure]);
+            call.arrival = choices[nth][arrival];
+            call.departure = choices[nth][departure];
             departure = came_from[arrival];
         }
     }

@@ -21,7 +21,8 @@ impl Following {
     pub fn of(passages: &Passages, trains: &[Train], section: &Section) -> Self {
         let forward = |own: &Passage| trains[own.train].runs_forward(own.call);
         let mut following = Self::default();
-        let (headway, tracks) = (section.headway.value, section.tracks.value as usize / 2);
+        let headway = section.headway.value;
+        let tracks = section.tracks.value as usize / 2;
         if tracks == 1 {
             passages.pairs(headway, |first, second| {
                 if forward(first) == forward(second) {

@@ -72,7 +72,8 @@ impl<'a> Given<'a> {
             }
         }
         for at in 0..sections.len() {
-            let (from, to) = (sections.row(at).name(sections::FROM), sections.row(at).name(sections::TO));
+            let from = sections.row(at).name(sections::FROM);
+            let to = sections.row(at).name(sections::TO);
             let mut rows = self.rows_of(&from, &to);
             kept += rows.next().map_or(0, |old| copy_given(old, sections, at));
             // The other direction has a row of its own.

@@ -177,7 +177,8 @@ impl Layout {
         let mut seen = vec![false; self.sections.len()];
         let mut lines = Vec::new();
         for first in (0..self.sections.len()).map(SectionId::from) {
-            let (mut line, mut open) = (Vec::new(), vec![first]);
+            let mut line = Vec::new();
+            let mut open = vec![first];
             while let Some(id) = open.pop() {
                 if !std::mem::replace(&mut seen[id], true) {
                     line.push(id);
@@ -186,7 +187,9 @@ impl Layout {
                     open.extend(plain_ends.flatten().filter(|&&other| other != id && alike(id, other)));
                 }
             }
-            lines.extend((!line.is_empty()).then_some(line));
+            if !line.is_empty() {
+                lines.push(line);
+            }
         }
         lines
     }

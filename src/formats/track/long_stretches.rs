@@ -57,7 +57,8 @@ fn halts_along(
     let Some((mut section, mut node)) = ends.into_iter().find(|&(_, node)| !is_inside(node)) else {
         return (Vec::new(), 0.0);
     };
-    let (mut halts, mut km) = (Vec::new(), 0.0);
+    let mut halts = Vec::new();
+    let mut km = 0.0;
     loop {
         km += layout.sections[section].hop.length();
         node = layout.sections[section].other_end(node);

@@ -64,7 +64,9 @@ impl Passages {
 
     pub fn days_in_use(&self) -> usize {
         let mut days = Days::default();
-        self.0.iter().for_each(|own| days.add(&own.days));
+        for own in &self.0 {
+            days.add(&own.days);
+        }
         days.count()
     }
 }

@@ -128,7 +128,9 @@ impl Places<'_> {
                     let mut places = self.crossing_places(first, second, second.start - first.start);
                     places.extend(self.crossing_places(second, first, first.start - second.start));
                     places.sort_unstable();
-                    unclear.extend((!places.is_empty()).then_some(places));
+                    if !places.is_empty() {
+                        unclear.push(places);
+                    }
                 }
             });
         }

@@ -12,7 +12,8 @@ pub fn avoid(layout: &mut Layout, ways: &mut [Skip]) {
     // A new way into one stop may turn at the stop before, so every stop is looked at twice.
     for stop in (1..ways.len()).chain(1..ways.len()) {
         let (before, after) = ways.split_at_mut(stop);
-        let (way_in, way_out) = (&mut before[stop - 1], &mut after[0]);
+        let way_in = &mut before[stop - 1];
+        let way_out = &mut after[0];
         if turns_unbidden(way_in, way_out) {
             way_in.way.reverse();
             part(layout, way_in, way_out);

@@ -62,7 +62,9 @@ pub fn named(trips: &[Trip], whole: &[Train], even: &[Train], fitted: &[Train], 
 fn turnarounds(trips: &[Trip], ends: &[[Option<Name>; 2]]) -> Vec<Turnaround> {
     let mut vehicles = BTreeMap::<&Name, Vec<(TripId, &Trip)>>::new();
     for (id, trip) in with_ids(trips).filter(|(_, trip)| trip.days.has_imported()) {
-        trip.vehicle.iter().for_each(|vehicle| vehicles.entry(vehicle).or_default().push((id, trip)));
+        if let Some(vehicle) = &trip.vehicle {
+            vehicles.entry(vehicle).or_default().push((id, trip));
+        }
     }
     let mut turns = Vec::new();
     let mut shortest = FxHashMap::<NodeId, Seconds>::default();

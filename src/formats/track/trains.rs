@@ -5,8 +5,8 @@ use super::layout::{Layout, SectionId, Skip};
 use super::reversals;
 use super::schedule::{Stop, Trip, even_times};
 use crate::error::{Error, Result};
-use crate::formats::Loaded;
 use crate::formats::draft::Call;
+use crate::formats::loaded::Loaded;
 use crate::ids::id_type;
 use crate::limits;
 use crate::railway::time::Seconds;
@@ -63,13 +63,16 @@ pub fn place(layout: &mut Layout, trips: &[Trip], loaded: &mut Loaded) -> Result
                 .push(format!("only the first {} calls of other days were used as evidence", limits::EVIDENCE_CALLS));
             break;
         }
-        let (mut first, mut ways) = (0, Vec::<Skip>::new());
+        let mut first = 0;
+        let mut ways = Vec::<Skip>::new();
         for next in 1..=trip.stops.len() {
             let way = trip.stops.get(next).and_then(|to| layout.way(&trip.stops[next - 1], to));
             match way.filter(|way| ways.last().is_none_or(|last| !reversals::turns_unbidden(last, way))) {
                 Some(way) => ways.push(way),
                 None => {
-                    trains.extend((!ways.is_empty()).then(|| train(layout, (id, trip), first, &ways)));
+                    if !ways.is_empty() {
+                        trains.push(train(layout, (id, trip), first, &ways));
+                    }
                     calls += calls_of(&ways);
                     first = next;
                     ways.clear();
@@ -128,7 +131,8 @@ fn fill_doubts(calls: &mut [Call]) {
         }
         let (start, end) = (calls[before].departure, calls[after].arrival);
         for call in &mut calls[before + 1..after] {
-            let (run, to_go) = ((call.arrival - start).as_f64(), (end - call.arrival).as_f64());
+            let run = (call.arrival - start).as_f64();
+            let to_go = (end - call.arrival).as_f64();
             let midway = run * to_go / (run + to_go).max(1.0);
             call.doubt = Some(Seconds::MINUTE + Seconds((SHARE_OF_RUN * midway) as i64));
         }

@@ -101,7 +101,9 @@ fn misfits(railway: &Railway) -> BTreeMap<TrainId, String> {
     let mut in_stretch = BTreeMap::<StretchId, Vec<Run>>::new();
     let mut on_link = BTreeMap::<LinkId, Vec<Run>>::new();
     let mut forward = vec![false; network.links.len()];
-    network.stretches.iter().flat_map(|stretch| &stretch.links).for_each(|&link| forward[link] = true);
+    for &link in network.stretches.iter().flat_map(|stretch| &stretch.links) {
+        forward[link] = true;
+    }
     for (train, own) in with_ids::<TrainId, _>(&railway.timetable.trains) {
         let legs: Vec<Leg> = own.legs(network).collect();
         let inside = |node: NodeId| network.nodes[node].inside.is_some();
@@ -112,7 +114,8 @@ fn misfits(railway: &Railway) -> BTreeMap<TrainId, String> {
                 Some(stretch) => in_stretch.entry(stretch).or_default(),
                 None => on_link.entry(link).or_default(),
             };
-            let (entry, length) = (legs[0].entry, legs[legs.len() - 1].exit - legs[0].entry);
+            let entry = legs[0].entry;
+            let length = legs[legs.len() - 1].exit - legs[0].entry;
             // Two periods are enough for the last trains of one to meet the first of the next.
             let entries = match railway.timetable.period {
                 Some(period) => vec![entry.modulo(period), entry.modulo(period) + period],
@@ -128,11 +131,15 @@ fn misfits(railway: &Railway) -> BTreeMap<TrainId, String> {
     }
     let mut misfits = BTreeMap::new();
     for (stretch, runs) in in_stretch {
-        opposed(runs).for_each(|train| _ = misfits.entry(train).or_insert_with(|| network.stretch_name(stretch)));
+        for train in opposed(runs) {
+            misfits.entry(train).or_insert_with(|| network.stretch_name(stretch));
+        }
     }
     for (link, runs) in on_link {
         let trains = too_close(runs, &network.links[link]);
-        trains.into_iter().for_each(|train| _ = misfits.entry(train).or_insert_with(|| network.link_name(link)));
+        for train in trains {
+            misfits.entry(train).or_insert_with(|| network.link_name(link));
+        }
     }
     misfits
 }
@@ -154,7 +161,8 @@ fn opposed(mut runs: Vec<Run>) -> impl Iterator<Item = TrainId> {
 }
 
 fn too_close(mut runs: Vec<Run>, link: &Link) -> Vec<TrainId> {
-    let (headway, tracks) = (link.headway.unwrap_or_default(), link.tracks_each_way() as usize);
+    let headway = link.headway.unwrap_or_default();
+    let tracks = link.tracks_each_way() as usize;
     let mut trains = Vec::new();
     for time in [(|run| run.exit) as fn(&Run) -> Seconds, |run| run.entry] {
         runs.sort_by_key(time);
@@ -162,13 +170,18 @@ fn too_close(mut runs: Vec<Run>, link: &Link) -> Vec<TrainId> {
         trains.extend(crowds.flatten().map(|run| run.train));
     }
     if tracks == 1 {
-        let (mut last_exit, mut next_exit) = (Seconds(i64::MIN), Seconds(i64::MAX));
+        let mut last_exit = Seconds(i64::MIN);
+        let mut next_exit = Seconds(i64::MAX);
         for run in &runs {
-            trains.extend((run.exit < last_exit).then_some(run.train));
+            if run.exit < last_exit {
+                trains.push(run.train);
+            }
             last_exit = last_exit.max(run.exit);
         }
         for run in runs.iter().rev() {
-            trains.extend((run.exit > next_exit).then_some(run.train));
+            if run.exit > next_exit {
+                trains.push(run.train);
+            }
             next_exit = next_exit.min(run.exit);
         }
     }

@@ -1,7 +1,7 @@
 //! Merged cells. A file holds their value once, but their author sees it in every cell that they cover.
 
 use crate::error::Result;
-use crate::formats::cells::{Kept, Raw};
+use crate::formats::cells::raw::{Kept, Raw};
 use crate::formats::sheet::Sheet;
 use calamine::Dimensions;
 
@@ -59,7 +59,9 @@ impl<'a> Rows<'a> {
             self.open.extend(value.filter(|_| spreads).map(|value| (region, value.clone())));
         }
         for (region, value) in std::mem::take(&mut self.open) {
-            (region.start.1..=region.end.1.min(MOST_COLUMNS - 1)).for_each(|column| self.set(column, value.clone()));
+            for column in region.start.1..=region.end.1.min(MOST_COLUMNS - 1) {
+                self.set(column, value.clone());
+            }
             self.open.push((region, value));
         }
         self.wanted = self.wanted && self.sheet.row(row + 1, self.cells.iter().map(Kept::raw))?;

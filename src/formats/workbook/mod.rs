@@ -4,8 +4,8 @@ mod merged;
 mod xml;
 
 use self::merged::Rows;
-use super::Loaded;
-use super::cells::{Kept, Raw};
+use super::cells::raw::{Kept, Raw};
+use super::loaded::Loaded;
 use super::sheet::{Sheet, header};
 use super::source::{Entry, open_zip, too_big};
 use crate::error::{Error, Result};

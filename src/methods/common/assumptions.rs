@@ -29,11 +29,15 @@ pub struct Scope<'a> {
 
 impl<'a> Scope<'a> {
     pub fn new(network: &'a Network, links: impl IntoIterator<Item = LinkId>) -> Self {
-        let (mut seen_sections, mut seen_nodes) = (vec![false; network.links.len()], vec![false; network.nodes.len()]);
-        let (mut sections, mut nodes) = (Vec::new(), Vec::new());
+        let mut seen_sections = vec![false; network.links.len()];
+        let mut seen_nodes = vec![false; network.nodes.len()];
+        let mut sections = Vec::new();
+        let mut nodes = Vec::new();
         for id in links.into_iter().filter(|id| !std::mem::replace(&mut seen_sections[id.section()], true)) {
             let link = &network.links[id];
-            sections.extend((!link.linking).then_some(id.section()));
+            if !link.linking {
+                sections.push(id.section());
+            }
             let ends = [link.from, link.to].into_iter().filter(|&end| network.nodes[end].kind != NodeKind::Boundary);
             nodes.extend(ends.filter(|&end| !std::mem::replace(&mut seen_nodes[end], true)));
         }
@@ -100,7 +104,8 @@ impl<'a> Scope<'a> {
         for &id in &self.sections {
             let link = &network.links[id];
             for column in listed(link.assumed.as_deref().unwrap_or_default()) {
-                let (place, evidence) = (network.section_name(id), link.remark.as_deref());
+                let place = network.section_name(id);
+                let evidence = link.remark.as_deref();
                 all.extend(of_section(link, column).map(|(rank, what)| Assumption {
                     what,
                     place,
@@ -112,7 +117,8 @@ impl<'a> Scope<'a> {
         }
         for node in self.nodes.iter().map(|&id| &network.nodes[id]) {
             for column in listed(node.assumed.as_deref().unwrap_or_default()) {
-                let (place, evidence) = (node.id.to_string(), node.remark.as_deref());
+                let place = node.id.to_string();
+                let evidence = node.remark.as_deref();
                 all.extend(of_node(node, column).map(|(rank, what)| Assumption {
                     what,
                     place,

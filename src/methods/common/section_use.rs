@@ -112,7 +112,9 @@ fn time_needed(mut passages: Vec<Passage>, tracks: u32) -> Seconds {
                 (short.max(Seconds::ZERO), last.headway_to(passage) + passage.headway_to(last), last.entry)
             })
         };
-        on_track.iter_mut().min_by_key(cost).into_iter().for_each(|track| track.push(passage));
+        if let Some(track) = on_track.iter_mut().min_by_key(cost) {
+            track.push(passage);
+        }
     }
     let pairs = on_track.iter().flat_map(|own| own.iter().zip(own.iter().cycle().skip(1)));
     let total: Seconds = pairs.map(|(leader, follower)| leader.headway_to(follower)).sum();

@@ -22,7 +22,8 @@ pub fn facts_to_check(
     results: &Results,
     control: &Control,
 ) -> Result<Vec<FactToCheck>> {
-    let (network, summary) = (&railway.network, results.first::<Summary>()?.unwrap_or_default());
+    let network = &railway.network;
+    let summary = results.first::<Summary>()?.unwrap_or_default();
     let Some((name, rate)) = summary.section.as_ref().zip(summary.section_s.map(|time| summary.section_rate(time)))
     else {
         return Ok(Vec::new());

@@ -55,7 +55,7 @@ impl Method for CompressionOptions {
     }
 
     fn view(&self, railway: &Railway, results: &Results) -> Result<Option<Box<dyn Document>>> {
-        Ok(Some(Box::new(view::CompressionView::new(railway, self, results)?)))
+        Ok(Some(Box::new(view::stored::CompressionView::new(railway, self, results)?)))
     }
 
     fn source_run(&self) -> Option<RunId> {

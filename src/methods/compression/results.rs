@@ -101,3 +101,17 @@ impl Summary {
         self.section_rate(occupation) > limit + 1e-9
     }
 }
+
+impl std::fmt::Display for Overlap {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(
+            f,
+            "{} and {} overlap on {} at {} by {}",
+            self.first_train,
+            self.second_train,
+            self.resource,
+            self.start_s.clock(),
+            self.length_s
+        )
+    }
+}

@@ -65,10 +65,9 @@ impl<'a> Stairways<'a> {
             );
         }
         let mut blocking = Blocking::default();
-        results
-            .all::<DerivedBlock>()?
-            .iter()
-            .for_each(|block| blocking.add(&block.train, &block.resource, block.start_s, block.end_s));
+        for block in &results.all::<DerivedBlock>()? {
+            blocking.add(&block.train, &block.resource, block.start_s, block.end_s);
+        }
         Ok(Self { turns: turns(railway, options, &blocking.trains)?, blocking: Cow::Owned(blocking) })
     }
 
@@ -125,7 +124,9 @@ fn turns(railway: &Railway, options: &CompressionOptions, kept: &Names) -> Resul
     let mut last_blocks = FxHashMap::<&Name, Seconds>::default();
     for block in railway.blocking.blocks.iter().filter(|_| !options.uses_timetable(railway)) {
         let train = &railway.blocking.trains.list[block.train];
-        last_blocks.extend((block.end == ends[train].1).then_some((train, block.end - block.start)));
+        if block.end == ends[train].1 {
+            last_blocks.insert(train, block.end - block.start);
+        }
     }
     let mut onward = FxHashMap::<&Name, Vec<_>>::default();
     for turnaround in &railway.turnarounds {

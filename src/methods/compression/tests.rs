@@ -28,7 +28,9 @@ fn summary(results: &Results) -> Summary {
 fn loop_free_input_agrees_with_the_dense_max_plus_product() {
     const RESOURCES: usize = 6;
     for seed in 0..60 {
-        let (mut rng, mut blocks, mut contour) = (fastrand::Rng::with_seed(seed), Blocks::new(), [0i64; RESOURCES]);
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let mut blocks = Blocks::new();
+        let mut contour = [0i64; RESOURCES];
         for train in 0..8 {
             let mut used: Vec<usize> =
                 (0..RESOURCES).filter(|&resource| resource == train % RESOURCES || rng.bool()).collect();
@@ -40,9 +42,9 @@ fn loop_free_input_agrees_with_the_dense_max_plus_product() {
                 .collect();
             // M(i, j) = end on j − start on i, for the resources that the train uses.
             let before = contour;
-            own.iter().for_each(|&(_, j, _, end)| {
-                contour[j] = own.iter().map(|&(_, i, start, _)| before[i] + end - start).max().unwrap()
-            });
+            for &(_, j, _, end) in &own {
+                contour[j] = own.iter().map(|&(_, i, start, _)| before[i] + end - start).max().unwrap();
+            }
             blocks.extend(own.iter().map(|&(train, resource, start, end)| {
                 (train, resource, start + 1000 * train as i64, end + 1000 * train as i64)
             }));
@@ -89,9 +91,12 @@ fn by_lp(blocks: &Blocks, trains: usize, turn: i64, period: Option<i64>) -> Opti
 
 #[test]
 fn loops_overlaps_turnarounds_and_periods_agree_with_an_lp() {
-    let (mut with_loops, mut refused) = (0, 0);
+    let mut with_loops = 0;
+    let mut refused = 0;
     for seed in 0..600 {
-        let (mut rng, mut blocks, trains) = (fastrand::Rng::with_seed(seed), Blocks::new(), 6);
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let mut blocks = Blocks::new();
+        let trains = 6;
         for train in 0..trains {
             let mut time = if train == 0 {
                 0
@@ -110,7 +115,8 @@ fn loops_overlaps_turnarounds_and_periods_agree_with_an_lp() {
             ("blocking", &csv(&blocks)),
             ("turnarounds", &format!("arriving,departing,minimum\nT0,T5,{turn}s")),
         ]);
-        let (occupation, cycle) = (by_lp(&blocks, trains, turn, None), by_lp(&blocks, trains, turn, Some(2000)));
+        let occupation = by_lp(&blocks, trains, turn, None);
+        let cycle = by_lp(&blocks, trains, turn, Some(2000));
         match try_solve::<CompressionOptions>(&input, &[("period", "2000s")]) {
             Ok(outcome) => {
                 let found = summary(&outcome.results);

@@ -1,6 +1,7 @@
 //! The corridors, paths, train types and times that a flow run works on. Times are in minutes.
 
 use super::options::{FlowOptions, MOST_PATHS};
+use crate::control::Control;
 use crate::error::{Error, Problem, Result};
 use crate::ids::{Name, Names, with_ids};
 use crate::methods::notes::Note;
@@ -9,6 +10,7 @@ use crate::railway::demand::Corridor;
 use crate::railway::ids::{LinkId, NodeId};
 use crate::railway::network::{Network, Route};
 use crate::railway::{Railway, paths};
+use crate::solvers::shortest_paths;
 use crate::words::list;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
@@ -65,6 +67,7 @@ pub struct FlowCase {
 struct Builder<'a> {
     railway: &'a Railway,
     options: &'a FlowOptions,
+    control: &'a Control,
     case: FlowCase,
     /// The longest run that a route of each type, or of any, has over a link.
     route_runs: FxHashMap<(Option<Name>, LinkId), f64>,
@@ -72,13 +75,15 @@ struct Builder<'a> {
 }
 
 impl FlowCase {
-    pub fn new(railway: &Railway, options: &FlowOptions) -> Result<Self> {
+    pub fn new(railway: &Railway, options: &FlowOptions, control: &Control) -> Result<Self> {
         let mut network = railway.network.clone();
         if network.links.is_empty() {
             return Err(Error::input("this scenario has no sections table")
                 .help("flow needs nodes and sections, with km and speeds or with routes"));
         }
-        network.links.iter_mut().for_each(|link| link.tracks = options.tracks.unwrap_or(link.tracks));
+        for link in &mut network.links {
+            link.tracks = options.tracks.unwrap_or(link.tracks);
+        }
         network.derive();
         let case = Self {
             network,
@@ -88,13 +93,20 @@ impl FlowCase {
             streams: Vec::new(),
             notes: Vec::new(),
         };
-        let mut builder =
-            Builder { railway, options, case, route_runs: FxHashMap::default(), errors: railway.unbalanced_shares() };
+        let mut builder = Builder {
+            railway,
+            options,
+            control,
+            case,
+            route_runs: FxHashMap::default(),
+            errors: railway.unbalanced_shares(),
+        };
         match (&railway.corridors[..], railway.network.routes.iter().any(|route| route.stops.len() > 1)) {
             ([], true) => builder.routes(),
             ([], false) => builder.corridors(&line_end_pairs(&railway.network)?, None),
             (corridors, _) => builder.corridors(corridors, Some("corridors")),
         }
+        control.go_on()?;
         let mut reported = FxHashSet::default();
         builder.errors.retain(|problem| reported.insert(problem.message.clone()));
         Error::unless_empty(builder.errors)?;
@@ -115,7 +127,7 @@ fn line_end_pairs(network: &Network) -> Result<Vec<Corridor>> {
     let pairs = ends
         .iter()
         .flat_map(|&from| ends.iter().map(move |&to| (from, to)))
-        .filter(|&(from, to)| from != to && paths::shortest(network, from, to).is_some());
+        .filter(|&(from, to)| from != to && shortest_paths::shortest(network, from, to).is_some());
     Ok(pairs
         .map(|(from, to)| Corridor { row: 0, from, to, via: Vec::new(), min_trains: 0.0, max_trains: None })
         .collect())
@@ -167,12 +179,14 @@ impl Builder<'_> {
         times: impl Fn(usize) -> Option<(f64, f64)>,
         fault: &dyn Fn(String) -> Problem,
     ) {
-        let (network, path) = (&self.case.network, self.case.paths.len() - 1);
+        let network = &self.case.network;
+        let path = self.case.paths.len() - 1;
         let mut arcs = Vec::new();
         for (at, &link) in
             self.case.paths[path].links.iter().enumerate().filter(|(_, link)| !network.links[**link].linking)
         {
-            let (section, own) = (&network.links[link], times(at));
+            let section = &network.links[link];
+            let own = times(at);
             let dwell = self
                 .given(train_type, Place::Node(section.to))
                 .or(own.map(|own| own.1))
@@ -181,15 +195,17 @@ impl Builder<'_> {
                 .given(train_type, Place::Link(link))
                 .or(own.map(|own| own.0))
                 .or_else(|| self.run(train_type, link));
-            self.errors.extend(run.is_none().then(|| {
-                let (name, column) =
-                    (network.arc_name(link.section()), if section.km.is_none() { "km" } else { "speed" });
+            if run.is_none() {
+                let name = network.arc_name(link.section());
+                let column = if section.km.is_none() { "km" } else { "speed" };
                 let help = "give the section's km, and a speed for it or for each train type; or a time in type_times";
-                Problem::new(format!("section {name} has no {column}, so its running time is unknown"))
-                    .at("sections", section.row)
-                    .column(column)
-                    .help(help)
-            }));
+                self.errors.push(
+                    Problem::new(format!("section {name} has no {column}, so its running time is unknown"))
+                        .at("sections", section.row)
+                        .column(column)
+                        .help(help),
+                );
+            }
             arcs.push(ArcTimes { link, run: run.unwrap_or(1.0), dwell, wait: self.wait(train_type, link) });
         }
         let corridor = &self.case.corridors[self.case.paths[path].corridor];
@@ -205,7 +221,8 @@ impl Builder<'_> {
     }
 
     fn add_corridor(&mut self, name: Name, min_trains: f64, max_trains: Option<f64>) {
-        let (next, min_trains) = (self.case.streams.len(), if self.options.no_minimums { 0.0 } else { min_trains });
+        let next = self.case.streams.len();
+        let min_trains = if self.options.no_minimums { 0.0 } else { min_trains };
         self.case.corridors.push(Demand { name, min_trains, max_trains, reverse: None, streams: next..next });
     }
 
@@ -243,24 +260,29 @@ impl Builder<'_> {
             self.add_stream(&type_of(route), times, &|message| Problem::new(message).at("routes", row));
         }
         let reverse: Vec<Option<usize>> = self.case.corridors.iter().map(|corridor| corridor.reverse).collect();
-        self.case.paths.iter_mut().zip(reverse).for_each(|(path, reverse)| path.reverse = reverse);
+        for (path, reverse) in self.case.paths.iter_mut().zip(reverse) {
+            path.reverse = reverse;
+        }
         self.pair_paths();
-        self.case.notes.extend(
-            (!self.railway.mix.is_empty())
-                .then(|| Note::warning("the mix table is not used, because each route has its own type")),
-        );
+        if !self.railway.mix.is_empty() {
+            self.case.notes.push(Note::warning("the mix table is not used, because each route has its own type"));
+        }
     }
 
     fn corridors(&mut self, corridors: &[Corridor], table: Option<&'static str>) {
-        let (network, mut types, mut names) = (&self.railway.network, Names::default(), Names::default());
+        let network = &self.railway.network;
+        let mut types = Names::default();
+        let mut names = Names::default();
         let timed: std::collections::BTreeSet<&Name> = self.railway.type_times.keys().map(|(name, _)| name).collect();
-        network
+        for name in network
             .types
             .iter()
             .map(|known| &known.name)
             .chain(timed)
             .chain(self.railway.mix.iter().map(|mix| &mix.train_type))
-            .for_each(|name| _ = types.add::<usize>(name));
+        {
+            types.add::<usize>(name);
+        }
         let types = if types.list.is_empty() { vec!["train".into()] } else { types.list };
         for corridor in corridors {
             let id = |node: NodeId| &network.nodes[node].id;
@@ -276,26 +298,34 @@ impl Builder<'_> {
             .into();
             names.add::<usize>(&name);
             self.add_corridor(name.clone(), corridor.min_trains, corridor.max_trains);
-            let found = match corridor.via.is_empty() {
-                true => paths::several(network, corridor.from, corridor.to, self.options.paths),
+            let found: Vec<Vec<LinkId>> = match corridor.via.is_empty() {
+                true => {
+                    let in_order = shortest_paths::in_order(network, corridor.from, corridor.to);
+                    in_order.take(self.options.paths).take_while(|_| !self.control.must_stop()).collect()
+                }
                 false => paths::through(network, &[&[corridor.from], &corridor.via[..], &[corridor.to]].concat())
                     .into_iter()
                     .collect(),
             };
-            self.errors.extend(found.is_empty().then(|| {
-                fault(format!("corridor {name} has no path")).help("no sections join its ends, or its via nodes")
-            }));
-            self.case.notes.extend(
-                (found.len() == MOST_PATHS)
-                    .then(|| Note::warning(format!("corridor {name} has only its {MOST_PATHS} shortest paths"))),
-            );
+            if found.is_empty() {
+                self.errors.push(
+                    fault(format!("corridor {name} has no path")).help("no sections join its ends, or its via nodes"),
+                );
+            }
+            if found.len() == MOST_PATHS {
+                self.case
+                    .notes
+                    .push(Note::warning(format!("corridor {name} has only its {MOST_PATHS} shortest paths")));
+            }
             for (links, number) in found.into_iter().zip(1..) {
                 let mut seen = FxHashSet::default();
                 if let Some(twice) = paths::nodes_along(network, &links).into_iter().find(|&node| !seen.insert(node)) {
                     self.case.notes.push(Note::warning(format!("corridor {name} visits {} twice", id(twice))));
                 }
                 self.add_path(number, links);
-                types.iter().for_each(|train_type| self.add_stream(train_type, |_| None, &fault));
+                for train_type in &types {
+                    self.add_stream(train_type, |_| None, &fault);
+                }
             }
             if self.case.streams.len() > MOST_STREAMS {
                 return self.errors.push(
@@ -320,7 +350,8 @@ impl Builder<'_> {
 
     /// Pairs each path with at most one that runs exactly the other way.
     fn pair_paths(&mut self) {
-        let (paths, mut unpaired) = (&mut self.case.paths, FxHashMap::<Vec<LinkId>, Vec<usize>>::default());
+        let paths = &mut self.case.paths;
+        let mut unpaired = FxHashMap::<Vec<LinkId>, Vec<usize>>::default();
         let hints: Vec<Option<usize>> = paths.iter_mut().map(|path| path.reverse.take()).collect();
         for at in 0..paths.len() {
             let waiting =
@@ -367,11 +398,11 @@ impl Builder<'_> {
         }
         let unused =
             self.railway.mix.iter().filter(|mix| !used.contains(&mix.row)).map(|mix| mix.row + 1).collect::<Vec<_>>();
-        self.case.notes.extend((!unused.is_empty()).then(|| {
-            Note::warning(format!(
+        if !unused.is_empty() {
+            self.case.notes.push(Note::warning(format!(
                 "mix row {} is not used: no corridor has its ends, or the other direction's rows come first",
                 list(unused)
-            ))
-        }));
+            )));
+        }
     }
 }

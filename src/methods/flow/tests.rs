@@ -77,7 +77,9 @@ fn the_checker_rejects_one_train_too_many() {
     let input = line(2, "A,C,", "");
     let results = solve::<FlowOptions>(&input, &[]).results;
     let faults = recheck(&input, &FlowOptions::default(), &results, |rows: &mut Vec<Trains>| {
-        rows.iter_mut().for_each(|row| row.trains += 1.0)
+        for row in rows.iter_mut() {
+            row.trains += 1.0;
+        }
     });
     assert!(
         ["lower", "estimate", "upper", "platoon"]
@@ -90,7 +92,8 @@ fn the_checker_rejects_one_train_too_many() {
 #[test]
 fn on_double_track_the_estimate_lies_between_the_bounds_and_dwell_never_raises_one() {
     for seed in 0..25 {
-        let (mut rng, size) = (fastrand::Rng::with_seed(seed), 7);
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let size = 7;
         let nodes: String = (0..size).map(|at| format!("\nN{at},{}", rng.u32(0..3))).collect();
         let sections: String = (1..size)
             .map(|at| format!("\nN{},N{at},{},{}", rng.usize(0..at), rng.u32(1..15), rng.u32(40..160)))
@@ -124,7 +127,7 @@ fn the_checker_catches_a_mistake_in_the_paths_times_or_mix() {
     let railway = Railway::new(&input).unwrap();
     let options = FlowOptions { no_sweep: true, ..FlowOptions::default() };
     let faults_with = |mistake: &dyn Fn(&mut FlowCase)| {
-        let mut case = FlowCase::new(&railway, &options).unwrap();
+        let mut case = FlowCase::new(&railway, &options, &control()).unwrap();
         mistake(&mut case);
         let results = solve_case(case, &options, &control(), || {}).unwrap().results;
         options.check(&railway, &results).unwrap().join("\n")

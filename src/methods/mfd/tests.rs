@@ -52,15 +52,14 @@ fn random_rings_equal_the_closed_form() {
     for seed in 0..40 {
         let mut rng = fastrand::Rng::with_seed(seed);
         let blocks: Vec<_> = (0..rng.usize(2..12)).map(|block| (block, rng.i64(1..300), rng.i64(0..200))).collect();
-        let (runs, gaps) = (
-            blocks.iter().map(|block| block.1).sum::<i64>() as f64,
-            blocks.iter().map(|block| block.2).sum::<i64>() as f64,
-        );
+        let runs = blocks.iter().map(|block| block.1).sum::<i64>() as f64;
+        let gaps = blocks.iter().map(|block| block.2).sum::<i64>() as f64;
         let slowest = blocks.iter().map(|block| block.1 + block.2).max().unwrap() as f64;
         for (point, options) in [&[][..], &[("keep-mix", "yes")]].into_iter().flat_map(|options| {
             curve(&line_blocks(&vec![blocks.clone()]), options).into_iter().map(move |point| (point, options))
         }) {
-            let (trains, free) = (f64::from(point.trains), blocks.len() as f64 - f64::from(point.trains));
+            let trains = f64::from(point.trains);
+            let free = blocks.len() as f64 - f64::from(point.trains);
             assert!(
                 (3600.0 / point.flow.unwrap() - (runs / trains).max(slowest).max(gaps / free)).abs() < 1e-6,
                 "seed {seed} {options:?}"
@@ -80,22 +79,26 @@ fn simulate(lines: &Lines, trains: &[usize], offsets: &[f64]) -> Option<f64> {
             |step: usize| train as f64 / trains[line] as f64 + step as f64 / lines[line].len() as f64 + offsets[line];
         let steps = (0..(LAPS + 3) * lines[line].len())
             .filter(|&step| (2.0..LAPS as f64 + 2.0).contains(&(phase(step) + 1e-9)));
-        steps.for_each(|step| {
+        for step in steps {
             turns[lines[line][step % lines[line].len()].0].push((
                 (phase(step) * 1e9).round() as i64,
                 line,
                 step % lines[line].len(),
                 token,
                 step,
-            ))
-        });
+            ));
+        }
     }
-    turns.iter_mut().for_each(|turns| turns.sort_unstable_by(|a, b| b.cmp(a)));
+    for turns in &mut turns {
+        turns.sort_unstable_by(|a, b| b.cmp(a));
+    }
     let first_step =
         |token: usize| turns.iter().flatten().filter(|turn| turn.3 == token).map(|turn| turn.4).min().unwrap();
     let mut next: Vec<usize> = (0..tokens.len()).map(first_step).collect();
-    let (mut ready, mut inside, mut free_at, mut laps) =
-        (vec![0; tokens.len()], vec![None; tokens.len()], vec![Some(0); 20], Vec::new());
+    let mut ready = vec![0; tokens.len()];
+    let mut inside = vec![None; tokens.len()];
+    let mut free_at = vec![Some(0); 20];
+    let mut laps = Vec::new();
     let mut moved = true;
     while std::mem::take(&mut moved) {
         for (token, &(line, _)) in tokens.iter().enumerate() {
@@ -108,9 +111,13 @@ fn simulate(lines: &Lines, trains: &[usize], offsets: &[f64]) -> Option<f64> {
                     .replace((block, gap))
                     .into_iter()
                     .for_each(|(left, gap): (usize, i64)| free_at[left] = Some(time + gap));
-                laps.extend((token == 0 && next[token].is_multiple_of(lines[line].len())).then_some(time));
-                (free_at[block], ready[token], next[token], moved) =
-                    (None, time + run, next[token] + 1, turns[block].pop().is_some());
+                if token == 0 && next[token].is_multiple_of(lines[line].len()) {
+                    laps.push(time);
+                }
+                free_at[block] = None;
+                ready[token] = time + run;
+                next[token] += 1;
+                moved = turns[block].pop().is_some();
             }
         }
     }
@@ -128,13 +135,13 @@ fn random_shared_networks_agree_with_a_token_simulation() {
             blocks.into_iter().map(|block| (block, rng.i64(30..200), rng.i64(0..60))).collect()
         };
         let lines: Lines = vec![line(0), line(1)];
-        let (trains, offset) =
-            ([0, 1].map(|line| rng.usize(1..lines[line].len())), (rng.f64() * 1000.0).round() / 1000.0 + 0.0003);
+        let trains = [0, 1].map(|line| rng.usize(1..lines[line].len()));
+        let offset = (rng.f64() * 1000.0).round() / 1000.0 + 0.0003;
         let options =
             [("trains", &*format!("L0={},L1={}", trains[0], trains[1])), ("offsets", &*format!("L1={offset}"))];
         let results = solve::<MfdOptions>(&line_blocks(&lines), &options).results;
-        let (period, simulated) =
-            (results.first::<LineState>().unwrap().unwrap().period_s, simulate(&lines, &trains, &[0.0, offset]));
+        let period = results.first::<LineState>().unwrap().unwrap().period_s;
+        let simulated = simulate(&lines, &trains, &[0.0, offset]);
         assert!(
             period.zip(simulated).map_or(period == simulated, |(a, b)| (a - b).abs() < 1e-6),
             "seed {seed}: {period:?}, simulated {simulated:?}"

@@ -27,11 +27,16 @@ impl<'a> Rooms<'a> {
             *own = (own.0 + run.as_f64() * trains, own.1 + trains);
         };
         let legs = study.fixed.iter().flat_map(|train| train.legs(&study.network));
-        legs.filter(|leg| (study.options.from..study.end()).contains(&leg.entry))
-            .for_each(|leg| take(leg.link, leg.exit - leg.entry, 1.0));
+        for leg in legs.filter(|leg| (study.options.from..study.end()).contains(&leg.entry)) {
+            take(leg.link, leg.exit - leg.entry, 1.0);
+        }
         for (_, route, frequency) in study.scheduled() {
             let trains = frequency.trains_in(study.options.hours).into();
-            route.stops.iter().for_each(|stop| stop.link.into_iter().for_each(|link| take(link, stop.run, trains)));
+            for stop in &route.stops {
+                if let Some(link) = stop.link {
+                    take(link, stop.run, trains);
+                }
+            }
         }
         let stops = study.growing().flat_map(|(_, route)| &route.stops);
         let runs = stops.filter_map(|stop| Some((stop.link?.section(), stop.run.as_f64().max(1.0)))).collect();
@@ -76,7 +81,8 @@ impl<'a> Rooms<'a> {
         for piece in links.chunk_by(|&a, &b| {
             network.links[a].stretch.is_some() && network.links[a].stretch == network.links[b].stretch
         }) {
-            let (link, room) = (piece[0], self.now(piece[0]));
+            let link = piece[0];
+            let room = self.now(piece[0]);
             // The best place for a loop comes well before the second best, and that before the stations at the ends.
             let inside =
                 network.links[link].stretch.map(|stretch| network.more_room_on(stretch, |link| self.run(link)));

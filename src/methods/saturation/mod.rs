@@ -14,7 +14,7 @@ pub mod view;
 
 use self::options::SaturationOptions;
 use self::results::{Change, History};
-use self::solve::Prepared;
+use self::solve::prepared::Prepared;
 use self::study::Study;
 use super::common::solver_choice::Solver;
 use super::method::{About, ExactModel, Method};
@@ -59,7 +59,7 @@ impl Method for SaturationOptions {
     }
 
     fn view(&self, railway: &Railway, results: &Results) -> Result<Option<Box<dyn Document>>> {
-        Ok(view::SaturationView::new(railway, self, results)?.map(|view| Box::new(view) as _))
+        Ok(view::stored::SaturationView::new(railway, self, results)?.map(|view| Box::new(view) as _))
     }
 
     fn timetable(&self, tables: &Tables, results: &Results) -> Result<Option<Tables>> {

@@ -150,7 +150,8 @@ pub struct Change {
 impl Change {
     /// The first `iteration.added` trains are the new ones.
     pub fn records(&self, network: &Network) -> Results {
-        let (mut results, iteration) = (Results::default(), self.iteration.iteration);
+        let mut results = Results::default();
+        let iteration = self.iteration.iteration;
         results.push(self.iteration.clone());
         results.extend(self.offers.iter().cloned());
         results.extend(self.loads.iter().cloned());
@@ -228,7 +229,8 @@ pub struct History {
 
 impl History {
     pub fn new(changes: &[Change]) -> Self {
-        let (mut history, mut index) = (Self::default(), FxHashMap::<&Name, usize>::default());
+        let mut history = Self::default();
+        let mut index = FxHashMap::<&Name, usize>::default();
         for (change, iteration) in changes.iter().zip(0..) {
             let changed = change.trains.iter().map(|train| (&train.name, Some(train.clone())));
             for (name, train) in changed.chain(change.removed.iter().map(|name| (name, None))) {

@@ -1,9 +1,9 @@
-//! A saturation run: the checker follows the engine iteration by iteration.
+//! A saturation run: the checker follows the search iteration by iteration.
 
 use super::check::{Replay, fixed_breaches};
 use super::options::SaturationOptions;
 use super::results::{Breach, Change, NetworkEffect, Offer, Remedy, Summary};
-use super::solve::Prepared;
+use super::solve::prepared::Prepared;
 use super::study::Study;
 use crate::control::{Control, Status};
 use crate::error::{Error, Result};
@@ -37,9 +37,11 @@ pub fn solve(task: &Task, options: &SaturationOptions) -> Result<Outcome> {
     let own_share = 1.0 / (1.0 + f64::from(compares) + 2.0 * f64::from(options.what_if));
     let doubts = doubts_to_try(&study);
     // The facts get only the time that the answer leaves.
-    let (whole, answer_share) = (control, 1.0 / (1.0 + doubts.len() as f64 / 2.0));
+    let whole = control;
+    let answer_share = 1.0 / (1.0 + doubts.len() as f64 / 2.0);
     let control = &whole.part(0.0, answer_share);
-    let (mut dropped, mut loads) = (Vec::new(), Loads::default());
+    let mut dropped = Vec::new();
+    let mut loads = Loads::default();
     let bound = prepared.bound();
     let mut outcome = checked(&study, prepared, &control.phase(0.0, own_share), |change, replay| {
         dropped.extend(change.offers.iter().filter(|offer| !offer.accepted).cloned());
@@ -116,7 +118,8 @@ fn facts_to_check(
     control: &Control,
 ) -> Result<()> {
     let own = outcome.results.first::<Summary>()?.unwrap_or_default().extra;
-    let (options, trial) = (SaturationOptions { prove: false, ..options.clone() }, control.on_trial());
+    let options = SaturationOptions { prove: false, ..options.clone() };
+    let trial = control.on_trial();
     let answer = |railway: &Railway, doubt: &Doubt, control: &Control| {
         let study = Study::new(railway, &options)?;
         let solved = checked(&study, Prepared::new(&study)?.without_proofs(), control, |_, _| {})?;
@@ -191,7 +194,8 @@ fn network_effect(
 
 fn what_if(study: &Study, dropped: &[Offer], outcome: &mut Outcome, control: &Control) -> Result<()> {
     let own = outcome.results.first::<Summary>()?.unwrap_or_default().extra;
-    let (remedies, started) = (Prepared::new(study)?.remedies(dropped), AtomicUsize::new(0));
+    let remedies = Prepared::new(study)?.remedies(dropped);
+    let started = AtomicUsize::new(0);
     let tried = remedies.par_iter().map(|relaxed| {
         if control.should_stop() {
             return Err(Error::internal("the run was stopped before its turn"));
@@ -202,7 +206,8 @@ fn what_if(study: &Study, dropped: &[Offer], outcome: &mut Outcome, control: &Co
         let solved = checked(&relaxed.study, Prepared::new(&relaxed.study)?.without_proofs(), &turn, |_, _| {})?;
         let summary = solved.results.first::<Summary>()?.filter(|summary| summary.bound.is_some());
         let extra = summary.ok_or_else(|| Error::internal(solved.reason))?.extra;
-        let (gained, complete) = (i64::from(extra) - i64::from(own), solved.status == Status::Finished);
+        let gained = i64::from(extra) - i64::from(own);
+        let complete = solved.status == Status::Finished;
         Ok(Remedy { remedy: relaxed.remedy.clone(), resource: relaxed.resource.clone(), extra, gained, complete })
     });
     let mut ranked = Vec::new();
@@ -224,7 +229,8 @@ fn checked(
     control: &Control,
     mut pass_on: impl FnMut(Change, &Replay) + Send,
 ) -> Result<Outcome> {
-    let (mut replay, mut verdict) = (Replay::new(study), Ok(()));
+    let mut replay = Replay::new(study);
+    let mut verdict = Ok(());
     let checker = Mutex::new(|change: Change| {
         if verdict.is_ok() {
             verdict =
@@ -233,7 +239,7 @@ fn checked(
     });
     let waiting = Mutex::new(VecDeque::new());
     let queue = || waiting.lock().unwrap_or_else(PoisonError::into_inner);
-    // Whichever thread is free takes the turn, so the engine and the checker share the cores.
+    // Whichever thread is free takes the turn, so the search and the checker share the cores.
     let catch_up =
         || checker.try_lock().map(|mut check| std::iter::from_fn(|| queue().pop_front()).for_each(&mut *check)).ok();
     let outcome = rayon::in_place_scope(|scope| {

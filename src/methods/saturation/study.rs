@@ -66,7 +66,9 @@ impl Study {
             None => railway.network.clone(),
         };
         let grazing = if options.zone.is_some() { network.grazing(options.step) } else { Vec::new() };
-        grazing.iter().for_each(|&route| network.routes[route].extra = false);
+        for &route in &grazing {
+            network.routes[route].extra = false;
+        }
         let counts = |closure: &&Closure| match closure.place {
             Place::Node(node) => network.nodes[node].kind == railway.network.nodes[node].kind,
             Place::Link(link) => network.links[link].linking == railway.network.links[link].linking,
@@ -74,7 +76,9 @@ impl Study {
         let closures: Vec<Closure> = railway.closures.iter().filter(counts).cloned().collect();
         let kept = if options.keep_timetable { railway.timetable.clone() } else { Timetable::default() };
         if options.keep_timetable && !options.keep_mix {
-            network.routes.iter_mut().for_each(|route| route.frequency = None);
+            for route in &mut network.routes {
+                route.frequency = None;
+            }
         }
         let closer_spaced =
             if options.edition.format_1 { Vec::new() } else { fit_spacings(&mut network, options.step) };
@@ -93,7 +97,8 @@ impl Study {
         study.validate(railway)?;
         study.plan_with_signal_blocks();
         let margin = study.longest_separation();
-        let (from, to) = (options.from - margin, study.end() + study.longest_journey() + margin);
+        let from = options.from - margin;
+        let to = study.end() + study.longest_journey() + margin;
         study.closures = closures.iter().flat_map(|closure| study.occurrences(closure, to)).collect();
         study.idle_closures =
             closures.into_iter().filter(|closure| study.occurrences(closure, to).is_empty()).collect();
@@ -129,7 +134,8 @@ impl Study {
     }
 
     fn validate(&self, railway: &Railway) -> Result<()> {
-        let (options, network) = (&self.options, &self.network);
+        let options = &self.options;
+        let network = &self.network;
         let missing =
             [("nodes", network.nodes.len()), ("sections", network.links.len()), ("routes", network.routes.len())];
         let missing: Vec<&str> = missing.into_iter().filter(|(_, rows)| *rows == 0).map(|(table, _)| table).collect();
@@ -174,7 +180,9 @@ impl Study {
     }
 
     fn fault_of(&self, route: &Route) -> Option<Problem> {
-        let (name, journey, hours) = (&route.name, self.shortest_journey(route), self.options.hours);
+        let name = &route.name;
+        let journey = self.shortest_journey(route);
+        let hours = self.options.hours;
         if route.stops.len() < 2 {
             return Some(
                 Problem::new(format!("route {name} has fewer than two stops")).help("list them in route_stops"),

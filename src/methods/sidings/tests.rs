@@ -20,8 +20,8 @@ fn ranked(input: &Tables, options: Pairs) -> Vec<Ranked> {
 fn line_356_has_its_26_known_values() {
     let known = "siding:PK 14 siding:CO 28 siding:OW 6 siding:ZW 22 siding:SK 20 double:PW-PK 14 double:PK-CZ 14 double:CZ-CO 28 double:CO-OW 0 \
                  double:OW-BO 6 double:BO-ZW 22 double:ZW-MG 22 double:PB-LO 16 double:SW-SK 20 double:SK-RO 16";
-    let (known, found) =
-        (known.split_whitespace().collect::<Vec<_>>(), ranked(&examples::tables("line-356").unwrap(), &[]));
+    let known = known.split_whitespace().collect::<Vec<_>>();
+    let found = ranked(&examples::tables("line-356").unwrap(), &[]);
     assert_eq!((found.len(), &*found[0].variant), (26, "double:CO-OW"));
     for own in found {
         let expected =
@@ -78,7 +78,8 @@ fn small_line(rng: &mut fastrand::Rng) -> Tables {
 fn brute_force(input: &Tables) -> Option<f64> {
     let network = Railway::new(input).unwrap().network;
     let timetable = |number: i64| {
-        let (mut digits, mut cost) = ((0..).map(|place| number >> (2 * place) & 3), 0.0);
+        let mut digits = (0..).map(|place| number >> (2 * place) & 3);
+        let mut cost = 0.0;
         let mut occupancy = Occupancy::new(Rules {
             signal_blocks: true,
             network: &network,
@@ -88,7 +89,8 @@ fn brute_force(input: &Tables) -> Option<f64> {
             period: Some(Seconds::HOUR),
         });
         for (route, start) in network.routes.iter().zip([0, number >> 8]) {
-            let (mut time, mut calls) = (Seconds(300 * start), Vec::new());
+            let mut time = Seconds(300 * start);
+            let mut calls = Vec::new();
             for (at, stop) in route.stops.iter().enumerate() {
                 let wait = Seconds(if at == 1 || at == 2 { 300 * digits.next()? } else { 0 });
                 calls.push(Call {
@@ -96,22 +98,21 @@ fn brute_force(input: &Tables) -> Option<f64> {
                     arrival: time + stop.run,
                     departure: time + stop.run + stop.min_dwell + wait,
                 });
-                (time, cost) = (calls[at].departure, cost + route.weight * wait.as_minutes());
+                time = calls[at].departure;
+                cost += route.weight * wait.as_minutes();
                 (Some(calls[at].dwell()) <= stop.max_dwell).then_some(())?;
             }
-            let (train, trains) = (
-                Train { name: route.name.clone(), route: None, extra: false, repeats: true, calls },
-                i64::from(route.frequency?.trains),
-            );
-            (0..trains).for_each(|nth| {
+            let train = Train { name: route.name.clone(), route: None, extra: false, repeats: true, calls };
+            let trains = i64::from(route.frequency?.trains);
+            for nth in 0..trains {
                 occupancy.add(
                     &Train {
                         name: format!("{}{nth}", route.name).into(),
                         ..train.shifted(Seconds(3600 / trains * nth))
                     },
                     false,
-                )
-            });
+                );
+            }
         }
         occupancy.breaches(Among::PlacedTrains).is_empty().then_some(cost)
     };
@@ -120,17 +121,20 @@ fn brute_force(input: &Tables) -> Option<f64> {
 
 #[test]
 fn random_small_lines_agree_with_brute_force_and_the_milp() {
-    let (mut waiting, mut impossible) = (0, 0);
+    let mut waiting = 0;
+    let mut impossible = 0;
     for seed in 0..250 {
         let input = small_line(&mut fastrand::Rng::with_seed(seed));
         let by = |method| ranked(&input, &[("step", "5"), ("variant", "base"), ("method", method)]).remove(0);
-        let (found, expected) = (by("search"), brute_force(&input));
+        let found = by("search");
+        let expected = brute_force(&input);
         assert_eq!(
             (found.weighted_minutes, found.proven, by("milp").weighted_minutes),
             (expected, true, expected),
             "seed {seed}"
         );
-        (waiting, impossible) = (waiting + u32::from(expected > Some(0.0)), impossible + u32::from(expected.is_none()));
+        waiting += u32::from(expected > Some(0.0));
+        impossible += u32::from(expected.is_none());
     }
     assert!(waiting > 5 && impossible > 5, "{waiting} wait, {impossible} are impossible");
 }
@@ -147,7 +151,8 @@ fn shuttle(per_hour: u32, intervals: &str) -> Tables {
 
 #[test]
 fn lines_that_never_meet_add_up() {
-    let (one, mut all) = (examples::tables("line-356").unwrap(), Tables::default());
+    let one = examples::tables("line-356").unwrap();
+    let mut all = Tables::default();
     for table in one.iter().filter(|table| !["corridors", "mix", "train_types"].contains(&table.spec.name)) {
         let names = |column: &str| {
             ["node", "route", "from", "to", "return"].contains(&column.trim_end_matches("_a").trim_end_matches("_b"))
@@ -178,9 +183,10 @@ fn swapped_weights_move_the_wait_to_the_other_train() {
     let results = solve::<SidingsOptions>(&input, &[]).results;
     assert_eq!(results.first::<Summary>().unwrap().unwrap().saved_minutes, Some(2.0));
     let hurry = |calls: &mut Vec<RouteCall>| {
-        calls.iter_mut().filter(|call| &*call.route == "down").for_each(|call| {
-            (call.arrival_s, call.departure_s) = (call.arrival_s + Seconds(60), call.departure_s + Seconds(60))
-        })
+        for call in calls.iter_mut().filter(|call| &*call.route == "down") {
+            call.arrival_s += Seconds(60);
+            call.departure_s += Seconds(60);
+        }
     };
     let faults = recheck(&input, &SidingsOptions::default(), &results, hurry);
     assert!(faults.contains("intervals row 2") && faults.contains("single track B↔C"), "{faults}");

@@ -41,15 +41,21 @@ pub struct Variants {
 impl Variants {
     pub fn new(railway: &Railway, options: &SidingsOptions) -> Result<Self> {
         let mut base = railway.network.clone();
-        base.types.iter_mut().for_each(|known| (known.brake, known.accelerate) = (Seconds::ZERO, Seconds::ZERO));
+        for known in &mut base.types {
+            known.brake = Seconds::ZERO;
+            known.accelerate = Seconds::ZERO;
+        }
         for route in base.routes.iter_mut().filter(|_| options.swap_weights) {
             route.weight = route.back.map_or(route.weight, |back| railway.network.routes[back].weight);
         }
         let signal_step = (!options.edition.format_1).then_some(options.step);
-        let mut layouts = Self { base, changes: Vec::new(), cycle: options.cycle, signal_step };
-        layouts.validate(railway, options)?;
-        let (network, mut used) = (&layouts.base, vec![false; layouts.base.links.len()]);
-        layouts.routes().flat_map(|(_, route, _)| route.links()).for_each(|link| used[link.section()] = true);
+        let mut ways_to_build = Self { base, changes: Vec::new(), cycle: options.cycle, signal_step };
+        ways_to_build.validate(railway, options)?;
+        let network = &ways_to_build.base;
+        let mut used = vec![false; ways_to_build.base.links.len()];
+        for link in ways_to_build.routes().flat_map(|(_, route, _)| route.links()) {
+            used[link.section()] = true;
+        }
         let halts = with_ids(&network.nodes).filter(|(_, node)| {
             node.inside.is_some()
                 && node.kind != NodeKind::Junction
@@ -65,12 +71,13 @@ impl Variants {
             cost: link.double_cost,
             work: Work::Double(id),
         });
-        layouts.changes = sidings.chain(doubles).collect();
-        Ok(layouts)
+        ways_to_build.changes = sidings.chain(doubles).collect();
+        Ok(ways_to_build)
     }
 
     fn validate(&self, railway: &Railway, options: &SidingsOptions) -> Result<()> {
-        let (cycle, step) = (self.cycle, options.step.0);
+        let cycle = self.cycle;
+        let step = options.step.0;
         if self.routes().next().is_none() {
             return Err(
                 Error::input("no route has a per_hour").help("sidings needs nodes, sections, routes and route_stops")
@@ -81,17 +88,15 @@ impl Variants {
                 "the cycle must be a whole number of steps of {step}, and at most {LONGEST_CYCLE}"
             )));
         }
-        let (fits, mut problems) = (
-            |period: Seconds| {
-                period > Seconds::ZERO && cycle.modulo(period) == Seconds::ZERO && period.modulo(step) == Seconds::ZERO
-            },
-            Vec::new(),
-        );
+        let fits = |period: Seconds| {
+            period > Seconds::ZERO && cycle.modulo(period) == Seconds::ZERO && period.modulo(step) == Seconds::ZERO
+        };
+        let mut problems = Vec::new();
         for (id, route, period) in self.routes() {
             let problem = |message: String| Problem::new(message).at("routes", id.into());
-            problems.extend(
-                (route.stops.len() < 2).then(|| problem(format!("route {} has fewer than two stops", route.name))),
-            );
+            if route.stops.len() < 2 {
+                problems.push(problem(format!("route {} has fewer than two stops", route.name)));
+            }
             if !fits(period) || route.frequency.is_some_and(|frequency| 3600 % frequency.trains != 0) {
                 let message = format!(
                     "route {} repeats every {period}, which does not fit a cycle of {cycle} in steps of {step}",
@@ -172,8 +177,9 @@ impl Variants {
 
     /// The tables with a variant built. A second track that has no headway stays without one, and so takes the default.
     pub fn built(&self, mut tables: Tables, changes: &[usize]) -> Tables {
-        let (network, mut nodes, mut sections) =
-            (self.network(changes), tables.copy_of(&NODES), tables.copy_of(&SECTIONS));
+        let network = self.network(changes);
+        let mut nodes = tables.copy_of(&NODES);
+        let mut sections = tables.copy_of(&SECTIONS);
         for (row, (node, _)) in network
             .nodes
             .iter()
@@ -184,12 +190,9 @@ impl Variants {
             nodes.set(row, nodes::KIND, NodeKind::Station);
             nodes.set(row, nodes::TRACKS, node.tracks);
         }
-        network
-            .links
-            .iter()
-            .zip(&self.base.links)
-            .filter(|(new, old)| new.tracks != old.tracks)
-            .for_each(|(link, _)| sections.set(link.row, sections::TRACKS, link.tracks));
+        for (link, _) in network.links.iter().zip(&self.base.links).filter(|(new, old)| new.tracks != old.tracks) {
+            sections.set(link.row, sections::TRACKS, link.tracks);
+        }
         tables.put(nodes);
         tables.put(sections);
         tables

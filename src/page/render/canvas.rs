@@ -48,13 +48,15 @@ impl Canvas {
         if rows == 0 || width <= left {
             return canvas;
         }
-        let (across, down) = ((width - left) as f64 * 2.0 - 1.0, rows as f64 * 4.0 - 1.0);
+        let across = (width - left) as f64 * 2.0 - 1.0;
+        let down = rows as f64 * 4.0 - 1.0;
         let (x, y) = plot.axes_for(x, y, across / down);
         let dot = |(a, b): Point| (x.place(a) * across, y.place(b) * down);
         // The two ends of a line matter most, so they are written first.
         for (place, label) in y_ticks.iter().filter(|(place, _)| !(1e-9..1.0 - 1e-9).contains(place)).chain(&y_ticks) {
             let label = fit(&shortened(label, left.saturating_sub(1)), left.saturating_sub(1));
-            let (column, row) = (left.saturating_sub(label.width() + 1), (place * down / 4.0) as usize);
+            let column = left.saturating_sub(label.width() + 1);
+            let row = (place * down / 4.0) as usize;
             if (0..left).all(|column| canvas.glyphs[row.min(rows - 1) * width + column].letter.is_none()) {
                 canvas.write(column, row.min(rows - 1), &label, Tone::Plain, 0);
             }
@@ -66,7 +68,9 @@ impl Canvas {
         for mark in &plot.marks {
             match &mark.shape {
                 Shape::Line(points) => {
-                    points.windows(2).for_each(|pair| canvas.line(dot(pair[0]), dot(pair[1]), mark.tone))
+                    for pair in points.windows(2) {
+                        canvas.line(dot(pair[0]), dot(pair[1]), mark.tone);
+                    }
                 }
                 Shape::Box(a, b) => canvas.fill(dot(*a), dot(*b), mark.tone),
                 _ => {}
@@ -78,7 +82,8 @@ impl Canvas {
             if !(-0.5..across + 0.5).contains(&at_x) || !(-0.5..down + 0.5).contains(&at_y) {
                 continue;
             }
-            let (column, row) = (left + at_x as usize / 2, at_y as usize / 4);
+            let column = left + at_x as usize / 2;
+            let row = at_y as usize / 4;
             match &mark.shape {
                 Shape::Symbol(_, symbol) => {
                     canvas.glyphs[row * width + column] =
@@ -99,7 +104,8 @@ impl Canvas {
 
     /// Writes a label unless it would come within `margin` of another.
     fn write(&mut self, column: usize, row: usize, text: &str, tone: Tone, margin: usize) {
-        let (end, line) = (column + text.width(), &mut self.glyphs[row * self.width..][..self.width]);
+        let end = column + text.width();
+        let line = &mut self.glyphs[row * self.width..][..self.width];
         if end > self.width
             || line[column.saturating_sub(margin)..(end + margin).min(self.width)]
                 .iter()
@@ -108,10 +114,9 @@ impl Canvas {
             return;
         }
         let cells = text.chars().flat_map(|letter| [letter, '\0'].into_iter().take(letter.width().unwrap_or(0)));
-        line[column..]
-            .iter_mut()
-            .zip(cells)
-            .for_each(|(glyph, letter)| *glyph = Glyph { dots: 0, letter: Some(letter), tone: Some(tone) });
+        for (glyph, letter) in line[column..].iter_mut().zip(cells) {
+            *glyph = Glyph { dots: 0, letter: Some(letter), tone: Some(tone) };
+        }
     }
 
     fn limits(&self) -> (f64, f64) {
@@ -132,19 +137,24 @@ impl Canvas {
     }
 
     fn line(&mut self, from: Point, to: Point, tone: Tone) {
-        let (limits, (mut enter, mut leave)) = (self.limits(), (0.0f64, 1.0f64));
+        let limits = self.limits();
+        let mut enter = 0.0f64;
+        let mut leave = 1.0f64;
         for (start, delta, limit) in [(from.0, to.0 - from.0, limits.0), (from.1, to.1 - from.1, limits.1)] {
             let (a, b) = ((-0.49 - start) / delta, (limit + 0.49 - start) / delta);
-            (enter, leave) = (enter.max(a.min(b)), leave.min(a.max(b)));
+            enter = enter.max(a.min(b));
+            leave = leave.min(a.max(b));
         }
         if enter > leave {
             return;
         }
-        let (dx, dy) = (to.0 - from.0, to.1 - from.1);
+        let dx = to.0 - from.0;
+        let dy = to.1 - from.1;
         let steps = (dx.abs().max(dy.abs()) * (leave - enter)).ceil().clamp(1.0, 4000.0);
         for step in 0..=steps as usize {
             let along = enter + (leave - enter) * step as f64 / steps;
-            let (x, y) = ((from.0 + dx * along).round() as usize, (from.1 + dy * along).round() as usize);
+            let x = (from.0 + dx * along).round() as usize;
+            let y = (from.1 + dy * along).round() as usize;
             let steep = dy.abs() > dx.abs();
             let even = (if steep { y } else { x }) % 2 == 0;
             if tone != Tone::Faint || even {

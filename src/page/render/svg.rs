@@ -33,7 +33,8 @@ pub fn picture(plot: &Plot, id: usize) -> Markup {
     let tall = if is_map { 520.0 } else { (names as f64 * 16.0).clamp(260.0, 760.0) };
     let text_width = |text: &str| text.chars().count().min(30) as f64 * FONT * 0.58;
     let left = plot.y.ticks(6).iter().map(|(_, label)| text_width(label)).fold(0.0, f64::max) + 16.0;
-    let (top, wide) = (36.0, WIDTH - left - 24.0);
+    let top = 36.0;
+    let wide = WIDTH - left - 24.0;
     let (from, to) = plot.first_view(wide);
     let (x, y) = plot.axes_for(plot.x.part(from, to), plot.y.clone(), wide / tall);
     let at = |(a, b): Point| (round(left + x.place(a) * wide), round(top + y.place(b) * tall));
@@ -54,7 +55,9 @@ pub fn picture(plot: &Plot, id: usize) -> Markup {
     let mut taken: Vec<(f64, f64, f64)> = Vec::new();
     let mut has_room = |(x, y): Point, width: f64| {
         let free = taken.iter().all(|&(start, end, level)| (level - y).abs() >= FONT || x > end || x + width < start);
-        taken.extend(free.then_some((x, x + width, y)));
+        if free {
+            taken.push((x, x + width, y));
+        }
         free
     };
     let height = top + tall + 52.0;

@@ -241,6 +241,8 @@ fn breaks(links: &[Link], ever: i64) -> Vec<String> {
         due = link.seq.saturating_add(1);
         previous = &link.hash;
     }
-    faults.extend((ever >= due).then(|| removed(due, ever)));
+    if ever >= due {
+        faults.push(removed(due, ever));
+    }
     faults
 }

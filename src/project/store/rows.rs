@@ -5,9 +5,9 @@ use crate::error::Result;
 use crate::ids::Interner;
 use crate::limits;
 use crate::tables::results::Layout;
-use crate::tables::spec::{ColumnSpec, Kind, TableSpec};
+use crate::tables::spec::{ColumnSpec, TableSpec};
 use crate::tables::table::feed_row;
-use crate::tables::value::{Value, feed_text};
+use crate::tables::value::{Kind, Value, feed_text};
 use rusqlite::types::{ToSql, ToSqlOutput, ValueRef};
 use sha2::{Digest, Sha256};
 
@@ -120,7 +120,8 @@ impl Store {
             );
             self.connection.prepare_cached(&sql)
         };
-        let (mut row, mut bytes) = (before, Vec::new());
+        let mut row = before;
+        let mut bytes = Vec::new();
         let so_far = self.written.borrow_mut().remove(&(stored.table, owner)).filter(|(rows, _)| *rows == before);
         let mut digest = so_far.map(|(_, digest)| digest).or((before == 0 && stored.owner == "run").then(Sha256::new));
         let (bulk, rest) = cells.split_at(cells.len() - cells.len() % (ROWS_AT_ONCE * width));
@@ -131,7 +132,9 @@ impl Store {
                     row += 1;
                     bytes.clear();
                     feed_row(stored.column_names(), cells, &mut bytes);
-                    digest.iter_mut().for_each(|digest| digest.update(&bytes));
+                    if let Some(digest) = &mut digest {
+                        digest.update(&bytes);
+                    }
                     let head = [owner, row, seal(owner, row, &bytes)].map(Value::Int);
                     for (value, at) in head.iter().chain(cells).zip(first..) {
                         statement.raw_bind_parameter(at, value)?;
@@ -211,7 +214,9 @@ impl Store {
             }
             Ok(())
         })?;
-        scan.faults.extend((next < end).then(|| lost(next, end)));
+        if next < end {
+            scan.faults.push(lost(next, end));
+        }
         Ok(scan)
     }
 }
@@ -220,7 +225,9 @@ fn in_words(stored: &Stored, row: &rusqlite::Row) -> rusqlite::Result<String> {
     let mut words = Vec::new();
     for (name, at) in stored.column_names().zip(FIRST_CELL..) {
         let value = value_of(row.get_ref(at)?, &mut Interner::default());
-        words.extend((value != Value::Null).then(|| format!("{name}={}", value.written(Kind::Text))));
+        if value != Value::Null {
+            words.push(format!("{name}={}", value.written(Kind::Text)));
+        }
     }
     Ok(words.join(" "))
 }

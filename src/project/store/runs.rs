@@ -38,8 +38,10 @@ pub struct Ending {
 impl Store {
     pub fn begin_run(&self, run: &NewRun) -> Result<RunId> {
         self.write(|| {
-            let (scenario, input) = (run.scenario, self.put_input(run.tables)?);
-            let (engine, version) = (run.request.kind().name(), env!("CARGO_PKG_VERSION"));
+            let scenario = run.scenario;
+let input = self.put_input(run.tables)?;
+            let engine = run.request.kind().name();
+let version = env!("CARGO_PKG_VERSION");
             self.connection.execute(
                 "INSERT INTO runs (engine, scenario, scenario_id, scenario_input, input, status, seed, threads, version, user, host, started, format)
                  VALUES (?, ?, ?, ?, ?, 'running', ?, ?, ?, ?, ?, ?, ?)",

@@ -23,7 +23,7 @@ impl Comparison {
         let [first, others @ ..] = &runs[..] else { return Err(Error::usage("there are no runs to compare")) };
         if let Some(other) = others.iter().find(|run| run.info.method != first.info.method) {
             let kind = |run: &RunView| format!("run {} is {}", run.info.id, run.info.method.name());
-            return Err(Error::usage(format!("{} and {}", kind(first), kind(other))).help("compare runs of one engine"));
+            return Err(Error::usage(format!("{} and {}", kind(first), kind(other))).help("compare runs of one method"));
         }
         let changed = |run: &RunView| {
             differences(&first.tables, &run.tables)
@@ -52,7 +52,9 @@ impl Comparison {
         let mut measures: Vec<Vec<Measures>> = runs.iter().map(Document::measures).collect();
         let mut kinds: Vec<(&str, &str)> = Vec::new();
         for kind in measures.iter().flatten().map(|measures| (measures.title, measures.noun)) {
-            kinds.extend((!kinds.contains(&kind)).then_some(kind));
+            if !kinds.contains(&kind) {
+                kinds.push(kind);
+            }
         }
         let table = |(title, noun)| {
             let rows = |own: &mut Vec<Measures>| {
@@ -73,7 +75,8 @@ impl Comparison {
 
 /// One column for each run, and after each but the first its difference from the first. Rows that differ come first.
 fn side_by_side(title: &str, noun: &str, headings: &[String], columns: Vec<Vec<(String, Cell)>>) -> Table {
-    let (mut keys, mut cells) = (Names::default(), Vec::<Vec<Cell>>::new());
+    let mut keys = Names::default();
+    let mut cells = Vec::<Vec<Cell>>::new();
     for (run, rows) in columns.into_iter().enumerate() {
         for (key, cell) in rows {
             let at: usize = keys.add(&key.into());

@@ -61,7 +61,8 @@ fn minute(time: &str) -> String {
 
 /// Newest first.
 pub fn run_table(listing: &Arc<Listing>, marked: &[RunId]) -> Table {
-    let (listing, marked) = (listing.clone(), marked.to_vec());
+    let listing = listing.clone();
+    let marked = marked.to_vec();
     let columns = ["run", "engine", "scenario", "status", "answer", "started, UTC", "user", "options", "note"];
     Table::lazy("Runs", &columns, listing.runs.len(), move |at| {
         let (run, answer) = &listing.runs[listing.runs.len() - 1 - at];
@@ -112,7 +113,7 @@ pub struct RunList {
 impl Document for RunList {
     fn headline(&self) -> String {
         match (self.listing.runs.len(), self.marked.len()) {
-            (0, _) => "There are no runs yet. Go to an engine's screen, 2 to 6, and press r.".into(),
+            (0, _) => "There are no runs yet. Go to a method's screen, 2 to 6, and press r.".into(),
             (runs, 0) => count(runs, "run"),
             (runs, marked) => format!("{} · {marked} marked", count(runs, "run")),
         }
@@ -131,8 +132,8 @@ impl Document for RunList {
         let caption = chosen.map(|(run, _)| {
             let why = run.progress.as_ref().map_or(&run.reason, |progress| &progress.message);
             let hash: String = run.input_hash.chars().take(8).collect();
-            let (who, options) =
-                (format!("{} on {}, {}", run.user, run.host, minute(&run.started)), run.brief_options());
+            let who = format!("{} on {}, {}", run.user, run.host, minute(&run.started));
+            let options = run.brief_options();
             let options = if options.is_empty() { "default options" } else { &options };
             format!("{who} · input {hash} · {options} · seed {} · railcap {} · {why}", run.seed, run.version)
         });

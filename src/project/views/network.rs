@@ -11,9 +11,9 @@ use crate::page::table::{Cell, Row, Table, row};
 use crate::page::train_graph::TrainGraph;
 use crate::railway::Railway;
 use crate::railway::time::Seconds;
-use crate::tables::spec::{self, Kind, TableSpec};
+use crate::tables::spec::{self, TableSpec};
 use crate::tables::table::Tables;
-use crate::tables::value::Value;
+use crate::tables::value::{Kind, Value};
 use crate::words::{count, excerpt};
 
 pub struct NetworkView {
@@ -29,7 +29,8 @@ pub struct NetworkView {
 impl NetworkView {
     pub fn new(tables: Tables) -> Result<Self> {
         let railway = Railway::new(&tables)?;
-        let (mut names, mut services) = (Names::default(), Vec::new());
+        let mut names = Names::default();
+        let mut services = Vec::new();
         for (at, train) in railway.timetable.trains.iter().enumerate() {
             let name = train.route.as_ref().unwrap_or(&train.name);
             let service: usize = names.add(name);
@@ -60,7 +61,8 @@ impl NetworkView {
     }
 
     fn table(&self, spec: &'static TableSpec) -> Table {
-        let (table, columns) = (self.tables.get(spec), spec.column_names().collect::<Vec<_>>());
+        let table = self.tables.get(spec);
+        let columns = spec.column_names().collect::<Vec<_>>();
         let marks_guesses =
             spec.position("assumed").is_some_and(|at| table.rows().any(|row| row.cells[at] != Value::Null));
         let title = if marks_guesses { format!("{} · ~ marks an assumed value", spec.name) } else { spec.name.into() };
@@ -81,7 +83,8 @@ impl NetworkView {
     }
 
     fn timetable(&self, focus: &Focus) -> Page {
-        let (network, timetable) = (&self.railway.network, &self.railway.timetable);
+        let network = &self.railway.network;
+        let timetable = &self.railway.timetable;
         let chosen = self
             .services
             .iter()
@@ -109,7 +112,8 @@ impl NetworkView {
 
 impl Document for NetworkView {
     fn headline(&self) -> String {
-        let (railway, network) = (&self.railway, &self.railway.network);
+        let railway = &self.railway;
+        let network = &self.railway.network;
         let single = network.sections().filter(|(_, link)| link.is_single()).count();
         let sizes = [
             (network.nodes.len(), "node"),

@@ -1,4 +1,4 @@
-//! Any run: its engine's view, with the record of how it was made.
+//! Any run: its method's view, with the record of how it was made.
 
 use crate::control::Status;
 use crate::error::Result;
@@ -81,7 +81,9 @@ impl RunView {
 
     pub fn result_tabs(&self) -> Vec<String> {
         let mut tabs = self.results.as_ref().map(|results| results.tabs()).unwrap_or_default();
-        tabs.extend((!self.facts.is_empty()).then(|| "To check".into()));
+        if !self.facts.is_empty() {
+            tabs.push("To check".into());
+        }
         tabs
     }
 
@@ -150,7 +152,7 @@ impl Document for RunView {
     }
 }
 
-/// What an engine's screen says before its first run.
+/// What a method's screen says before its first run.
 pub fn nothing_yet(method: MethodKind, scenario: &str, tables: &Tables) -> Message {
     let lacking =
         |set: &&[&TableSpec]| set.iter().filter(|spec| !tables.has(spec)).map(|spec| spec.name).collect::<Vec<_>>();

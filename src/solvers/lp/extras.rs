@@ -8,14 +8,19 @@ impl Program {
     /// What one more unit of each row's limit is worth, from the dual program. Every column must be real.
     /// None if the job had to stop first.
     pub fn prices(&self, control: &Control) -> Result<Option<Vec<f64>>> {
-        let (mut dual, mut terms) = (Self::default(), vec![Vec::new(); self.columns.len()]);
+        let mut dual = Self::default();
+        let mut terms = vec![Vec::new(); self.columns.len()];
         for row in &self.rows {
             let price =
                 dual.real(-row.limit, if row.sense == Sense::AtMost { 0.0 } else { f64::NEG_INFINITY }, f64::INFINITY);
-            row.terms.iter().for_each(|&(var, factor)| terms[var].push((price, factor)));
+            for &(var, factor) in &row.terms {
+                terms[var].push((price, factor));
+            }
         }
         for (column, mut terms) in self.columns.iter().zip(terms) {
-            terms.extend(column.high.is_finite().then(|| (dual.real(-column.high, 0.0, f64::INFINITY), 1.0)));
+            if column.high.is_finite() {
+                terms.push((dual.real(-column.high, 0.0, f64::INFINITY), 1.0));
+            }
             terms.push((dual.real(column.low, 0.0, f64::INFINITY), -1.0));
             dual.exactly(terms, column.gain);
         }
@@ -30,7 +35,10 @@ impl Program {
     /// The least excess over some rows' limits that makes the program feasible, the largest first.
     pub fn excesses(&self, rows: impl Iterator<Item = usize>, control: &Control) -> Result<Vec<(usize, f64)>> {
         let mut elastic = self.clone();
-        elastic.columns.iter_mut().for_each(|column| (column.gain, column.integer) = (0.0, false));
+        for column in &mut elastic.columns {
+            column.gain = 0.0;
+            column.integer = false;
+        }
         let mut stretch = |row: usize| {
             let excess = elastic.real(-1.0, 0.0, f64::INFINITY);
             elastic.rows[row].terms.push((excess, -1.0));
@@ -52,7 +60,9 @@ impl Program {
         let mut fixed = self.clone();
         for (at, column) in fixed.columns.iter_mut().enumerate().filter(|(_, column)| column.integer) {
             let value = value(at.into()).clamp(column.low, column.high);
-            (column.low, column.high, column.integer) = (value, value, false);
+            column.low = value;
+            column.high = value;
+            column.integer = false;
         }
         fixed
     }
@@ -62,8 +72,9 @@ impl Program {
     pub fn branch(&self, round: impl Fn(&[f64], Var) -> f64, control: &Control) -> Result<(Option<Solution>, bool)> {
         const WORK: usize = 3_000_000;
         let size = self.rows.iter().map(|row| row.terms.len() + 10).sum::<usize>();
-        let (mut best, mut open, mut nodes) =
-            (None::<Solution>, vec![(f64::INFINITY, Vec::<(Var, f64)>::new())], (WORK / size.max(1)).max(4));
+        let mut best = None::<Solution>;
+        let mut open = vec![(f64::INFINITY, Vec::<(Var, f64)>::new())];
+        let mut nodes = (WORK / size.max(1)).max(4);
         while let Some((bound, choices)) = open.pop() {
             let beaten = |best: &Option<Solution>, bound: f64| {
                 best.as_ref().is_some_and(|best| bound <= best.objective + 1e-7 * (1.0 + best.objective))
@@ -76,9 +87,14 @@ impl Program {
             }
             nodes -= 1;
             let mut node = self.clone();
-            choices.iter().for_each(|&(var, value)| (node.columns[var].low, node.columns[var].high) = (value, value));
+            for &(var, value) in &choices {
+                node.columns[var].low = value;
+                node.columns[var].high = value;
+            }
             let mut relaxed = node.clone();
-            relaxed.columns.iter_mut().for_each(|column| column.integer = false);
+            for column in &mut relaxed.columns {
+                column.integer = false;
+            }
             let relaxed = match relaxed.solve_within(control)? {
                 Verdict::OutOfTime => return Ok((best, false)),
                 Verdict::Solved(relaxed) if !beaten(&best, relaxed.objective) => relaxed,

@@ -16,11 +16,15 @@ pub struct Part {
 impl Program {
     /// The program in independent parts, without the rows that others imply. Empty rows are left out too.
     pub fn parts(&self) -> Vec<Part> {
-        let (rows, mut joined) = (self.needed_rows(), UnionFind::<u32>::new(self.columns.len()));
+        let rows = self.needed_rows();
+        let mut joined = UnionFind::<u32>::new(self.columns.len());
         for row in &rows {
-            row.terms.windows(2).for_each(|pair| _ = joined.union(pair[0].0.0, pair[1].0.0));
+            for pair in row.terms.windows(2) {
+                joined.union(pair[0].0.0, pair[1].0.0);
+            }
         }
-        let (mut parts, mut places) = (BTreeMap::<u32, Part>::new(), Vec::new());
+        let mut parts = BTreeMap::<u32, Part>::new();
+        let mut places = Vec::new();
         for (var, &column) in with_ids::<Var, _>(&self.columns) {
             let part = parts.entry(joined.find_mut(var.0)).or_default();
             places.push(Var::from(part.columns.len()));
@@ -41,7 +45,11 @@ impl Program {
         };
         let sharing = || self.rows.iter().enumerate().filter(|(_, row)| shares_out(row));
         let mut rows_of = vec![Vec::new(); self.columns.len()];
-        sharing().for_each(|(at, row)| row.terms.iter().for_each(|&(var, _)| rows_of[var].push(at)));
+        for (at, row) in sharing() {
+            for &(var, _) in &row.terms {
+                rows_of[var].push(at);
+            }
+        }
         let mut needed: Vec<bool> = self.rows.iter().map(|row| !row.terms.is_empty()).collect();
         for (at, row) in sharing() {
             let rivals = row.terms.iter().map(|&(var, _)| &rows_of[var]).min_by_key(|rows| rows.len());
@@ -69,9 +77,11 @@ mod tests {
 
     #[test]
     fn solving_in_parts_gives_the_optimum_of_the_whole() {
-        let (mut split, mut shortened) = (0, 0);
+        let mut split = 0;
+        let mut shortened = 0;
         for seed in 0..300 {
-            let (mut rng, mut program) = (fastrand::Rng::with_seed(seed), Program::default());
+            let mut rng = fastrand::Rng::with_seed(seed);
+            let mut program = Program::default();
             let vars: Vec<Var> =
                 (0..6).map(|_| program.real(rng.i32(-1..4).into(), rng.i32(-1..9).min(0).into(), 9.0)).collect();
             for _ in 0..6 {

@@ -53,7 +53,9 @@ impl Program {
         for part in self.parts() {
             match solve(part.program)? {
                 Verdict::Solved(solution) => {
-                    part.columns.iter().zip(solution.values).for_each(|(&var, value)| whole.values[var] = value);
+                    for (&var, value) in part.columns.iter().zip(solution.values) {
+                        whole.values[var] = value;
+                    }
                     whole.objective += solution.objective;
                     whole.optimal &= solution.optimal;
                 }

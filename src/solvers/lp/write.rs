@@ -28,7 +28,9 @@ impl Program {
         let mut entries = vec![String::new(); self.columns.len()];
         for (at, row) in self.rows.iter().enumerate() {
             text += &format!(" {} r{at}\n", if row.sense == Sense::AtMost { 'L' } else { 'E' });
-            row.terms.iter().for_each(|&(var, factor)| entries[var] += &format!("    x{} r{at} {factor}\n", var.0));
+            for &(var, factor) in &row.terms {
+                entries[var] += &format!("    x{} r{at} {factor}\n", var.0);
+            }
         }
         text += "COLUMNS\n";
         let mut integers = false;

@@ -28,17 +28,16 @@ impl Builder<'_> {
         for row in self.tables.rows(&BLOCKING) {
             let Some((start, mut end)) = row.get(blocking::START).zip(row.get(blocking::END)) else { continue };
             if start - end > HALF_DAY && start < Seconds::DAY {
-                (end, wraps) = (end + Seconds::DAY, true);
+                end += Seconds::DAY;
+                wraps = true;
                 self.warnings.push(row.problem(blocking::END, "the block passes midnight, so it ends on the next day"));
             }
             if end < start {
                 let message = format!("the block ends at {}, before it starts at {}", end.clock(), start.clock());
                 self.errors.push(row.problem(blocking::END, message).help("swap the times, or write hours past 24"));
             }
-            let (train, resource) = (
-                blocking.trains.add(&row.name(blocking::TRAIN)),
-                blocking.resources.add(&row.name(blocking::RESOURCE)),
-            );
+            let train = blocking.trains.add(&row.name(blocking::TRAIN));
+            let resource = blocking.resources.add(&row.name(blocking::RESOURCE));
             blocking.blocks.push(Block { train, resource, start, end });
         }
         // A table that writes hours past 24 anywhere means its small hours as written.
@@ -49,7 +48,9 @@ impl Builder<'_> {
 
     fn turnarounds(&mut self) {
         let mut known = self.railway.blocking.trains.clone();
-        self.railway.timetable.trains.iter().for_each(|train| _ = known.add::<TrainId>(&train.name));
+        for train in &self.railway.timetable.trains {
+            known.add::<TrainId>(&train.name);
+        }
         // With neither table, the trains are those of a run that is still to be chosen.
         let checkable = self.tables.has(&BLOCKING) || self.tables.has(&TIMETABLE);
         for row in self.tables.rows(&TURNAROUNDS) {
@@ -61,7 +62,8 @@ impl Builder<'_> {
                     self.errors.push(if brief { problem } else { problem.help(suggestion(&name, known.iter())) });
                 }
             }
-            let (arriving, departing) = (row.name(turnarounds::ARRIVING), row.name(turnarounds::DEPARTING));
+            let arriving = row.name(turnarounds::ARRIVING);
+            let departing = row.name(turnarounds::DEPARTING);
             self.railway.turnarounds.push(Turnaround {
                 row: row.index,
                 arriving,
@@ -74,8 +76,11 @@ impl Builder<'_> {
     fn zones(&mut self) {
         let mut names = Names::default();
         for row in self.tables.rows(&ZONES) {
-            let (name, member, railway) = (row.name(zones::ZONE), row.name(zones::MEMBER), &mut self.railway);
-            let (nodes, resources) = (&railway.network.node_ids, &railway.blocking.resources);
+            let name = row.name(zones::ZONE);
+            let member = row.name(zones::MEMBER);
+            let railway = &mut self.railway;
+            let nodes = &railway.network.node_ids;
+            let resources = &railway.blocking.resources;
             if nodes.find::<NodeId>(&member).is_none() && resources.find::<ResourceId>(&member).is_none() {
                 let problem =
                     row.problem(zones::MEMBER, format!("zone {name} names {member}, which is no node or resource"));
@@ -92,7 +97,8 @@ impl Builder<'_> {
     }
 
     fn lines(&mut self) {
-        let (mut names, mut rows) = (Names::default(), Vec::<Vec<Row>>::new());
+        let mut names = Names::default();
+        let mut rows = Vec::<Vec<Row>>::new();
         for row in self.tables.rows(&LINE_BLOCKS) {
             let line: usize = names.add(&row.name(line_blocks::LINE));
             rows.resize_with(names.list.len(), Vec::new);
@@ -127,7 +133,8 @@ impl Builder<'_> {
 
 /// Moves a train's early blocks to the next day if over twelve empty hours lie between them and the rest.
 fn unwrap_midnight(blocks: &mut [Block], trains: usize) {
-    let (mut last_early, mut first_late) = (vec![None; trains], vec![Seconds::LONGEST; trains]);
+    let mut last_early = vec![None; trains];
+    let mut first_late = vec![Seconds::LONGEST; trains];
     for block in blocks.iter() {
         if block.start < HALF_DAY {
             last_early[block.train] = last_early[block.train].max(Some(block.end));
@@ -138,7 +145,8 @@ fn unwrap_midnight(blocks: &mut [Block], trains: usize) {
     for block in blocks.iter_mut().filter(|block| block.start < HALF_DAY) {
         let late = first_late[block.train];
         if late < Seconds::DAY && last_early[block.train].is_some_and(|early| late - early > HALF_DAY) {
-            (block.start, block.end) = (block.start + Seconds::DAY, block.end + Seconds::DAY);
+            block.start += Seconds::DAY;
+            block.end += Seconds::DAY;
         }
     }
 }

@@ -23,7 +23,9 @@ impl Problems {
     }
 
     pub fn extend(&mut self, problems: impl IntoIterator<Item = Problem>) {
-        problems.into_iter().for_each(|problem| self.push(problem));
+        for problem in problems {
+            self.push(problem);
+        }
     }
 
     pub fn len(&self) -> usize {

@@ -17,7 +17,9 @@ impl Builder<'_> {
     pub(super) fn network(&mut self) {
         self.nodes();
         if self.can_read(&SECTIONS, &NODES) {
-            self.tables.rows(&SECTIONS).for_each(|row| self.section(row));
+            for row in self.tables.rows(&SECTIONS) {
+                self.section(row);
+            }
         }
         self.railway.network.derive();
         self.railway.network.types = self.tables.rows(&TRAIN_TYPES).map(train_type).collect();
@@ -26,7 +28,9 @@ impl Builder<'_> {
             self.route_stops();
         }
         if self.can_read(&CONFLICTS, &ROUTE_STOPS) && self.tables.has(&ROUTES) {
-            self.tables.rows(&CONFLICTS).for_each(|row| self.conflict(row));
+            for row in self.tables.rows(&CONFLICTS) {
+                self.conflict(row);
+            }
         }
     }
 
@@ -136,7 +140,9 @@ impl Builder<'_> {
                 rows[route].push(row);
             }
         }
-        rows.iter_mut().for_each(|rows| rows.sort_by_key(|row| row.get(route_stops::SEQ)));
+        for rows in &mut rows {
+            rows.sort_by_key(|row| row.get(route_stops::SEQ));
+        }
         for (route, rows) in with_ids::<RouteId, _>(&rows) {
             let mut previous = None;
             for &row in rows {
@@ -171,7 +177,8 @@ impl Builder<'_> {
 
     fn running_time(&mut self, row: Row, route: RouteId, link: LinkId) -> Seconds {
         let network = &self.railway.network;
-        let (section, given) = (&network.links[link], row.get(route_stops::RUN));
+        let section = &network.links[link];
+        let given = row.get(route_stops::RUN);
         if section.linking {
             if given.is_some_and(|run| run > Seconds::ZERO) {
                 let message = format!("{} is a linking line, so its run counts as 0", network.arc_name(link));

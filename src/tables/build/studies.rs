@@ -35,7 +35,9 @@ impl Builder<'_> {
             self.shares_sum_to_one();
         }
         if self.can_read(&TYPE_TIMES, &NODES) {
-            tables.rows(&TYPE_TIMES).for_each(|row| self.type_time(row));
+            for row in tables.rows(&TYPE_TIMES) {
+                self.type_time(row);
+            }
         }
     }
 
@@ -57,8 +59,11 @@ impl Builder<'_> {
         row: Row,
         (route_column, node_column, event_column): (Column<Name>, Column<Name>, Column<Event>),
     ) -> Option<RouteEvent> {
-        let (route, node) = (self.route(row, route_column), self.node(row, node_column));
-        let (route, node, network) = (route?, node?, &self.railway.network);
+        let route = self.route(row, route_column);
+        let node = self.node(row, node_column);
+        let route = route?;
+        let node = node?;
+        let network = &self.railway.network;
         let stops = &network.routes[route].stops;
         let stop = stops.iter().position(|stop| stop.node == node);
         if stop.is_none() {
@@ -97,8 +102,9 @@ impl Builder<'_> {
 
     fn corridor(&mut self, row: Row) -> Option<Corridor> {
         self.require_order(row, corridors::MIN_TRAINS, corridors::MAX_TRAINS);
-        let (from, to, via) =
-            (self.node(row, corridors::FROM), self.node(row, corridors::TO), row.name(corridors::VIA));
+        let from = self.node(row, corridors::FROM);
+        let to = self.node(row, corridors::TO);
+        let via = row.name(corridors::VIA);
         let via = via.split('|').map(str::trim).filter(|name| !name.is_empty());
         Some(Corridor {
             row: row.index,
@@ -122,7 +128,7 @@ impl Builder<'_> {
         })
     }
 
-    /// Only a warning here, so that shares can be edited one at a time. The flow engine refuses them.
+    /// Only a warning here, so that shares can be edited one at a time. Flow refuses them.
     fn shares_sum_to_one(&mut self) {
         self.warnings.extend(self.railway.unbalanced_shares());
     }

@@ -3,9 +3,9 @@
 use super::builder::Builder;
 use crate::ids::Names;
 use crate::railway::ids::{LinkId, NodeId, RouteId};
-use crate::railway::paths;
 use crate::railway::time::Seconds;
 use crate::railway::timetable::{Call, Train};
+use crate::solvers::shortest_paths;
 use crate::tables::columns::{NODES, SECTIONS, SETTINGS, TIMETABLE, settings, timetable};
 use crate::tables::table::Row;
 use crate::tables::timetable::PERIOD_SETTING;
@@ -17,11 +17,14 @@ type KnownPaths = FxHashMap<(Option<RouteId>, NodeId, NodeId), Option<Vec<LinkId
 
 impl Builder<'_> {
     pub(super) fn timetable(&mut self) {
-        self.tables.rows(&SETTINGS).for_each(|row| self.setting(row));
+        for row in self.tables.rows(&SETTINGS) {
+            self.setting(row);
+        }
         if !self.can_read(&TIMETABLE, &SECTIONS) || !self.tables.has(&NODES) {
             return;
         }
-        let (mut names, mut rows) = (Names::default(), Vec::<Vec<Row>>::new());
+        let mut names = Names::default();
+        let mut rows = Vec::<Vec<Row>>::new();
         for row in self.tables.rows(&TIMETABLE) {
             let train: usize = names.add(&row.name(timetable::TRAIN));
             rows.resize_with(names.list.len(), Vec::new);
@@ -107,7 +110,8 @@ impl Builder<'_> {
     /// Reads one call. A step back of over twelve hours is midnight, and adds a day to `days`.
     fn call(&mut self, row: Row, mut latest: Option<Seconds>, days: &mut Seconds) -> Option<Call> {
         let node = self.node(row, timetable::NODE)?;
-        let (arrival, departure) = (row.get(timetable::ARRIVAL), row.get(timetable::DEPARTURE));
+        let arrival = row.get(timetable::ARRIVAL);
+        let departure = row.get(timetable::DEPARTURE);
         let (Some(arrival), Some(departure)) = (arrival.or(departure), departure.or(arrival)) else {
             let help = "give a time, or leave out a node that the train only passes";
             self.errors.push(row.problem(timetable::ARRIVAL, "arrival and departure are both blank").help(help));
@@ -151,14 +155,15 @@ impl Builder<'_> {
             let start = stops[..end].iter().rposition(|stop| stop.node == from)?;
             stops[start + 1..=end].iter().map(|stop| stop.link).collect()
         });
-        along_route.or_else(|| paths::shortest(network, from, to))
+        along_route.or_else(|| shortest_paths::shortest(network, from, to))
     }
 
     /// Passing times in proportion to distance.
     fn passes(&self, path: &[LinkId], departure: Seconds, arrival: Seconds) -> Vec<Call> {
         let links = &self.railway.network.links;
         let length = |link: LinkId| if links[link].linking { 1e-9 } else { links[link].km.unwrap_or(1.0).max(1e-6) };
-        let (total, mut covered) = (path.iter().map(|&link| length(link)).sum::<f64>(), 0.0);
+        let total = path.iter().map(|&link| length(link)).sum::<f64>();
+        let mut covered = 0.0;
         let pass = |&link: &LinkId| {
             covered += length(link);
             let time = departure + Seconds(((arrival - departure).as_f64() * covered / total).round() as i64);

@@ -9,9 +9,9 @@ use crate::tables::columns::{
     self, conflicts, line_blocks, nodes, route_stops, routes, sections, train_types, turnarounds, type_times,
 };
 use crate::tables::references::{self, distinct, loosely};
-use crate::tables::spec::{AnyColumn, Kind};
+use crate::tables::spec::AnyColumn;
 use crate::tables::table::Row;
-use crate::tables::value::Value;
+use crate::tables::value::{Kind, Value};
 use crate::words::{count, list};
 use rustc_hash::FxHashMap;
 use std::ops::RangeInclusive;

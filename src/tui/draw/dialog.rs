@@ -16,7 +16,8 @@ const WIDTH: u16 = 76;
 
 /// Draws the frame, and returns the room inside it.
 fn window(frame: &mut Frame, over: Rect, rows: usize, title: &str, keys: &str) -> Rect {
-    let (width, height) = (WIDTH.min(over.width), (rows + 2).min(over.height.into()) as u16);
+    let width = WIDTH.min(over.width);
+    let height = (rows + 2).min(over.height.into()) as u16;
     let area = Rect::new(over.x + (over.width - width) / 2, over.y + (over.height - height) / 3, width, height);
     let title = Line::from(format!(" {} ", fit(title, usize::from(width) - 4))).bold();
     let block = Block::bordered().title(title).title_bottom(Line::from(format!(" {keys} ")).right_aligned());

@@ -94,7 +94,8 @@ fn progress(app: &App) -> Option<String> {
     let own = app.bench.jobs.0.iter().map(|job| (job.method, &job.progress));
     let stored = app.bench.listing.runs.iter().filter_map(|(run, _)| Some((run.method, run.progress.as_ref()?)));
     let (method, progress) = own.clone().chain(stored.clone()).next()?;
-    let (filled, others) = ((progress.fraction.clamp(0.0, 1.0) * 5.0) as usize, own.count().max(stored.count()) - 1);
+    let filled = (progress.fraction.clamp(0.0, 1.0) * 5.0) as usize;
+    let others = own.count().max(stored.count()) - 1;
     let others = if others > 0 { format!(" +{others}") } else { String::new() };
     let bar = format!("{}{}", "▰".repeat(filled), "▱".repeat(5 - filled));
     Some(format!("{} {bar} {:.0} %{others}  x cancel · {}", method.name(), progress.fraction * 100.0, progress.message))
@@ -105,18 +106,28 @@ fn footer(buffer: &mut Buffer, area: Rect, app: &mut App) {
     let progress = progress(app);
     let finding = app.finding;
     let own_hints = app.hints();
-    let (status, busy, over) = (app.bench.status.clone(), app.bench.pending > 0, app.overlay.is_some());
+    let status = app.bench.status.clone();
+    let busy = app.bench.pending > 0;
+    let over = app.overlay.is_some();
     let browser = app.screen().browser();
     let mut hints = Vec::new();
-    hints.extend((over || browser.focus.detail.is_some()).then(|| "Esc back".to_string()));
+    if over || browser.focus.detail.is_some() {
+        hints.push("Esc back".to_string());
+    }
     hints.extend(browser.document.steps(browser.focus.tab).map(|steps| format!("←→ {}", steps.noun)));
     let opens = browser.selected().is_some_and(|(_, row)| row.link.is_some())
         || browser.document.opens(&browser.focus).is_some();
-    hints.extend(opens.then(|| "Enter open".into()));
-    hints.extend((browser.document.tabs().len() > 1).then(|| "[ ] view".into()));
+    if opens {
+        hints.push("Enter open".into());
+    }
+    if browser.document.tabs().len() > 1 {
+        hints.push("[ ] view".into());
+    }
     hints.extend(browser.document.hint(browser.focus.tab).map(String::from));
     let on_picture = matches!(browser.page.panels().nth(browser.active), Some(Panel::Plot(_)));
-    hints.extend(on_picture.then(|| "+ - 0 zoom  H J K L pan".into()));
+    if on_picture {
+        hints.push("+ - 0 zoom  H J K L pan".into());
+    }
     hints.extend(own_hints);
     let room = usize::from(area.width).saturating_sub(ALWAYS.len() + 4);
     while hints.join("  ").width() > room {

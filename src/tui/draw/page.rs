@@ -37,7 +37,8 @@ pub fn document(buffer: &mut Buffer, area: Rect, browser: &mut Browser, theme: T
             .for_each(|(own, pane)| panel(buffer, body, own, pane, (true, several), theme));
     }
     let heights = band_heights(&page.bands, body.width, body.height - caption.len() as u16);
-    let (mut y, mut panes) = (body.y, panes.iter_mut().enumerate());
+    let mut y = body.y;
+    let mut panes = panes.iter_mut().enumerate();
     for (at, (band, height)) in page.bands.iter().zip(heights).enumerate() {
         let areas = Layout::horizontal(widths(band, body.width)).split(Rect { y, height, ..body });
         for ((own, &area), (index, pane)) in band.iter().zip(areas.iter()).zip(&mut panes) {
@@ -64,10 +65,14 @@ fn band_heights(bands: &[Vec<Panel>], width: u16, room: u16) -> Vec<u16> {
     let weights: Vec<usize> = bands.iter().map(|band| if has_picture(band) { 6 } else { 5 }).collect();
     let mut order: Vec<usize> = (0..bands.len()).collect();
     order.sort_by_key(|&at| (has_picture(&bands[at]), needs[at]));
-    let (mut heights, mut room, mut weight) = (vec![0; bands.len()], usize::from(room), weights.iter().sum::<usize>());
+    let mut heights = vec![0; bands.len()];
+    let mut room = usize::from(room);
+    let mut weight = weights.iter().sum::<usize>();
     for (rank, at) in order.into_iter().enumerate() {
         let height = if rank + 1 == bands.len() { room } else { needs[at].min((room * weights[at]).div_ceil(weight)) };
-        (heights[at], room, weight) = (height as u16, room - height, weight - weights[at]);
+        heights[at] = height as u16;
+        room -= height;
+        weight -= weights[at];
     }
     heights
 }
@@ -102,7 +107,8 @@ fn panel(
         .border_type(if marked { BorderType::Thick } else { BorderType::Plain })
         .title(if active { title.bold() } else { title });
     let inner = block.inner(area);
-    (pane.width, pane.height) = (inner.width.into(), usize::from(inner.height).saturating_sub(1));
+    pane.width = inner.width.into();
+    pane.height = usize::from(inner.height).saturating_sub(1);
     match panel {
         Panel::Table(own) => {
             block = block.title_bottom(Line::from(table::draw(buffer, inner, own, pane, active)).right_aligned())

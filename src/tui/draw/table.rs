@@ -26,7 +26,8 @@ pub fn natural_width(table: &Table) -> u16 {
 
 /// Returns the note for the bottom border.
 pub fn draw(buffer: &mut Buffer, area: Rect, table: &Table, pane: &mut Pane, active: bool) -> String {
-    let (len, room) = (pane.len(table), usize::from(area.width).saturating_sub(1));
+    let len = pane.len(table);
+    let room = usize::from(area.width).saturating_sub(1);
     if area.height < 2 || room == 0 || table.columns.is_empty() {
         return String::new();
     }
@@ -107,7 +108,9 @@ fn fit_columns(columns: &mut [Column], pane: &mut Pane, room: usize) -> Vec<usiz
     if total(columns) > room {
         let widest =
             |at: usize| if at == pane.column && at > 0 { room * 2 / 3 } else { WIDEST_INNER_COLUMN.min(room / 2) };
-        columns[..last].iter_mut().enumerate().for_each(|(at, column)| column.width = column.width.min(widest(at)));
+        for (at, column) in columns[..last].iter_mut().enumerate() {
+            column.width = column.width.min(widest(at));
+        }
     }
     // Bars take up or give up what room there is.
     if let Some((bar, beside)) = columns.iter().enumerate().find_map(|(at, column)| Some((at, column.beside_bar?))) {
@@ -121,7 +124,8 @@ fn fit_columns(columns: &mut [Column], pane: &mut Pane, room: usize) -> Vec<usiz
     while pane.left < pane.column && end_of(pane.left, pane.column) > room {
         pane.left += 1;
     }
-    let (mut visible, mut used) = (Vec::new(), 0);
+    let mut visible = Vec::new();
+    let mut used = 0;
     for at in [0].into_iter().chain(pane.left..=last) {
         // Half a number would be read as a whole one.
         if used >= room || (columns[at].numeric && used + columns[at].width > room) {

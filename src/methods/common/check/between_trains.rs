@@ -12,6 +12,7 @@ use crate::words::list;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 const INSTANT: Seconds = Seconds(1);
 /// A pile of trains in one place breaks a rule for every pair. Each train is named with only so many of the later ones.
@@ -86,7 +87,9 @@ impl<'a> Occupancy<'a> {
 
     fn changing(&mut self, resource: Resource) -> &mut Claims {
         let claims = self.claims.entry(resource).or_default();
-        self.changed.extend(claims.is_settled().then_some(resource));
+        if claims.is_settled() {
+            self.changed.push(resource);
+        }
         claims
     }
 
@@ -106,7 +109,9 @@ impl<'a> Occupancy<'a> {
 
     /// They are in the name of the next train to be added.
     fn claims_of(&self, train: &Train, fixed: bool) -> Vec<(Resource, Claim)> {
-        let (network, published, none) = (self.rules.network, self.rules.published, Seconds::ZERO);
+        let network = self.rules.network;
+        let published = self.rules.published;
+        let none = Seconds::ZERO;
         let route: Option<RouteId> = train.route.as_ref().and_then(|name| network.route_ids.find(name));
         let mut claims = Vec::with_capacity(3 * train.calls.len());
         let mut claim = |resource, start: Seconds, end: Seconds, clearance| {
@@ -128,9 +133,12 @@ impl<'a> Occupancy<'a> {
             }
         }
         let mut entered = None;
+        let mut stretches = Vec::<(StretchId, Range<Seconds>, Seconds)>::new();
         for (at, pair) in train.calls.windows(2).enumerate() {
             let Some(id) = network.link_between(pair[0].node, pair[1].node) else { continue };
-            let (link, entry, exit) = (&network.links[id], pair[0].departure, pair[1].arrival);
+            let link = &network.links[id];
+            let entry = pair[0].departure;
+            let exit = pair[1].arrival;
             if link.linking {
                 continue;
             }
@@ -159,11 +167,17 @@ impl<'a> Occupancy<'a> {
                     let start = *entered.get_or_insert(if near.inside.is_some() { pair[0].arrival } else { entry });
                     if far.inside.is_none() || at + 2 == train.calls.len() {
                         let end = if far.inside.is_some() { pair[1].departure } else { exit };
-                        claim(Resource::Stretch(stretch), start, end, far.crossing);
+                        // A train that turns back within the crossing time has never let go.
+                        let kept = stretches
+                            .pop_if(|(before, held, crossing)| *before == stretch && start < held.end + *crossing);
+                        stretches.push((stretch, kept.map_or(start, |(_, held, _)| held.start)..end, far.crossing));
                         entered = None;
                     }
                 }
             }
+        }
+        for (stretch, held, crossing) in stretches {
+            claim(Resource::Stretch(stretch), held.start, held.end, crossing);
         }
         claims
     }
@@ -182,7 +196,8 @@ impl<'a> Occupancy<'a> {
     }
 
     fn breaches_on(&self, resource: Resource, claims: &[Claim], among: Among) -> Vec<Breach> {
-        let (network, mut found) = (self.rules.network, Vec::new());
+        let network = self.rules.network;
+        let mut found = Vec::new();
         let mut report = |time: Seconds, description: String| {
             found.push(Breach { resource: self.name(resource), time_s: time, description });
         };
@@ -256,7 +271,9 @@ impl<'a> Occupancy<'a> {
             });
             let mut reported = 0;
             for (second, shift) in later.take_while(|(second, shift)| second.start + *shift < reach) {
-                let (start, end, clearance) = (second.start + shift, second.end + shift, self.clearance(first, second));
+                let start = second.start + shift;
+                let end = second.end + shift;
+                let clearance = self.clearance(first, second);
                 let fault = match resource {
                     Resource::Line(_) if clearance == Seconds::ZERO => continue,
                     Resource::Line(_) if start - first.start < clearance => "enter within the headway",
@@ -297,11 +314,12 @@ impl<'a> Occupancy<'a> {
         if claims.len() <= limit as usize && !claims.iter().any(laps_itself) {
             return;
         }
-        let (mut starts, mut ends) = (Vec::with_capacity(claims.len()), Vec::with_capacity(claims.len()));
+        let mut starts = Vec::with_capacity(claims.len());
+        let mut ends = Vec::with_capacity(claims.len());
         for (at, claim) in claims.iter().enumerate() {
             let (start, end) = during(claim);
-            let (period, len) =
-                (self.rules.period.unwrap_or(Seconds::LONGEST * 8), (end - start).min(Seconds::LONGEST));
+            let period = self.rules.period.unwrap_or(Seconds::LONGEST * 8);
+            let len = (end - start).min(Seconds::LONGEST);
             let start = if self.rules.period.is_some() { start.modulo(period) } else { start };
             // What passes the end of the period also lies over its start.
             let laps = std::iter::successors(Some(start), |&start| (start + len > period).then(|| start - period));
@@ -312,14 +330,18 @@ impl<'a> Occupancy<'a> {
         }
         starts.sort_unstable();
         ends.sort_unstable();
-        let (mut present, mut placed, mut gone) = (0, 0, ends.iter().peekable());
+        let mut present = 0;
+        let mut placed = 0;
+        let mut gone = ends.iter().peekable();
         // Those who may still be there, in order of arrival, with when each leaves.
         let mut arrived = Vec::new();
         for (time, end, at) in starts {
             while let Some(&(_, left)) = gone.next_if(|&&(end, _)| end <= time) {
-                (present, placed) = (present - 1, placed - usize::from(!claims[left].fixed));
+                present -= 1;
+                placed -= usize::from(!claims[left].fixed);
             }
-            (present, placed) = (present + 1, placed + usize::from(!claims[at].fixed));
+            present += 1;
+            placed += usize::from(!claims[at].fixed);
             arrived.push((end, at));
             if present > limit as usize && (placed == 0) == (among == Among::FixedTrains) {
                 if arrived.len() > 2 * present {
@@ -350,5 +372,34 @@ impl<'a> Occupancy<'a> {
 impl std::fmt::Display for Breach {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "{} at {}: {}", self.resource, self.time_s.clock(), self.description)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::railway::Railway;
+    use crate::testing::tables;
+
+    #[test]
+    fn a_train_in_the_signal_block_of_another_is_a_breach() {
+        for (follows, breaches) in [(9, 1), (10, 0)] {
+            let times =
+                format!("P,A,8:00,8:00\nP,B,8:09,8:09\nQ,A,8:{0:02},8:{0:02}\nQ,B,8:{1},8:{1}", follows, follows + 9);
+            let input = tables(&[
+                ("nodes", "node\nA\nB"),
+                ("sections", "from,to,km,blocks\nA,B,9,1"),
+                ("timetable", &format!("train,node,arrival,departure\n{times}")),
+            ]);
+            let Railway { network, timetable, .. } = &Railway::new(&input).unwrap();
+            let step = Step(Seconds::MINUTE);
+            let rules =
+                Rules { network, step, published: false, default_headway: step.0, signal_blocks: true, period: None };
+            let mut occupancy = Occupancy::new(rules);
+            for train in &timetable.trains {
+                occupancy.add(train, false);
+            }
+            assert_eq!(occupancy.breaches(Among::PlacedTrains).len(), breaches);
+        }
     }
 }

@@ -65,7 +65,8 @@ impl Claims {
         for &claim in &self.fresh {
             self.settled.insert(self.settled.partition_point(|other| other.order() <= claim.order()), claim);
         }
-        let (reach, lap) = (self.longest + rounding * 2, period.unwrap_or_default());
+        let reach = self.longest + rounding * 2;
+        let lap = period.unwrap_or_default();
         let place = |time: Seconds| self.settled.partition_point(|claim| claim.start < time);
         let around = |time: Seconds| (place(time - reach), place(time + reach));
         let mut near = Vec::new();
@@ -79,7 +80,8 @@ impl Claims {
             return Cow::Borrowed(&self.settled[from..to]);
         }
         near.sort_unstable();
-        let (mut claims, mut taken) = (Vec::new(), 0);
+        let mut claims = Vec::new();
+        let mut taken = 0;
         for (from, to) in near {
             claims.extend_from_slice(&self.settled[from.max(taken)..to.max(taken)]);
             taken = taken.max(to);
@@ -102,9 +104,11 @@ mod tests {
         let sections = "from,to,tracks,headway,capacity\nA,B,2,3,\nB,C,1,,7\nC,D,4,9,";
         let railway =
             Railway::new(&tables(&[("nodes", "node,tracks\nA,1\nB,2\nC,1\nD,2"), ("sections", sections)])).unwrap();
-        let (rng, mut refused) = (&mut fastrand::Rng::with_seed(1), 0);
+        let rng = &mut fastrand::Rng::with_seed(1);
+        let mut refused = 0;
         for period in [None, Some(Seconds::HOUR * 12)] {
-            let (network, step) = (&railway.network, Step(Seconds(60)));
+            let network = &railway.network;
+            let step = Step(Seconds(60));
             let empty = || {
                 Occupancy::new(Rules {
                     network,
@@ -115,9 +119,11 @@ mod tests {
                     period,
                 })
             };
-            let (mut growing, mut kept) = (empty(), Vec::<Train>::new());
+            let mut growing = empty();
+            let mut kept = Vec::<Train>::new();
             for number in 0..500 {
-                let (mut time, first) = (step.0 * rng.i64(0..720), rng.u32(0..3));
+                let mut time = step.0 * rng.i64(0..720);
+                let first = rng.u32(0..3);
                 let call = |node| {
                     let arrival = time + step.0 * rng.i64(2..7);
                     time = arrival + step.0 * rng.i64(0..4).pow(3);
@@ -125,8 +131,11 @@ mod tests {
                 };
                 let calls = (first..first + 2).map(call).collect();
                 kept.push(Train { name: number.to_string().into(), route: None, extra: true, repeats: true, calls });
-                let (mut whole, train) = (empty(), &kept[kept.len() - 1]);
-                kept.iter().for_each(|train| whole.add(train, false));
+                let mut whole = empty();
+                let train = &kept[kept.len() - 1];
+                for train in &kept {
+                    whole.add(train, false);
+                }
                 growing.add(train, false);
                 let breaches = growing.breaches(Among::PlacedTrains);
                 assert_eq!(breaches.len(), whole.breaches(Among::PlacedTrains).len(), "train {number}");

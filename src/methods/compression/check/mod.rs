@@ -67,7 +67,8 @@ pub fn check(railway: &Railway, options: &CompressionOptions, results: &Results)
 impl Checker {
     /// Tests the plain shifts, or with a period and a cycle time the cyclic ones over two laps.
     fn orders(&mut self, cyclic: Option<(Seconds, f64)>) {
-        let (trains, faults) = (&self.trains, &mut self.faults);
+        let trains = &self.trains;
+        let faults = &mut self.faults;
         let shift_of = |train: TrainId| {
             if cyclic.is_some() {
                 trains[train].cycle_shift_s.unwrap_or(f64::NAN)
@@ -91,7 +92,8 @@ impl Checker {
             };
             let mut own: Vec<_> = own.iter().flat_map(copies).collect();
             own.sort_by(|a, b| (a.0, a.1).cmp(&(b.0, b.1)).then_with(|| trains[a.2].train.cmp(&trains[b.2].train)));
-            let (mut open, mut latest_end) = (BinaryHeap::<(Reverse<Seconds>, usize)>::new(), f64::MIN);
+            let mut open = BinaryHeap::<(Reverse<Seconds>, usize)>::new();
+            let mut latest_end = f64::MIN;
             let mut largest_shift = Vec::<usize>::new();
             for (at, &(start, end, train, shift)) in own.iter().enumerate() {
                 while let Some(&(Reverse(ended), earlier)) = open.peek().filter(|(Reverse(ended), _)| *ended <= start) {
@@ -131,8 +133,10 @@ impl Checker {
     }
 
     fn resting(&mut self, contacts: &[Contact]) {
-        let (names, shift) = (&self.blocking.trains, |train: TrainId| self.trains[train].shift_s);
-        let (mut carries, mut grounded) = (vec![Vec::new(); self.trains.len()], Vec::new());
+        let names = &self.blocking.trains;
+        let shift = |train: TrainId| self.trains[train].shift_s;
+        let mut carries = vec![Vec::new(); self.trains.len()];
+        let mut grounded = Vec::new();
         let turns: rustc_hash::FxHashSet<_> = self
             .turns
             .iter()
@@ -152,9 +156,9 @@ impl Checker {
                     let on_block = own.any(|block| {
                         self.blocks_of(&contact.resource, below).iter().any(|lower| touches(block, lower))
                     });
-                    carries[below].extend(
-                        (on_block || turns.contains(&(below, train, shift(train) - shift(below)))).then_some(train),
-                    );
+                    if on_block || turns.contains(&(below, train, shift(train) - shift(below))) {
+                        carries[below].push(train);
+                    }
                 }
             }
         }
@@ -172,20 +176,24 @@ impl Checker {
     }
 
     fn contour(&mut self, summary: &Summary, uses: &[ResourceUse], min_resources: u32) {
-        let (names, mut on_top, mut occupation) = (&self.blocking, vec![0; self.trains.len()], Seconds::ZERO);
+        let names = &self.blocking;
+        let mut on_top = vec![0; self.trains.len()];
+        let mut occupation = Seconds::ZERO;
         let end = |block: &Block| block.end + self.trains[block.train].shift_s;
         let mut faults = Faults::default();
         faults.same("the count of resources", uses.iter().filter(|own| own.blocks > 0).count(), self.blocks.len());
         for (own, resource) in
             uses.iter().filter_map(|own| Some((own, names.resources.find::<ResourceId>(&own.resource)?)))
         {
-            let (last, top) =
-                (self.blocks[resource].iter().map(end).max(), names.trains.find::<TrainId>(&own.top_train));
+            let last = self.blocks[resource].iter().map(end).max();
+            let top = names.trains.find::<TrainId>(&own.top_train);
             let of_top = top.and_then(|top| self.blocks_of(&own.resource, top).iter().map(end).max());
             faults.require(last == Some(own.contour_s) && of_top == last, || {
                 format!("the contour on {} is not as stored", own.resource)
             });
-            top.into_iter().for_each(|top| on_top[top] += 1);
+            if let Some(top) = top {
+                on_top[top] += 1;
+            }
             occupation = occupation.max(own.contour_s);
         }
         faults.require(self.trains.iter().map(|row| &row.on_top).eq(&on_top), || {
@@ -227,10 +235,8 @@ impl Checker {
             .iter()
             .zip(steps.iter().cycle().skip(1))
             .all(|(step, next)| step.next_train == next.train && is_real(step) == Some(true));
-        let (time, periods) = (
-            steps.iter().map(|step| step.time_s.as_f64()).sum::<f64>(),
-            steps.iter().map(|step| step.periods as f64).sum::<f64>(),
-        );
+        let time = steps.iter().map(|step| step.time_s.as_f64()).sum::<f64>();
+        let periods = steps.iter().map(|step| step.periods as f64).sum::<f64>();
         self.faults.require(closed && (time / periods.max(1.0) - cycle).abs() < TOLERANCE, || {
             "the critical circuit does not prove the cycle time".into()
         });

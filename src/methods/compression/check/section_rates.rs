@@ -15,7 +15,8 @@ use rustc_hash::FxHashMap;
 type Sections = FxHashMap<String, (u32, Vec<Placed>)>;
 
 pub fn check(railway: &Railway, options: &CompressionOptions, results: &Results, faults: &mut Faults) -> Result<()> {
-    let (summary, sections) = (results.first::<Summary>()?.unwrap_or_default(), results.all::<SectionUse>()?);
+    let summary = results.first::<Summary>()?.unwrap_or_default();
+    let sections = results.all::<SectionUse>()?;
     if options.edition.format_1 {
         return Ok(());
     }

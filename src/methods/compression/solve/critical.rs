@@ -26,7 +26,9 @@ type Tops = [u64; 8];
 const AT_ONCE: usize = 512;
 
 fn unite(set: &mut Tops, other: Tops) {
-    set.iter_mut().zip(other).for_each(|(word, more)| *word |= more);
+    for (word, more) in set.iter_mut().zip(other) {
+        *word |= more;
+    }
 }
 
 fn size(set: Tops) -> u32 {
@@ -68,15 +70,24 @@ pub fn rank(
     pairs.sort_by_key(|&(below, ..)| std::cmp::Reverse(group_of[below]));
     let mut resource_paths = vec![0; resources];
     for tops in tops.chunks(AT_ONCE) {
-        let (mut carried, mut through) = (vec![Tops::default(); components.len()], vec![Tops::default(); resources]);
-        tops.iter().enumerate().for_each(|(bit, &top)| carried[group_of[top]][bit / 64] |= 1 << (bit % 64));
+        let mut carried = vec![Tops::default(); components.len()];
+        let mut through = vec![Tops::default(); resources];
+        for (bit, &top) in tops.iter().enumerate() {
+            carried[group_of[top]][bit / 64] |= 1 << (bit % 64);
+        }
         for &(below, above, _) in &pairs {
             let above = carried[group_of[above]];
             unite(&mut carried[group_of[below]], above);
         }
-        pairs.iter_mut().for_each(|(_, above, paths)| *paths += size(carried[group_of[*above]]));
-        touches.iter().for_each(|touch| unite(&mut through[touch.resource], carried[group_of[touch.train]]));
-        resource_paths.iter_mut().zip(through).for_each(|(paths, set)| *paths += size(set));
+        for (_, above, paths) in &mut pairs {
+            *paths += size(carried[group_of[*above]]);
+        }
+        for touch in &touches {
+            unite(&mut through[touch.resource], carried[group_of[touch.train]]);
+        }
+        for (paths, set) in resource_paths.iter_mut().zip(through) {
+            *paths += size(set);
+        }
     }
     pairs.retain(|&(.., paths)| paths > 0);
     pairs.sort_by_key(|&(below, above, paths)| (std::cmp::Reverse(paths), below, above));

@@ -1,7 +1,6 @@
 //! The minimum cycle time of a timetable that repeats.
 
-use super::LISTED_OVERLAPS;
-use super::order::{Groups, binding_pairs};
+use super::order::{Groups, LISTED_OVERLAPS, binding_pairs};
 use crate::methods::compression::results::{CircuitStep, Overlap};
 use crate::methods::compression::stairways::{Stairways, repetition_name};
 use crate::railway::blocking::Block;
@@ -24,8 +23,11 @@ pub fn least(
     rank: &[u32],
     period: Seconds,
 ) -> Result<Cycle, Vec<ResourceId>> {
-    let (mut arcs, mut resources, mut open) = (Vec::new(), Vec::new(), Vec::new());
-    let (mut overlaps, name) = (Vec::new(), |train: u32| stairways.blocking.trains.list[TrainId(train)].clone());
+    let mut arcs = Vec::new();
+    let mut resources = Vec::new();
+    let mut open = Vec::new();
+    let mut overlaps = Vec::new();
+    let name = |train: u32| stairways.blocking.trains.list[TrainId(train)].clone();
     for own in by_resource.iter() {
         // Each block folded into the first period, with the periods that this took off, and then all of them again.
         let fold = |block: &Block, laps: i64| {
@@ -38,8 +40,8 @@ pub fn least(
         let (blocks, laps): (Vec<Block>, Vec<i64>) = folded.into_iter().unzip();
         binding_pairs(&blocks, &mut open, |first, second| {
             if first < own.len() {
-                let (periods, free) =
-                    (laps[first] - laps[second], (blocks[second].start - blocks[first].end).max(Seconds::ZERO));
+                let periods = laps[first] - laps[second];
+                let free = (blocks[second].start - blocks[first].end).max(Seconds::ZERO);
                 arcs.push(Arc {
                     from: blocks[first].train.0,
                     to: blocks[second].train.0,
@@ -47,16 +49,17 @@ pub fn least(
                     periods,
                 });
                 resources.push(blocks[first].resource);
-                let (first, second) = (blocks[first], blocks[second]);
-                overlaps.extend((periods != 0 && first.end > second.start && overlaps.len() < LISTED_OVERLAPS).then(
-                    || Overlap {
+                let first = blocks[first];
+                let second = blocks[second];
+                if periods != 0 && first.end > second.start && overlaps.len() < LISTED_OVERLAPS {
+                    overlaps.push(Overlap {
                         resource: stairways.resource_name(first.resource).clone(),
                         first_train: name(first.train.0),
                         second_train: repetition_name(&name(second.train.0), periods),
                         start_s: second.start.modulo(period),
                         length_s: first.end.min(second.end) - second.start,
-                    },
-                ));
+                    });
+                }
             }
         });
     }

@@ -34,10 +34,9 @@ impl Derived {
     /// The resources that lie between nodes of a zone.
     pub fn members(&self, network: &Network, zone: &Zone) -> Vec<bool> {
         let mut inside = vec![false; network.nodes.len()];
-        zone.members
-            .iter()
-            .filter_map(|member| network.node_ids.find::<NodeId>(member))
-            .for_each(|node| inside[node] = true);
+        for node in zone.members.iter().filter_map(|member| network.node_ids.find::<NodeId>(member)) {
+            inside[node] = true;
+        }
         self.ends.iter().map(|ends| ends.iter().all(|&node| inside[node])).collect()
     }
 }

@@ -6,6 +6,8 @@ use crate::railway::ids::{ResourceId, TrainId};
 use crate::railway::time::Seconds;
 use petgraph::graph::{DiGraph, NodeIndex};
 
+pub const LISTED_OVERLAPS: usize = 100_000;
+
 /// Lists kept end to end in one array.
 pub struct Groups<T> {
     starts: Vec<u32>,
@@ -16,8 +18,12 @@ impl<T: Copy> Groups<T> {
     /// Keeps the items' order within each group.
     pub fn new(groups: usize, items: &[T], group_of: impl Fn(&T) -> usize) -> Self {
         let mut starts = vec![0; groups + 2];
-        items.iter().for_each(|item| starts[group_of(item) + 2] += 1);
-        (2..groups + 2).for_each(|at| starts[at] += starts[at - 1]);
+        for item in items {
+            starts[group_of(item) + 2] += 1;
+        }
+        for at in 2..groups + 2 {
+            starts[at] += starts[at - 1];
+        }
         let mut sorted = items.to_vec();
         for item in items {
             let next = &mut starts[group_of(item) + 1];
@@ -68,7 +74,9 @@ pub fn by_resource(blocks: &[Block], resources: usize, rank: &[u32]) -> Groups<B
 pub fn binding_pairs(blocks: &[Block], open: &mut Vec<usize>, mut visit: impl FnMut(usize, usize)) {
     open.clear();
     for (at, block) in blocks.iter().enumerate() {
-        open.iter().for_each(|&earlier| visit(earlier, at));
+        for &earlier in open.iter() {
+            visit(earlier, at);
+        }
         while open.pop_if(|earlier| blocks[*earlier].end <= block.end).is_some() {}
         open.push(at);
     }
@@ -76,10 +84,12 @@ pub fn binding_pairs(blocks: &[Block], open: &mut Vec<usize>, mut visit: impl Fn
 
 /// An overlap may stay but not grow, so no gap is above zero.
 pub fn constraints(by_resource: &Groups<Block>, mut overlap: impl FnMut(&Block, &Block)) -> Vec<Constraint> {
-    let (mut all, mut open) = (Vec::with_capacity(by_resource.items.len()), Vec::new());
+    let mut all = Vec::with_capacity(by_resource.items.len());
+    let mut open = Vec::new();
     for blocks in by_resource.iter() {
         binding_pairs(blocks, &mut open, |first, second| {
-            let (first, second) = (&blocks[first], &blocks[second]);
+            let first = &blocks[first];
+            let second = &blocks[second];
             if first.train != second.train {
                 if first.end > second.start {
                     overlap(first, second);
@@ -101,7 +111,9 @@ pub fn constraints(by_resource: &Groups<Block>, mut overlap: impl FnMut(&Block, 
 /// The strongly connected groups of trains, each before every group that it leads to.
 pub fn components(trains: usize, edges: impl Iterator<Item = (TrainId, TrainId)>) -> Vec<Vec<TrainId>> {
     let mut graph = DiGraph::<(), ()>::with_capacity(trains, 0);
-    (0..trains).for_each(|_| _ = graph.add_node(()));
+    for _ in 0..trains {
+        graph.add_node(());
+    }
     // Edges come grouped by their earlier train, so this drops the repeats.
     let mut last_from = vec![None; trains];
     for (from, to) in edges.filter(|&(from, to)| last_from[to].replace(from) != Some(from)) {

@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::ids::Names;
 use crate::methods::common::section_use::{self, LineSection, Use};
 use crate::methods::compression::options::CompressionOptions;
+use crate::methods::compression::results::Summary;
 use crate::methods::compression::stairways::chosen_trains;
 use crate::railway::Railway;
 use crate::railway::ids::NodeId;
@@ -40,4 +41,8 @@ pub fn alone(railway: &Railway, options: &CompressionOptions) -> Result<Vec<(Lin
     }
     uses.sort_by_cached_key(|(section, own)| (-own.occupation, section.name(network)));
     Ok(uses)
+}
+
+pub fn count_over(uses: &[(LineSection, Use)], summary: &Summary, limit: f64) -> u32 {
+    uses.iter().filter(|(_, own)| summary.is_over(own.occupation, limit)).count() as u32
 }

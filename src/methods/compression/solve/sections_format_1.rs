@@ -16,10 +16,9 @@ pub fn alone(derived: &Derived, kept: &Blocking) -> Vec<SectionUse> {
     let section_of = |name: &Name| derived.sections[derived.blocking.resources.find::<ResourceId>(name)?].as_ref();
     let section_of: Vec<Option<&Name>> = kept.resources.list.iter().map(section_of).collect();
     let mut sections = BTreeMap::<&Name, Vec<Block>>::new();
-    kept.blocks
-        .iter()
-        .filter_map(|block| Some((section_of[block.resource]?, block)))
-        .for_each(|(name, block)| sections.entry(name).or_default().push(*block));
+    for (name, block) in kept.blocks.iter().filter_map(|block| Some((section_of[block.resource]?, block))) {
+        sections.entry(name).or_default().push(*block);
+    }
     let mut uses: Vec<SectionUse> = sections.into_iter().map(|(name, blocks)| compress(name, blocks)).collect();
     uses.sort_by_key(|section| -section.occupation_s);
     uses
@@ -28,14 +27,17 @@ pub fn alone(derived: &Derived, kept: &Blocking) -> Vec<SectionUse> {
 /// From the first train to the same train stacked again after the last.
 fn compress(name: &str, mut blocks: Vec<Block>) -> SectionUse {
     // Each passage is a train of its own here, so that one that comes back later does not hold the time between.
-    let (mut resources, mut passages, mut before) = (FxHashMap::default(), 0usize, None::<(TrainId, Vec<ResourceId>)>);
+    let mut resources = FxHashMap::default();
+    let mut passages = 0usize;
+    let mut before = None::<(TrainId, Vec<ResourceId>)>;
     for block in &mut blocks {
         match before.as_mut().filter(|(train, seen)| *train == block.train && !seen.contains(&block.resource)) {
             Some((_, seen)) => seen.push(block.resource),
             None => (passages, before) = (passages + 1, Some((block.train, vec![block.resource]))),
         }
         let next = ResourceId::from(resources.len());
-        (block.train, block.resource) = ((passages - 1).into(), *resources.entry(block.resource).or_insert(next));
+        block.train = (passages - 1).into();
+        block.resource = *resources.entry(block.resource).or_insert(next);
     }
     let by_resource = order::by_resource(&blocks, resources.len(), &(0..passages as u32).collect::<Vec<_>>());
     let outgoing = Groups::new(passages, &order::constraints(&by_resource, |_, _| {}), |own| own.earlier.into());

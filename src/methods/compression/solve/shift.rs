@@ -28,7 +28,8 @@ pub fn least(
     while let Some((shift, train)) = open.pop() {
         for constraint in outgoing.of(train).iter().take(if shift == shifts[train] { usize::MAX } else { 0 }) {
             if shift + constraint.gap > shifts[constraint.later] && Some(constraint.resource) != without {
-                (shifts[constraint.later], causes[constraint.later]) = (shift + constraint.gap, Some(constraint));
+                shifts[constraint.later] = shift + constraint.gap;
+                causes[constraint.later] = Some(constraint);
                 open.push((shift + constraint.gap, constraint.later));
                 if constraint.gap > Seconds::ZERO {
                     let chain = std::iter::successors(Some(constraint), |before| causes[before.earlier]).take(trains);
@@ -74,11 +75,15 @@ pub fn outline(trains: usize, blocks: &[Block]) -> Vec<Block> {
 
 /// The few constraints between each two trains that can bind, whichever one resource is left out.
 pub fn strongest(outgoing: &Groups<Constraint>, trains: usize) -> Groups<Constraint> {
-    let (mut kept, mut all) = (vec![[None; 2]; trains], Vec::new());
+    let mut kept = vec![[None; 2]; trains];
+    let mut all = Vec::new();
     for own in outgoing.iter() {
-        own.iter()
-            .for_each(|&constraint| keep_two(&mut kept[constraint.later], constraint, |own| (own.gap, own.resource)));
-        own.iter().for_each(|constraint| all.extend(std::mem::take(&mut kept[constraint.later]).into_iter().flatten()));
+        for &constraint in own {
+            keep_two(&mut kept[constraint.later], constraint, |own| (own.gap, own.resource));
+        }
+        for constraint in own {
+            all.extend(std::mem::take(&mut kept[constraint.later]).into_iter().flatten());
+        }
     }
     Groups::new(trains, &all, |own| own.earlier.into())
 }

@@ -13,7 +13,8 @@ pub fn parts(
     components: &[Vec<TrainId>],
     rank: &[u32],
 ) -> Vec<(TrainId, u32)> {
-    let (blocks, trains) = (&by_resource.items, rank.len());
+    let blocks = &by_resource.items;
+    let trains = rank.len();
     let mut by_train =
         Groups::new(trains, &(0..blocks.len() as u32).collect::<Vec<_>>(), |&at| blocks[at as usize].train.into());
     let key = |at: u32| (blocks[at as usize].start, blocks[at as usize].end, rank[blocks[at as usize].train], at);
@@ -23,15 +24,15 @@ pub fn parts(
     }
     let group_of = order::membership(trains, components);
     let mut waits_for = vec![0; components.len()];
-    outgoing
-        .items
-        .iter()
-        .filter(|own| group_of[own.earlier] != group_of[own.later])
-        .for_each(|own| waits_for[group_of[own.later]] += 1);
+    for own in outgoing.items.iter().filter(|own| group_of[own.earlier] != group_of[own.later]) {
+        waits_for[group_of[own.later]] += 1;
+    }
     let entry =
         |group: usize| Reverse((components[group].iter().map(|&train| key(by_train.of(train)[0])).min(), group));
     let mut ready: BinaryHeap<_> = (0..components.len()).filter(|&group| waits_for[group] == 0).map(entry).collect();
-    let (mut parts, mut stacked, mut done) = (Vec::new(), vec![false; blocks.len()], vec![0; trains]);
+    let mut parts = Vec::new();
+    let mut stacked = vec![false; blocks.len()];
+    let mut done = vec![0; trains];
     while let Some(Reverse((_, group))) = ready.pop() {
         // The earliest block left in a group always has its resource to itself, so each turn makes progress.
         let mut turns: BinaryHeap<_> =
@@ -44,7 +45,8 @@ pub fn parts(
                     turns.push(Reverse((key(at), train)));
                     break;
                 }
-                (stacked[place], done[train]) = (true, done[train] + 1);
+                stacked[place] = true;
+                done[train] += 1;
             }
             parts.push((train, (done[train] - before) as u32));
         }
@@ -55,7 +57,9 @@ pub fn parts(
             .filter(|&later| later != group)
         {
             waits_for[later] -= 1;
-            ready.extend((waits_for[later] == 0).then(|| entry(later)));
+            if waits_for[later] == 0 {
+                ready.push(entry(later));
+            }
         }
     }
     parts

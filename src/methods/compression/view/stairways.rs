@@ -1,35 +1,18 @@
 //! Pictures of blocking-time stairways, and the stacking of trains one by one.
 
-use super::CompressionView;
+use super::stored::CompressionView;
 use crate::ids::with_ids;
 use crate::methods::compression::results::Contact;
 use crate::page::panels::Page;
 use crate::page::plot::{Axis, Plot, Scale, Shape, Tone};
 use crate::page::table::{Cell, Detail, Table, row};
-use crate::railway::blocking::{Block, Blocking};
+use crate::railway::blocking::Block;
 use crate::railway::ids::{ResourceId, TrainId};
 use crate::railway::time::Seconds;
 use crate::words::count;
 
 /// With more blocks than this, a picture shows only the trains that it is about.
 const MOST_BLOCKS: usize = 100_000;
-
-/// Each train's blocks in order, and a row for each resource so that the longest trains come out as stairways.
-pub fn lay_out(blocking: &Blocking) -> (Vec<Vec<u32>>, Vec<usize>) {
-    let mut by_train = vec![Vec::new(); blocking.trains.list.len()];
-    blocking.blocks.iter().zip(0..).for_each(|(block, at)| by_train[block.train].push(at));
-    let block = |at: &u32| &blocking.blocks[*at as usize];
-    by_train.iter_mut().for_each(|own| own.sort_by_key(|at| (block(at).start, block(at).end, block(at).resource)));
-    let mut longest_first: Vec<&Vec<u32>> = by_train.iter().collect();
-    longest_first.sort_by_key(|own| std::cmp::Reverse(own.len()));
-    let (mut rows, mut next) = (vec![usize::MAX; blocking.resources.list.len()], 0..);
-    for resource in longest_first.into_iter().flatten().map(|at| block(at).resource) {
-        if rows[resource] == usize::MAX {
-            rows[resource] = next.next().unwrap_or(0);
-        }
-    }
-    (by_train, rows)
-}
 
 impl CompressionView {
     fn blocks_of(&self, train: TrainId) -> impl Iterator<Item = &Block> {
@@ -48,8 +31,8 @@ impl CompressionView {
     }
 
     fn draw(&self, plot: &mut Plot, block: &Block, original: bool, tone: Tone) {
-        let (row, shift) =
-            (self.rows[block.resource] as f64, if original { Seconds::ZERO } else { self.trains[block.train].shift_s });
+        let row = self.rows[block.resource] as f64;
+        let shift = if original { Seconds::ZERO } else { self.trains[block.train].shift_s };
         plot.add(
             tone,
             Shape::Box(((block.start + shift).as_f64(), row - 0.3), ((block.end + shift).as_f64(), row + 0.3)),
@@ -60,8 +43,9 @@ impl CompressionView {
         let form = if original { "Original" } else { "Compressed" };
         let mut plot = self
             .empty_picture(format!("{form} stairways, with the critical path of {}", self.trains[top].train), original);
-        let (names, mut on_path, mut touching) =
-            (&self.blocking, vec![false; self.trains.len()], rustc_hash::FxHashSet::default());
+        let names = &self.blocking;
+        let mut on_path = vec![false; self.trains.len()];
+        let mut touching = rustc_hash::FxHashSet::default();
         for contact in path {
             for train in [&contact.train]
                 .into_iter()
@@ -92,10 +76,15 @@ impl CompressionView {
     }
 
     pub(super) fn stacking_page(&self, step: usize) -> Page {
-        let (mut stacked, mut parts) = (vec![0; self.trains.len()], vec![0; self.trains.len()]);
+        let mut stacked = vec![0; self.trains.len()];
+        let mut parts = vec![0; self.trains.len()];
         let ids = self.parts.iter().filter_map(|part| Some((self.blocking.trains.find::<TrainId>(&part.train)?, part)));
-        ids.clone().for_each(|(train, _)| parts[train] += 1);
-        ids.clone().take(step).for_each(|(train, part)| stacked[train] += part.blocks as usize);
+        for (train, _) in ids.clone() {
+            parts[train] += 1;
+        }
+        for (train, part) in ids.clone().take(step) {
+            stacked[train] += part.blocks as usize;
+        }
         let latest = step.checked_sub(1).and_then(|at| ids.clone().nth(at));
         let mut plot = self.empty_picture(format!("Stack {step} of {}", self.parts.len()), false);
         let mut contour: Vec<Option<(Seconds, TrainId)>> = vec![None; self.rows.len()];

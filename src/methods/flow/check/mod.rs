@@ -84,11 +84,11 @@ impl Solution<'_> {
     /// By link: the sum of a time over its trains.
     fn minutes(&self, time: impl Fn(&ArcTimes) -> f64) -> Vec<f64> {
         let mut sums = vec![0.0; self.case.network.links.len()];
-        self.case
-            .streams
-            .iter()
-            .zip(&self.trains)
-            .for_each(|(stream, trains)| stream.arcs.iter().for_each(|arc| sums[arc.link] += time(arc) * trains));
+        for (stream, trains) in self.case.streams.iter().zip(&self.trains) {
+            for arc in &stream.arcs {
+                sums[arc.link] += time(arc) * trains;
+            }
+        }
         sums
     }
 
@@ -99,8 +99,8 @@ impl Solution<'_> {
     }
 
     fn traffic(&mut self, balanced: bool) {
-        let (case, sum) =
-            (self.case, |streams: &std::ops::Range<usize>| self.trains[streams.clone()].iter().sum::<f64>());
+        let case = self.case;
+        let sum = |streams: &std::ops::Range<usize>| self.trains[streams.clone()].iter().sum::<f64>();
         self.faults.require(self.trains.iter().all(|&trains| trains >= 0.0), || "a flow is negative".into());
         for corridor in &case.corridors {
             let total = sum(&corridor.streams);
@@ -124,7 +124,8 @@ impl Solution<'_> {
     }
 
     fn sections(&mut self) {
-        let (network, used) = (self.case.network, self.minutes(|arc| arc.run + arc.dwell));
+        let network = self.case.network;
+        let used = self.minutes(|arc| arc.run + arc.dwell);
         for (id, link) in with_ids::<LinkId, _>(&network.links).filter(|(_, link)| !link.is_single()) {
             self.fits(used[id] / f64::from(link.tracks_each_way()), || format!("section {}", network.arc_name(id)));
         }
@@ -136,18 +137,14 @@ impl Solution<'_> {
     }
 
     fn worst_waits(&mut self) {
-        let (network, waits, dwells, trains) = (
-            self.case.network,
-            self.minutes(|arc| arc.dwell + arc.wait),
-            self.minutes(|arc| arc.dwell),
-            self.minutes(|_| 1.0),
-        );
+        let network = self.case.network;
+        let waits = self.minutes(|arc| arc.dwell + arc.wait);
+        let dwells = self.minutes(|arc| arc.dwell);
+        let trains = self.minutes(|_| 1.0);
         let mut slowest = vec![0.0f64; network.links.len()];
-        self.case
-            .streams
-            .iter()
-            .flat_map(|stream| &stream.arcs)
-            .for_each(|arc| slowest[arc.link] = slowest[arc.link].max(arc.wait));
+        for arc in self.case.streams.iter().flat_map(|stream| &stream.arcs) {
+            slowest[arc.link] = slowest[arc.link].max(arc.wait);
+        }
         for node in network.nodes.iter().filter(|node| node.inside.is_none()) {
             let (single, double): (Vec<LinkId>, Vec<LinkId>) =
                 node.links.iter().map(|link| link.reversed()).partition(|&link| network.links[link].is_single());
@@ -162,10 +159,13 @@ impl Solution<'_> {
 
     /// An average of solutions fits the nodes only as well as the stored residual says.
     fn expected_waits(&mut self, arcs: &[Arc], residual: f64) {
-        let (network, mut delayed) = (self.case.network, vec![0.0; self.case.network.links.len()]);
-        arcs.iter()
-            .filter_map(|arc| Some((network.link_named(&arc.from_node, &arc.to_node)?, arc.delayed_share)))
-            .for_each(|(link, share)| delayed[link] = share);
+        let network = self.case.network;
+        let mut delayed = vec![0.0; self.case.network.links.len()];
+        for (link, share) in
+            arcs.iter().filter_map(|arc| Some((network.link_named(&arc.from_node, &arc.to_node)?, arc.delayed_share)))
+        {
+            delayed[link] = share;
+        }
         let used = self.minutes(|arc| arc.dwell * (1.0 - delayed[arc.link]) + arc.wait * delayed[arc.link]);
         for node in network.nodes.iter().filter(|node| node.inside.is_none()) {
             self.fits(node.links.iter().map(|link| used[link.reversed()]).sum::<f64>() / (1.0 + residual), || {
@@ -175,7 +175,8 @@ impl Solution<'_> {
     }
 
     fn platoons(&mut self, starts: &[f64]) {
-        let (case, trains) = (self.case, self.trains.clone());
+        let case = self.case;
+        let trains = self.trains.clone();
         let runs = |at: usize| case.streams[at].arcs.iter().map(|arc| arc.run);
         let running = |at: usize| f64::from(trains[at] > 1e-6);
         let length = |at: usize| runs(at).fold(0.0, f64::max) * trains[at];

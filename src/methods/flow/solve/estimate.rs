@@ -1,7 +1,6 @@
 //! The estimate: a fixed point between the flows and the share of trains that are delayed at each node.
 
-use super::Found;
-use super::rows::{Model, Resource};
+use super::rows::{Found, Model, Resource};
 use crate::control::Control;
 use crate::error::Result;
 use crate::ids::with_ids;
@@ -42,7 +41,8 @@ impl Estimate<'_> {
 }
 
 pub fn solve<'a>(upper: &Model<'a>, options: &FlowOptions, control: &Control) -> Result<Estimate<'a>> {
-    let (case, users) = (upper.case, &upper.users);
+    let case = upper.case;
+    let users = &upper.users;
     let nodes = with_ids::<NodeId, _>(&case.network.nodes).filter(|(_, node)| node.inside.is_none());
     let nodes: Vec<(NodeId, Vec<LinkId>)> = nodes
         .map(|(id, _)| (id, upper.incoming(id).collect::<Vec<_>>()))
@@ -68,20 +68,24 @@ pub fn solve<'a>(upper: &Model<'a>, options: &FlowOptions, control: &Control) ->
     };
     let solve_at = |delayed: &[f64]| {
         let mut model = upper.clone();
-        nodes.iter().for_each(|(node, links)| {
-            model.limit(Resource::Node(*node), links.iter().flat_map(|&link| terms(link, delayed[link])))
-        });
+        for (node, links) in &nodes {
+            model.limit(Resource::Node(*node), links.iter().flat_map(|&link| terms(link, delayed[link])));
+        }
         model.program.solve_within(control).map(|verdict| match verdict {
             Verdict::OutOfTime => None,
             verdict => Some((model, verdict.solution())),
         })
     };
     let mut fewest = upper.program.clone();
-    fewest.columns.iter_mut().for_each(|column| column.gain = -column.gain);
+    for column in &mut fewest.columns {
+        column.gain = -column.gain;
+    }
     let least = fewest.solve_within(control)?.solution().map_or(vec![0.0; fewest.columns.len()], |least| least.values);
-    let (mut parts, mut average, mut history) =
-        (vec![options.initial_p; users.len()], vec![0.0; least.len()], Vec::new());
-    let (mut delayed, streams) = (delays(&parts), case.streams.len());
+    let mut parts = vec![options.initial_p; users.len()];
+    let mut average = vec![0.0; least.len()];
+    let mut history = Vec::new();
+    let mut delayed = delays(&parts);
+    let streams = case.streams.len();
     let Some((mut model, mut next)) = solve_at(&delayed)? else {
         return Ok(Estimate { found: Found { model: upper.clone(), solution: None, proven: false }, delayed, history });
     };
@@ -93,7 +97,8 @@ pub fn solve<'a>(upper: &Model<'a>, options: &FlowOptions, control: &Control) ->
         let new_parts = parts_of(&averaged, &delayed);
         let change =
             relative_change(&average[..streams], &averaged[..streams]).max(relative_change(&parts, &new_parts));
-        let (solved, total) = (solved[..streams].iter().sum(), averaged[..streams].iter().sum::<f64>());
+        let solved = solved[..streams].iter().sum();
+        let total = averaged[..streams].iter().sum::<f64>();
         let new_delayed = delays(&new_parts);
         let Some(solved_again) = solve_at(&new_delayed)? else { break };
         (model, next) = solved_again;

@@ -1,7 +1,6 @@
 //! The lower bound: every train meets the worst sequence.
 
-use super::Found;
-use super::rows::{Model, Resource};
+use super::rows::{Found, Model, Resource};
 use crate::control::Control;
 use crate::error::Result;
 use crate::ids::with_ids;
@@ -11,7 +10,9 @@ use rustc_hash::FxHashMap;
 
 /// A row with min(Y, reverse Y) needs a binary, so it is added only once a solution breaks it.
 pub fn solve<'a>(mut model: Model<'a>, control: &Control) -> Result<Found<'a>> {
-    let (network, users, minutes) = (&model.case.network, model.users.clone(), model.case.minutes);
+    let network = &model.case.network;
+    let users = model.users.clone();
+    let minutes = model.case.minutes;
     for node in (0..network.nodes.len()).map(NodeId::from) {
         let double = model.incoming(node).filter(|&link| !network.links[link].is_single());
         let terms: Vec<_> =
@@ -65,12 +66,9 @@ pub fn solve<'a>(mut model: Model<'a>, control: &Control) -> Result<Found<'a>> {
                     Resource::StretchEnd(link),
                     dwells.chain(waits).chain([(binary, if listed { excess } else { -excess })]),
                 );
-                model
-                    .program
-                    .rows
-                    .last_mut()
-                    .into_iter()
-                    .for_each(|row| row.limit += if listed { excess } else { 0.0 });
+                if let Some(row) = model.program.rows.last_mut() {
+                    row.limit += if listed { excess } else { 0.0 }
+                }
             }
         }
     }

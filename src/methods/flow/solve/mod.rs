@@ -6,7 +6,7 @@ mod platoon;
 mod rows;
 
 use self::estimate::Estimate;
-use self::rows::Model;
+use self::rows::{Found, Model};
 use super::case::{FlowCase, Stream};
 use super::options::FlowOptions;
 use super::results::{Arc, IterationTrains, Journey, PathRow, Summary, SweepPoint, Trains};
@@ -19,7 +19,7 @@ use crate::methods::outcome::Outcome;
 use crate::railway::Railway;
 use crate::railway::ids::LinkId;
 use crate::railway::paths::nodes_along;
-use crate::solvers::lp::{Solution, Verdict};
+use crate::solvers::lp::Verdict;
 use crate::tables::results::Results;
 use crate::words::{list, percent};
 use rayon::prelude::*;
@@ -30,22 +30,9 @@ const READING: [&str; 3] = [
     "the estimate depends by about 5 % on which of several equal optima the solver takes",
 ];
 
-/// A model, and its solution if it can meet the minimums.
-pub struct Found<'a> {
-    model: Model<'a>,
-    solution: Option<Solution>,
-    proven: bool,
-}
-
-impl Found<'_> {
-    fn total(&self) -> Option<f64> {
-        self.solution.as_ref().map(|solution| solution.objective.max(0.0))
-    }
-}
-
 /// `ready` is called once the input is known to be sound.
 pub fn solve(railway: &Railway, options: &FlowOptions, control: &Control, ready: impl Fn()) -> Result<Outcome> {
-    solve_case(FlowCase::new(railway, options)?, options, control, ready)
+    solve_case(FlowCase::new(railway, options, control)?, options, control, ready)
 }
 
 pub fn solve_case(case: FlowCase, options: &FlowOptions, control: &Control, ready: impl Fn()) -> Result<Outcome> {
@@ -64,7 +51,8 @@ pub fn solve_case(case: FlowCase, options: &FlowOptions, control: &Control, read
     let own_share = if options.no_sweep { 1.0 } else { 0.25 };
     let bounds = || Ok::<_, Error>((lower::solve(model.clone(), control)?, platoon::solve(model.clone(), control)?));
     let (estimate, bounds) = rayon::join(|| estimate::solve(&model, options, &control.phase(0.0, own_share)), bounds);
-    let (estimate, (lower, (platoon, starts))) = (estimate?, bounds?);
+    let estimate = estimate?;
+    let (lower, (platoon, starts)) = bounds?;
     let mut notes = [
         case.notes.clone(),
         Scope::new(&case.network, case.paths.iter().flat_map(|path| path.links.clone())).notes(None),
@@ -93,13 +81,14 @@ pub fn solve_case(case: FlowCase, options: &FlowOptions, control: &Control, read
         if name != "platoon" {
             let loads = found.model.loads(name, solution, control)?;
             let lost = loads.is_empty() && control.must_stop();
-            notes.extend(lost.then(|| Note::warning(format!("the run was stopped before {name} had its bottlenecks"))));
+            if lost {
+                notes.push(Note::warning(format!("the run was stopped before {name} had its bottlenecks")));
+            }
             results.extend(loads);
         }
-        notes.extend(
-            (!found.proven && name != "estimate")
-                .then(|| Note::warning(format!("{name} is the best found, and not proven to be its model's optimum"))),
-        );
+        if !found.proven && name != "estimate" {
+            notes.push(Note::warning(format!("{name} is the best found, and not proven to be its model's optimum")));
+        }
     }
     notes.extend(one_way(&lower).into_iter().chain(convergence(&estimate)).chain(READING.map(Note::remark)));
     estimate_records(&estimate, &mut results);
@@ -129,7 +118,8 @@ pub fn solve_case(case: FlowCase, options: &FlowOptions, control: &Control, read
 
 /// One-way traffic escapes the lower model's single-track rows.
 fn one_way(lower: &Found) -> Option<Note> {
-    let (network, values) = (&lower.model.case.network, &lower.solution.as_ref()?.values);
+    let network = &lower.model.case.network;
+    let values = &lower.solution.as_ref()?.values;
     let runs = |link: LinkId| lower.model.trains_on(link, values) > 1e-6;
     let escapes: Vec<String> = network
         .sections()
@@ -161,7 +151,8 @@ fn convergence(estimate: &Estimate) -> Option<Note> {
 }
 
 fn path_records(case: &FlowCase) -> Results {
-    let (mut results, network) = (Results::default(), &case.network);
+    let mut results = Results::default();
+    let network = &case.network;
     results.extend(case.paths.iter().map(|path| {
         PathRow {
             corridor: case.corridors[path.corridor].name.clone(),
@@ -180,7 +171,8 @@ fn path_records(case: &FlowCase) -> Results {
         }
     }));
     results.extend(case.streams.iter().map(|stream: &Stream| {
-        let (path, on_the_way) = (&case.paths[stream.path], &stream.arcs[..stream.arcs.len().saturating_sub(1)]);
+        let path = &case.paths[stream.path];
+        let on_the_way = &stream.arcs[..stream.arcs.len().saturating_sub(1)];
         let journey_s = 60.0
             * (stream.arcs.iter().map(|arc| arc.run).sum::<f64>()
                 + on_the_way.iter().map(|arc| arc.dwell).sum::<f64>());
@@ -203,7 +195,8 @@ fn path_records(case: &FlowCase) -> Results {
 }
 
 fn estimate_records(estimate: &Estimate, results: &mut Results) {
-    let (model, case) = (&estimate.found.model, estimate.found.model.case);
+    let model = &estimate.found.model;
+    let case = estimate.found.model.case;
     for (iteration, flows) in &estimate.history {
         results.push(iteration.clone());
         results.extend(case.corridors.iter().map(|corridor| IterationTrains {
@@ -232,7 +225,8 @@ fn sweep(case: &FlowCase, options: &FlowOptions, own: SweepPoint, control: &Cont
         }
         control
             .report(f64::from(started.fetch_add(1, std::sync::atomic::Ordering::Relaxed)) / 8.0, "sweeping the dwell");
-        let (dwell_change, quiet) = (f64::from(fifths) / 5.0, control.quiet());
+        let dwell_change = f64::from(fifths) / 5.0;
+        let quiet = control.quiet();
         let model = Model::new(case, options, 1.0 + dwell_change);
         let upper = model.program.solve_within(&quiet)?.solution().map(|best| best.objective);
         let estimate = estimate::solve(&model, options, &quiet)?;

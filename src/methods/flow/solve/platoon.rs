@@ -1,7 +1,6 @@
 //! The platoon model: on each path the types leave one after the other, the fastest first.
 
-use super::Found;
-use super::rows::Model;
+use super::rows::{Found, Model};
 use crate::control::Control;
 use crate::error::Result;
 use crate::methods::flow::case::Stream;
@@ -10,14 +9,17 @@ use rustc_hash::FxHashMap;
 
 /// Also returns each stream's start, in minutes.
 pub fn solve<'a>(mut model: Model<'a>, control: &Control) -> Result<(Found<'a>, Vec<f64>)> {
-    let (case, program) = (model.case, &mut model.program);
+    let case = model.case;
+    let program = &mut model.program;
     let whole = |stream: &Stream| stream.arcs.iter().map(|arc| arc.run).sum::<f64>();
     let longest = |stream: &Stream| stream.arcs.iter().map(|arc| arc.run).fold(0.0, f64::max);
-    let (mut starts, mut runs) = (Vec::new(), Vec::new());
+    let mut starts = Vec::new();
+    let mut runs = Vec::new();
     for (at, stream) in case.streams.iter().enumerate() {
         let most = ((case.minutes - whole(stream)) / longest(stream).max(1e-3)).max(0.0);
         let forced = case.corridors[case.paths[stream.path].corridor].min_trains > 0.0 && program.columns[at].low > 0.0;
-        let (start, used) = (program.real(0.0, 0.0, case.minutes), program.integer(0.0, forced.into(), 1.0));
+        let start = program.real(0.0, 0.0, case.minutes);
+        let used = program.integer(0.0, forced.into(), 1.0);
         program.at_most([(used, 1.0), (at.into(), -1.0)], 0.0);
         program.at_most([(at.into(), 1.0), (used, -most)], 0.0);
         starts.push(start);
@@ -29,7 +31,9 @@ pub fn solve<'a>(mut model: Model<'a>, control: &Control) -> Result<(Found<'a>, 
     for (number, path) in case.paths.iter().enumerate() {
         let mut order: Vec<usize> = path.streams.clone().collect();
         order.sort_by(|&a, &b| whole(&case.streams[a]).total_cmp(&whole(&case.streams[b])));
-        order.iter().for_each(|&at| _ = program.at_most(last_arrival(at), case.minutes));
+        for &at in &order {
+            program.at_most(last_arrival(at), case.minutes);
+        }
         for (&before, &at) in order.iter().zip(&order[1..]) {
             let first = case.streams[at].arcs.first().map_or(0.0, |arc| arc.run);
             program.at_most(
@@ -46,9 +50,9 @@ pub fn solve<'a>(mut model: Model<'a>, control: &Control) -> Result<(Found<'a>, 
             .reverse
             .filter(|&other| other < number && path.links.iter().any(|&link| case.network.links[link].is_single()))
         {
-            case.paths[earlier].streams.clone().for_each(|at| {
-                _ = program.at_most(last_arrival(at).into_iter().chain([(starts[order[0]], -1.0)]), 0.0)
-            });
+            for at in case.paths[earlier].streams.clone() {
+                program.at_most(last_arrival(at).into_iter().chain([(starts[order[0]], -1.0)]), 0.0);
+            }
         }
     }
     let stream_of: FxHashMap<Var, usize> = runs.iter().copied().zip(0..).collect();

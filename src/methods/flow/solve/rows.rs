@@ -33,13 +33,13 @@ pub struct Model<'a> {
 impl<'a> Model<'a> {
     /// The upper model, with every dwell multiplied by a factor.
     pub fn new(case: &'a FlowCase, options: &FlowOptions, dwell_factor: f64) -> Self {
-        let (mut program, mut users) = (Program::default(), vec![Vec::new(); case.network.links.len()]);
+        let mut program = Program::default();
+        let mut users = vec![Vec::new(); case.network.links.len()];
         for stream in &case.streams {
             let var = program.real(1.0, 0.0, f64::INFINITY);
-            stream
-                .arcs
-                .iter()
-                .for_each(|arc| users[arc.link].push((var, ArcTimes { dwell: arc.dwell * dwell_factor, ..*arc })));
+            for arc in &stream.arcs {
+                users[arc.link].push((var, ArcTimes { dwell: arc.dwell * dwell_factor, ..*arc }));
+            }
         }
         let all =
             |streams: &std::ops::Range<usize>, factor: f64| streams.clone().map(move |at| (Var::from(at), factor));
@@ -68,10 +68,9 @@ impl<'a> Model<'a> {
                     .clone()
                     .chain(path.reverse.into_iter().flat_map(|other| case.paths[other].streams.clone()));
                 let total = program.real(0.0, 0.0, f64::INFINITY);
-                both.for_each(|stream| {
-                    _ = program
-                        .exactly([(stream.into(), 1.0), (total, -case.streams[stream].share.unwrap_or(0.0))], 0.0)
-                });
+                for stream in both {
+                    program.exactly([(stream.into(), 1.0), (total, -case.streams[stream].share.unwrap_or(0.0))], 0.0);
+                }
             }
         }
         let mut rows = BTreeMap::<Resource, Vec<(Var, f64)>>::new();
@@ -83,7 +82,9 @@ impl<'a> Model<'a> {
                 .extend(users.iter().map(|(var, arc)| (*var, (arc.run + arc.dwell) / tracks)));
         }
         let mut model = Self { case, program, limits: Vec::new(), users: users.into() };
-        rows.into_iter().for_each(|(resource, terms)| model.limit(resource, terms));
+        for (resource, terms) in rows {
+            model.limit(resource, terms);
+        }
         model
     }
 
@@ -152,5 +153,18 @@ impl<'a> Model<'a> {
             Load { model: name.into(), kind: kind.into(), resource, load, price }
         };
         Ok(loads.into_iter().map(load).collect())
+    }
+}
+
+/// A model, and its solution if it can meet the minimums.
+pub struct Found<'a> {
+    pub(super) model: Model<'a>,
+    pub(super) solution: Option<Solution>,
+    pub(super) proven: bool,
+}
+
+impl Found<'_> {
+    pub(super) fn total(&self) -> Option<f64> {
+        self.solution.as_ref().map(|solution| solution.objective.max(0.0))
     }
 }

@@ -3,6 +3,7 @@
 use super::case::FlowCase;
 use super::options::FlowOptions;
 use super::results::{Arc, Iteration, IterationTrains, Journey, Load, PathRow, Summary, SweepPoint, Trains};
+use crate::RunOptions;
 use crate::error::Result;
 use crate::methods::outcome::Answer;
 use crate::page::document::{Document, Focus, Measures, Steps};
@@ -59,11 +60,13 @@ pub struct FlowView {
 impl FlowView {
     pub fn new(railway: &Railway, options: &FlowOptions, results: &Results) -> Result<Self> {
         let mut trains = FxHashMap::<String, Vec<Trains>>::default();
-        results.all::<Trains>()?.into_iter().for_each(|row| trains.entry(row.model.to_string()).or_default().push(row));
+        for row in results.all::<Trains>()? {
+            trains.entry(row.model.to_string()).or_default().push(row);
+        }
         let mut loads: Vec<Load> = results.all()?;
         loads.sort_by(|a, b| b.price.total_cmp(&a.price).then(b.load.total_cmp(&a.load)));
         Ok(Self {
-            case: FlowCase::new(railway, options)?,
+            case: FlowCase::new(railway, options, &RunOptions::default().control())?,
             summary: results.first()?.unwrap_or_default(),
             arcs: results.all()?,
             paths: results.all()?,
@@ -208,7 +211,8 @@ impl FlowView {
     }
 
     fn map(&self) -> Page {
-        let (network, model) = (&self.case.network, self.leading_model());
+        let network = &self.case.network;
+        let model = self.leading_model();
         let loads: FxHashMap<&str, f64> = self
             .loads
             .iter()
@@ -308,7 +312,8 @@ impl Document for FlowView {
     }
 
     fn measures(&self) -> Vec<Measures> {
-        let (own, model) = (&self.summary, self.leading_model());
+        let own = &self.summary;
+        let model = self.leading_model();
         let totals = [
             ("lower", trains(own.lower)),
             ("estimate", trains(own.estimate)),

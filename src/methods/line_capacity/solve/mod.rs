@@ -22,8 +22,9 @@ const MOST_AN_HOUR: u32 = 3600;
 
 /// The mean knock-on waiting of one of so many trains in a period, in minutes. None if they do not fit at all.
 fn waiting(means: &Means, trains: f64, minutes: f64) -> Option<f64> {
-    let (buffer, delay, probability) =
-        (minutes / trains - means.headway, means.mean_delay.max(1e-9), means.delay_probability);
+    let buffer = minutes / trains - means.headway;
+    let delay = means.mean_delay.max(1e-9);
+    let probability = means.delay_probability;
     let within = |time: f64| 1.0 - (-time / delay).exp();
     let conflicts = means.equal_rank * within(means.equal_headway).powi(2)
         + (1.0 - means.equal_rank) * means.unequal_headway / delay * within(2.0 * means.unequal_headway)
@@ -75,7 +76,8 @@ pub fn solve_under(
         section_use::all(&Occupation::new(network, conventions), &counted.trains, place)
     });
     let row = |(id, link): (LinkId, &Link)| {
-        let (means, trains_per_hour) = (traffic.means(id), traffic.trains_on(id) / hours);
+        let means = traffic.means(id);
+        let trains_per_hour = traffic.trains_on(id) / hours;
         let per_track = trains_per_hour / f64::from(link.tracks_each_way());
         SectionCapacity {
             from_node: network.nodes[link.from].id.clone(),
@@ -106,14 +108,15 @@ pub fn solve_under(
         return Err(Error::input("no section has any trains to take a mix from").help(help));
     }
     let in_use = network.counted_links().map(|(id, _)| id).filter(|&id| traffic.means(id).is_some());
-    let (mut results, mut notes) = (Results::default(), Scope::new(network, in_use).notes(Some(options.headway)));
+    let mut results = Results::default();
+    let mut notes = Scope::new(network, in_use).notes(Some(options.headway));
     results.extend(sections);
     notes.extend(traffic.note());
-    notes.extend((hours > 4.0).then(|| {
-        Note::remark(format!(
+    if hours > 4.0 {
+        notes.push(Note::remark(format!(
             "trains are averaged over {hours:.0} hours: take a peak with --from and --hours, or lower --uic-limit"
-        ))
-    }));
+        )));
+    }
     Ok(Outcome::answer((Status::Finished, "every section is worked out".into()), results, notes))
 }
 

@@ -85,9 +85,11 @@ impl<'a> Traffic<'a> {
             self.occupation.claims(course).iter().filter(|claim| LineSection::holding(claim.resource).is_some())
         {
             let stairway = counted_from(claim.from.time(calls), self.occupation.stairway(claim, course, calls));
-            for stop in claim.from.stop..claim.until.stop {
-                let entering = trains(calls[stop].departure);
-                let Some(link) = course.stops[stop + 1].link.filter(|_| entering > 0.0) else { continue };
+            for (call, next) in
+                calls[claim.from.stop..claim.until.stop].iter().zip(&course.stops[claim.from.stop + 1..])
+            {
+                let entering = trains(call.departure);
+                let Some(link) = next.link.filter(|_| entering > 0.0) else { continue };
                 let stairway = stairway.iter().map(|part| (part.start, part.end)).collect();
                 let group = Group { train_type: train_type.cloned(), stairway };
                 *self.trains[network.counted_as(link)].entry(group).or_default() += entering;

@@ -35,12 +35,14 @@ pub fn check(railway: &Railway, options: &MfdOptions, results: &Results) -> Resu
     {
         return Ok(vec!["some scenarios or their lines are missing".into()]);
     }
-    let (entries, curve) = (results.all::<Entry>()?, results.all::<CurvePoint>()?);
+    let entries = results.all::<Entry>()?;
+    let curve = results.all::<CurvePoint>()?;
     let times: FxHashMap<_, f64> =
         entries.iter().map(|entry| ((entry.scenario, &entry.line, entry.passage, entry.seq), entry.time_s)).collect();
 
     for (scenario, states) in scenarios.iter().zip(states.chunks(lines.lines.len())) {
-        let (number, trains) = (scenario.scenario, states.iter().map(|state| state.trains).sum::<u32>());
+        let number = scenario.scenario;
+        let trains = states.iter().map(|state| state.trains).sum::<u32>();
         let flow =
             states.iter().map(|state| Some(3600.0 * f64::from(state.passages) / state.period_s?)).sum::<Option<f64>>();
         let waited = |(state, line): (&LineState, &Line)| {
@@ -100,7 +102,8 @@ fn replay(lines: &Lines, states: &[LineState], time: impl Fn(&LineState, u32, u3
         for (passage, (block, seq)) in
             (0..state.passages).flat_map(|passage| line.blocks.iter().zip(0..).map(move |block| (passage, block)))
         {
-            let (enters, next_lap) = (time(state, passage, seq), passage + state.trains);
+            let enters = time(state, passage, seq);
+            let next_lap = passage + state.trains;
             let leaves = match seq as usize + 1 < line.blocks.len() {
                 true => time(state, passage, seq + 1),
                 false => time(state, next_lap % state.passages, 0) + period * f64::from(next_lap / state.passages),

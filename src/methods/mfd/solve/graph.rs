@@ -61,7 +61,8 @@ impl<'a> Graph<'a> {
     pub fn new(lines: Vec<Loaded<'a>>, blocks: usize) -> Self {
         let mut events = Vec::new();
         for (line, own) in lines.iter().enumerate() {
-            let (first, count) = (events.len(), own.passages as usize);
+            let first = events.len();
+            let count = own.passages as usize;
             for (seq, &block) in own.line.blocks.iter().enumerate() {
                 let next = |passage: usize| {
                     first
@@ -81,7 +82,8 @@ impl<'a> Graph<'a> {
                 }));
             }
         }
-        let (order, place) = ((0..events.len()).collect(), vec![0; events.len()]);
+        let order = (0..events.len()).collect();
+        let place = vec![0; events.len()];
         Self {
             lines,
             events,
@@ -98,10 +100,12 @@ impl<'a> Graph<'a> {
     /// No order can run faster: by each line's lap and its free blocks, and by each block's time.
     pub fn floor(&self) -> Ratio {
         let mut busy = vec![0; self.last_on.len()];
-        self.events.iter().for_each(|event| busy[event.block.block] += (event.block.run + event.block.separation).0);
+        for event in &self.events {
+            busy[event.block.block] += (event.block.run + event.block.separation).0;
+        }
         let by_line = self.lines.iter().flat_map(|own| {
-            let (passages, separations) =
-                (i64::from(own.passages), own.line.blocks.iter().map(|block| block.separation.0).sum::<i64>());
+            let passages = i64::from(own.passages);
+            let separations = own.line.blocks.iter().map(|block| block.separation.0).sum::<i64>();
             let free = own.line.blocks.len() as i64 - i64::from(own.trains);
             [
                 Ratio { time: passages * own.line.lap().0, periods: own.trains.into() },
@@ -130,10 +134,15 @@ impl<'a> Graph<'a> {
             phases.iter().enumerate().map(|(event, phase)| (phase.0.rem_euclid(PARTS) as usize) << EVENT_BITS | event),
         );
         self.order.sort_unstable();
-        self.order.iter_mut().for_each(|key| *key &= (1 << EVENT_BITS) - 1);
-        self.order.iter().zip(0..).for_each(|(&event, place)| self.place[event] = place);
+        for key in &mut self.order {
+            *key &= (1 << EVENT_BITS) - 1;
+        }
+        for (&event, place) in self.order.iter().zip(0..) {
+            self.place[event] = place;
+        }
         let carry = |event: usize| phases[event].1.div_euclid(PARTS) - phases[event].0.div_euclid(PARTS);
-        let (events, place) = (&self.events, &self.place);
+        let events = &self.events;
+        let place = &self.place;
         self.about.clone_from(&self.order);
         self.arcs.clear();
         self.arcs.extend(self.order.iter().map(|&at| Arc {
@@ -153,10 +162,14 @@ impl<'a> Graph<'a> {
         };
         for &event in &self.order {
             let on_block: &mut Option<(usize, usize)> = &mut self.last_on[events[event].block.block];
-            on_block.iter().for_each(|&(_, last)| separate(last, event, 0));
+            for &(_, last) in on_block.iter() {
+                separate(last, event, 0);
+            }
             *on_block = Some((on_block.map_or(event, |(first, _)| first), event));
         }
-        self.last_on.iter_mut().filter_map(Option::take).for_each(|(first, last)| separate(last, first, 1));
+        for (first, last) in self.last_on.iter_mut().filter_map(Option::take) {
+            separate(last, first, 1);
+        }
     }
 
     /// The period of the present arrangement.

@@ -37,7 +37,8 @@ pub fn solve_lines(
     control: &Control,
     ready: impl Fn(),
 ) -> Result<Outcome> {
-    let (mix, given_offsets) = (options.keep_mix.then(|| lines.mix()), by_line(&lines, &options.offsets, 0.0)?);
+    let mix = options.keep_mix.then(|| lines.mix());
+    let given_offsets = by_line(&lines, &options.offsets, 0.0)?;
     let system =
         System { lines: &lines, options, groups: groups(&lines, options.keep_mix), mix, given_offsets, control };
     let single = by_line(&lines, &options.trains, 1.0)?.map(|trains| trains_that_fit(&lines, trains)).transpose()?;
@@ -97,7 +98,8 @@ pub fn solve_lines(
 }
 
 fn by_line(lines: &Lines, given: &[(String, f64)], default: f64) -> Result<Option<Vec<f64>>> {
-    let (mut values, names) = (vec![default; lines.lines.len()], || lines.lines.iter().map(|line| &*line.name));
+    let mut values = vec![default; lines.lines.len()];
+    let names = || lines.lines.iter().map(|line| &*line.name);
     for (name, value) in given {
         let line = names()
             .position(|own| own == name)
@@ -123,25 +125,33 @@ fn trains_that_fit(lines: &Lines, trains: Vec<f64>) -> Result<Vec<u32>> {
 
 /// Lines that share a block have one period. A kept mix ties them all together.
 fn groups(lines: &Lines, all_as_one: bool) -> Vec<Vec<usize>> {
-    let (mut joined, mut first_user) = (UnionFind::new(lines.lines.len()), vec![None; lines.blocks.list.len()]);
+    let mut joined = UnionFind::new(lines.lines.len());
+    let mut first_user = vec![None; lines.blocks.list.len()];
     for (at, block) in
         lines.lines.iter().enumerate().flat_map(|(at, line)| line.blocks.iter().map(move |block| (at, block)))
     {
         joined.union(at, if all_as_one { 0 } else { *first_user[block.block].get_or_insert(at) });
     }
     let mut groups = BTreeMap::<usize, Vec<usize>>::new();
-    (0..lines.lines.len()).for_each(|at| groups.entry(joined.find(at)).or_default().push(at));
+    for at in 0..lines.lines.len() {
+        groups.entry(joined.find(at)).or_default().push(at);
+    }
     groups.into_values().collect()
 }
 
 /// The most flow for which every block has the time, in any scenario.
 fn bound(lines: &Lines) -> Result<f64> {
-    let (mut program, mut rows) = (Program::default(), vec![Vec::new(); lines.blocks.list.len()]);
+    let mut program = Program::default();
+    let mut rows = vec![Vec::new(); lines.blocks.list.len()];
     for line in &lines.lines {
         let flow = program.real(1.0, 0.0, f64::INFINITY);
-        line.blocks.iter().for_each(|block| rows[block.block].push((flow, (block.run + block.separation).as_f64())));
+        for block in &line.blocks {
+            rows[block.block].push((flow, (block.run + block.separation).as_f64()));
+        }
     }
-    rows.into_iter().for_each(|terms| _ = program.at_most(terms, 3600.0));
+    for terms in rows {
+        program.at_most(terms, 3600.0);
+    }
     Ok(program.solve()?.solution().map_or(0.0, |best| best.objective))
 }
 
@@ -170,7 +180,8 @@ fn records(system: &System, solved: &[Solved], efficient: Option<usize>) -> Resu
     let top = solved.iter().filter_map(|own| own.flow).fold(0.0, f64::max);
     let at_top =
         || best.iter().filter(|&&at| solved[at].flow >= Some(top * (1.0 - 1e-9))).map(|&at| solved[at].total());
-    let (first, last) = (at_top().next().unwrap_or(0), at_top().next_back().unwrap_or(0));
+    let first = at_top().next().unwrap_or(0);
+    let last = at_top().next_back().unwrap_or(0);
     for &at in &best {
         let own = &solved[at];
         let phase = match own.total() {
@@ -228,11 +239,10 @@ fn detail(system: &System, solved: &Solved, scenario: u32, results: &mut Results
             _ => continue,
         };
         results.extend(circuit.into_iter().map(|at| {
-            let (arc, event) = (graph.arcs[at], graph.events[graph.about[at]]);
-            let (block, rule) = (
-                system.lines.blocks.list[event.block.block].clone(),
-                if at < graph.events.len() { "run" } else { "separation" }.into(),
-            );
+            let arc = graph.arcs[at];
+            let event = graph.events[graph.about[at]];
+            let block = system.lines.blocks.list[event.block.block].clone();
+            let rule = if at < graph.events.len() { "run" } else { "separation" }.into();
             CircuitStep {
                 scenario,
                 line: name(event.line),

@@ -40,14 +40,13 @@ pub fn evaluate(
 }
 
 pub fn search(graph: &mut Graph, start: &[f64], effort: f64, rng: &mut fastrand::Rng, control: &Control) -> Order {
-    let (floor, lines) = (graph.floor(), graph.lines.len());
+    let floor = graph.floor();
+    let lines = graph.lines.len();
     let mut meetings = vec![Vec::new(); lines];
     let mut users = rustc_hash::FxHashMap::<_, Vec<_>>::default();
-    graph
-        .events
-        .iter()
-        .filter(|event| event.passage == 0)
-        .for_each(|event| users.entry(event.block.block).or_default().push((event.line, event.seq)));
+    for event in graph.events.iter().filter(|event| event.passage == 0) {
+        users.entry(event.block.block).or_default().push((event.line, event.seq));
+    }
     for event in graph.events.iter().filter(|event| event.passage == 0) {
         meetings[event.line].extend(
             users[&event.block.block].iter().filter(|other| other.0 != event.line).map(|&other| (event.seq, other)),
@@ -59,7 +58,8 @@ pub fn search(graph: &mut Graph, start: &[f64], effort: f64, rng: &mut fastrand:
     let Some((mut period, mut critical)) = evaluate(graph, &current, floor, None) else {
         return Order { offsets: current, period: None };
     };
-    let (mut best, mut stale) = (Order { offsets: current.clone(), period }, 0);
+    let mut best = Order { offsets: current.clone(), period };
+    let mut stale = 0;
     let mut left = tries * DEADLOCK_TRIES;
     while left > 0 {
         left = left.saturating_sub(if best.period.is_some() { DEADLOCK_TRIES } else { 1 });
@@ -73,9 +73,12 @@ pub fn search(graph: &mut Graph, start: &[f64], effort: f64, rng: &mut fastrand:
         if has_to_end {
             break;
         }
-        let (mut trial, restart) = (current.clone(), stale > 12 * lines);
+        let mut trial = current.clone();
+        let restart = stale > 12 * lines;
         if restart {
-            trial.iter_mut().for_each(|offset| *offset = rng.f64());
+            for offset in &mut trial {
+                *offset = rng.f64();
+            }
         } else {
             let line = critical[rng.usize(..critical.len())];
             let (seq, (other, other_seq)) = meetings[line][rng.usize(..meetings[line].len())];
@@ -99,7 +102,9 @@ pub fn search(graph: &mut Graph, start: &[f64], effort: f64, rng: &mut fastrand:
             if beats(best.period) {
                 best = Order { offsets: trial.clone(), period: found };
             }
-            (current, period, critical) = (trial, found, lines);
+            current = trial;
+            period = found;
+            critical = lines;
         }
     }
     best

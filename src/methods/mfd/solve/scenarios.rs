@@ -64,14 +64,14 @@ impl System<'_> {
     /// `near` is a solved scenario whose offsets are worth trying first.
     /// None if the job had to stop before any order ran, as that is no deadlock.
     pub fn solve(&self, trains: Vec<u32>, near: Option<&Solved>, effort: f64) -> Option<Solved> {
-        let (count, mut bound) = (trains.len(), 0.0);
-        let (mut offsets, mut periods) = (
-            self.given_offsets.clone().or(near.map(|near| near.offsets.clone())).unwrap_or(vec![0.0; count]),
-            vec![None; count],
-        );
+        let count = trains.len();
+        let mut bound = 0.0;
+        let mut offsets =
+            self.given_offsets.clone().or(near.map(|near| near.offsets.clone())).unwrap_or(vec![0.0; count]);
+        let mut periods = vec![None; count];
         for group in &self.groups {
-            let (mut graph, start) =
-                (self.graph(group, &trains), group.iter().map(|&line| offsets[line]).collect::<Vec<_>>());
+            let mut graph = self.graph(group, &trains);
+            let start = group.iter().map(|&line| offsets[line]).collect::<Vec<_>>();
             bound += group.iter().map(|&line| f64::from(self.passages(line, &trains))).sum::<f64>() * 3600.0
                 / graph.floor().value();
             let seed = group
@@ -82,9 +82,10 @@ impl System<'_> {
             if order.period.is_none() && self.control.must_stop() {
                 return None;
             }
-            group.iter().zip(order.offsets).for_each(|(&line, offset)| {
-                (offsets[line], periods[line]) = (offset, order.period.map(|period| period.value()))
-            });
+            for (&line, offset) in group.iter().zip(order.offsets) {
+                offsets[line] = offset;
+                periods[line] = order.period.map(|period| period.value());
+            }
         }
         let each = |figure: &dyn Fn(usize, f64) -> f64| {
             periods.iter().enumerate().map(|(line, period)| Some(figure(line, (*period)?))).sum::<Option<f64>>()
@@ -106,7 +107,8 @@ impl System<'_> {
     }
 
     pub fn all(&self) -> Vec<Solved> {
-        let (count, started) = (self.count() as u32, AtomicUsize::new(0));
+        let count = self.count() as u32;
+        let started = AtomicUsize::new(0);
         let solve = |mut number: u32| {
             let done = started.fetch_add(1, Ordering::Relaxed);
             self.control.report(done as f64 / f64::from(count), format!("scenario {done} of {count}"));
@@ -123,15 +125,18 @@ impl System<'_> {
 
     /// Grows the best scenarios train by train, or by several where there are more sizes than the budget allows.
     pub fn search(&self) -> Vec<Solved> {
-        let (lines, budget) = (self.lines.lines.len(), self.options.max_scenarios as usize);
+        let lines = self.lines.lines.len();
+        let budget = self.options.max_scenarios as usize;
         let sizes = (0..lines).map(|line| self.most(line) as usize - 1).sum::<usize>().max(1);
         // Large systems cost more for each scenario, and get fewer.
         let budget =
             (budget * 500 / self.lines.lines.iter().map(|line| line.blocks.len()).sum::<usize>().max(500)).max(4);
-        let (stride, mut rng) = ((4 * sizes).div_ceil(budget), fastrand::Rng::with_seed(self.control.seed));
+        let stride = (4 * sizes).div_ceil(budget);
+        let mut rng = fastrand::Rng::with_seed(self.control.seed);
         let Some(first) = self.solve(vec![1; lines], None, 10.0) else { return Vec::new() };
         let mut all = vec![first];
-        let (mut beam, mut dead) = (all.clone(), 0);
+        let mut beam = all.clone();
+        let mut dead = 0;
         while dead < DEAD_SIZES
             && beam[0].trains.iter().enumerate().any(|(line, &trains)| trains < self.most(line))
             && !self.control.should_stop()
@@ -140,7 +145,9 @@ impl System<'_> {
                 (beam[0].total() as usize - lines) as f64 / sizes as f64,
                 format!("scenarios of {} trains", beam[0].total()),
             );
-            let (mut seen, mut grown, wanted) = (BTreeSet::new(), Vec::new(), (budget * stride / sizes).max(4));
+            let mut seen = BTreeSet::new();
+            let mut grown = Vec::new();
+            let wanted = (budget * stride / sizes).max(4);
             for (attempt, parent) in beam.iter().cycle().take(8 * wanted).enumerate() {
                 let mut trains = parent.trains.clone();
                 for _ in 0..stride.min(1 + parent.total() as usize / 16) {
@@ -152,9 +159,13 @@ impl System<'_> {
                     };
                     let chosen =
                         if attempt < beam.len() { open.iter().copied().max_by_key(gap) } else { rng.choice(open) };
-                    chosen.into_iter().for_each(|line| trains[line] += 1);
+                    if let Some(line) = chosen {
+                        trains[line] += 1;
+                    }
                 }
-                grown.extend((grown.len() < wanted && seen.insert(trains.clone())).then_some((trains, parent)));
+                if grown.len() < wanted && seen.insert(trains.clone()) {
+                    grown.push((trains, parent));
+                }
             }
             let mut solved: Vec<Solved> = grown
                 .into_par_iter()

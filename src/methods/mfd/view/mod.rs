@@ -19,7 +19,8 @@ use std::sync::Arc;
 
 pub fn answer(results: &Results) -> Result<Answer> {
     let summary: Option<Summary> = results.first()?;
-    let (own, curve) = (summary.as_ref(), results.all::<CurvePoint>()?);
+    let own = summary.as_ref();
+    let curve = results.all::<CurvePoint>()?;
     let point = |own: &CurvePoint| json!({"trains": own.trains, "flow": own.flow.unwrap_or(0.0), "waiting_s": own.waiting_s, "bound": own.bound, "phase": own.phase});
     let figures = json!({
         "capacity": own.map(|own| own.capacity.unwrap_or(0.0)),
@@ -61,7 +62,9 @@ pub struct MfdView {
 impl MfdView {
     pub fn new(railway: &Railway, options: &MfdOptions, results: &Results) -> Result<Self> {
         let mut events = FxHashMap::<u32, Vec<Entry>>::default();
-        results.all::<Entry>()?.into_iter().for_each(|entry| events.entry(entry.scenario).or_default().push(entry));
+        for entry in results.all::<Entry>()? {
+            events.entry(entry.scenario).or_default().push(entry);
+        }
         Ok(Self {
             lines: Lines::of(railway, options)?.0,
             max_waiting: options.max_waiting,
@@ -102,16 +105,13 @@ impl MfdView {
             );
         }
         flows.legend.extend(phases.map(|(name, tone)| (tone, name)));
-        self.curve
-            .iter()
-            .filter(|own| own.flow.is_none())
-            .for_each(|own| flows.add(Tone::Plain, Shape::Symbol((own.trains.into(), 0.0), '×')));
+        for own in self.curve.iter().filter(|own| own.flow.is_none()) {
+            flows.add(Tone::Plain, Shape::Symbol((own.trains.into(), 0.0), '×'));
+        }
         flows.add_cursor((cursor.trains.into(), cursor.flow.unwrap_or(0.0)));
-        self.summary
-            .efficient_trains
-            .zip(self.summary.capacity)
-            .into_iter()
-            .for_each(|(trains, flow)| flows.add(Tone::Strong, Shape::Symbol((trains.into(), flow), '★')));
+        if let Some((trains, flow)) = self.summary.efficient_trains.zip(self.summary.capacity) {
+            flows.add(Tone::Strong, Shape::Symbol((trains.into(), flow), '★'));
+        }
         let mut waits = Plot::chart(
             "Mean waiting per lap in minutes",
             true,
@@ -155,20 +155,20 @@ impl MfdView {
 
     /// One line's blocks from top to bottom, with other lines' trains on the blocks that they share.
     fn train_graph(&self, scenario: u32, chosen: usize) -> Option<Plot> {
-        let (line, states) = (&self.lines.lines[chosen], self.states_of(scenario));
+        let line = &self.lines.lines[chosen];
+        let states = self.states_of(scenario);
         let times: FxHashMap<_, f64> = self
             .events
             .get(&scenario)?
             .iter()
             .map(|entry| ((&entry.line, entry.passage - 1, entry.seq as usize - 1), entry.time_s))
             .collect();
-        let (period, names) = (
-            states.get(chosen)?.period_s?,
-            line.blocks
-                .iter()
-                .zip(0..)
-                .map(|(block, at)| (f64::from(at) + 0.5, self.lines.blocks.list[block.block].to_string())),
-        );
+        let period = states.get(chosen)?.period_s?;
+        let names = line
+            .blocks
+            .iter()
+            .zip(0..)
+            .map(|(block, at)| (f64::from(at) + 0.5, self.lines.blocks.list[block.block].to_string()));
         let y = Axis::new(0.0, line.blocks.len() as f64, Scale::Named(names.collect()));
         let mut plot =
             Plot::new(format!("Train graph of {}, one period", line.name), Axis::new(0.0, period, Scale::Clock), y);
@@ -176,12 +176,13 @@ impl MfdView {
             for (passage, (seq, block)) in (0..state.passages)
                 .flat_map(|passage| other.blocks.iter().enumerate().map(move |block| (passage, block)))
             {
-                let (next_lap, time) =
-                    (passage + state.trains, |passage, seq| times.get(&(&state.line, passage, seq)).copied());
+                let next_lap = passage + state.trains;
+                let time = |passage, seq| times.get(&(&state.line, passage, seq)).copied();
                 let leaves = time(passage, seq + 1)
                     .or(time(next_lap % state.passages, 0)
                         .map(|time| time + period * f64::from(next_lap / state.passages)));
-                let (enters, stays) = (time(passage, seq)?.rem_euclid(period), leaves? - time(passage, seq)?);
+                let enters = time(passage, seq)?.rem_euclid(period);
+                let stays = leaves? - time(passage, seq)?;
                 let rows = line
                     .blocks
                     .iter()
@@ -209,8 +210,8 @@ impl MfdView {
 
 impl Document for MfdView {
     fn headline(&self) -> String {
-        let (own, limit) =
-            (&self.summary, self.max_waiting.map(|limit| format!(" within {limit} of waiting")).unwrap_or_default());
+        let own = &self.summary;
+        let limit = self.max_waiting.map(|limit| format!(" within {limit} of waiting")).unwrap_or_default();
         let of = format!("{}{}", if own.exhaustive { "all " } else { "" }, count(own.scenarios, "scenario"));
         match own.capacity.zip(own.efficient_trains) {
             Some((flow, trains)) => format!(
@@ -248,7 +249,9 @@ impl Document for MfdView {
             (_, 0, Some(point)) => self.diagram(point),
             (_, 2, _) => self.scenario_page(self.summary.efficient_scenario.unwrap_or(1), focus),
             (_, 3, _) => {
-                let (scenarios, states, lines) = (self.scenarios.clone(), self.states.clone(), self.lines.lines.len());
+                let scenarios = self.scenarios.clone();
+                let states = self.states.clone();
+                let lines = self.lines.lines.len();
                 Page::of(Table::lazy(
                     "Every scenario solved",
                     &["trains", "flow", "bound", "waiting, min", "by line"],

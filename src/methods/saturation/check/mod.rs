@@ -70,12 +70,17 @@ impl<'a> Replay<'a> {
             signal_blocks: study.keeps_signal_blocks(),
             period: study.wraps().then(|| study.horizon()),
         });
-        study.fixed.iter().for_each(|train| occupancy.add(train, true));
-        let (network, routes) = (&study.network, study.network.routes.len());
+        for train in &study.fixed {
+            occupancy.add(train, true);
+        }
+        let network = &study.network;
+        let routes = study.network.routes.len();
         let mut entries = vec![0; network.links.len()];
         let fixed = study.fixed.iter().flat_map(|train| train.legs(network));
         let fixed = fixed.filter(|leg| (study.options.from..study.end()).contains(&leg.entry));
-        fixed.for_each(|leg| entries[network.counted_as(leg.link)] += 1);
+        for leg in fixed {
+            entries[network.counted_as(leg.link)] += 1;
+        }
         let periods = study.scheduled().flat_map(|(id, _, frequency)| {
             (0..frequency.periods_in(study.options.hours)).map(move |period| (id, period.into()))
         });
@@ -122,7 +127,8 @@ impl<'a> Replay<'a> {
 
     /// Takes in the next iteration, and returns the rules that it breaks.
     pub fn apply(&mut self, change: &Change) -> Vec<String> {
-        let (mut faults, before) = (Faults::default(), self.extra.clone());
+        let mut faults = Faults::default();
+        let before = self.extra.clone();
         let names = change.trains.iter().map(|train| &train.name).chain(&change.removed);
         let (old, waits): (Vec<Train>, Vec<Seconds>) = names.filter_map(|name| self.trains.remove(name)).unzip();
         self.waiting += -waits.into_iter().sum::<Seconds>();
@@ -131,7 +137,8 @@ impl<'a> Replay<'a> {
             self.tally(train, -1);
         }
         let alone = |train| {
-            let (route, mut faults) = (&self.study.network.routes[self.route_of(train)?], Faults::default());
+            let route = &self.study.network.routes[self.route_of(train)?];
+            let mut faults = Faults::default();
             Some((self.alone(route, train, &mut faults), faults))
         };
         let verdicts: Vec<_> = change.trains.par_iter().with_min_len(256).map(alone).collect();
@@ -170,7 +177,8 @@ impl<'a> Replay<'a> {
     }
 
     fn alone(&self, route: &Route, train: &Train, faults: &mut Faults) -> Seconds {
-        let (study, name) = (self.study, &train.name);
+        let study = self.study;
+        let name = &train.name;
         let waiting = running::check(&study.network, study.options.step, route, train, faults);
         let inside = (study.options.from..study.end()).contains(&train.start())
             && (!study.published() || train.end() <= study.end())
@@ -231,7 +239,8 @@ impl<'a> Replay<'a> {
         }
         let mut growth = None;
         for (id, route) in with_ids::<RouteId, _>(&self.study.network.routes) {
-            let (offer, gained) = (offers[id], self.extra[id] - before[id]);
+            let offer = offers[id];
+            let gained = self.extra[id] - before[id];
             let open = (route.extra || self.study.in_mix(route)) && !self.dropped[id];
             let consistent = match (change.iteration.kind.as_str(), offer) {
                 ("most", None) => self.study.options.most,
@@ -253,7 +262,8 @@ impl<'a> Replay<'a> {
     }
 
     fn loads(&mut self, change: &Change, faults: &mut Faults) {
-        let (study, network) = (self.study, &self.study.network);
+        let study = self.study;
+        let network = &self.study.network;
         let extra =
             with_ids(&self.extra).filter(|_| study.options.update_mix).map(|(route, &trains)| (route, trains as u32));
         let mixes = (study.options.capacity != CapacitySource::Table)
@@ -282,7 +292,8 @@ impl<'a> Replay<'a> {
             self.unchecked_links.push(link);
         }
         for link in distinct(&mut self.unchecked_links) {
-            let (stored, actual) = (self.loads.get(&link).map(|load| i64::from(load.trains)), self.entries[link]);
+            let stored = self.loads.get(&link).map(|load| i64::from(load.trains));
+            let actual = self.entries[link];
             faults.require(stored == Some(actual), || {
                 format!("the load of {} is {actual}, not as stored", network.link_name(link))
             });

@@ -48,7 +48,8 @@ pub fn compile(study: &Study, capacities: &[Option<u32>]) -> Result<Problem> {
 /// The same rules, closures aside, on a ring whose hours divide the problem's.
 pub fn shortened(study: &Study, problem: &Problem, hours: u32) -> Problem {
     let clear = |row: &Row| Row { users: row.users.clone(), room: None, holders: Vec::new(), ..*row };
-    let (rows, width) = (problem.rows.iter().map(clear).collect(), problem.hour * hours as Steps);
+    let rows = problem.rows.iter().map(clear).collect();
+    let width = problem.hour * hours as Steps;
     let ring = Problem {
         horizon: Horizon::Ring,
         hours,

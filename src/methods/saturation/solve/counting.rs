@@ -50,7 +50,9 @@ pub struct Counting {
 impl Counting {
     pub fn new(problem: &Problem, train_sets: &[TrainSet]) -> Self {
         let mut scheduled = vec![0; problem.routes.len()];
-        problem.scheduled.iter().for_each(|demand| scheduled[demand.route] += 1);
+        for demand in &problem.scheduled {
+            scheduled[demand.route] += 1;
+        }
         let rows = (0..problem.rows.len()).into_par_iter();
         let limits = rows.flat_map_iter(|row| row_limits(problem, row.into(), &scheduled)).collect();
         let by_rows = Self::of(limits, problem.routes.len());
@@ -64,7 +66,8 @@ impl Counting {
 
     /// A convoy's limit, if it is tighter than its members' own.
     fn along(&self, problem: &Problem, line: SharedLine) -> Option<Limit> {
-        let (mut takes, mut enough) = (BTreeMap::new(), 0u32);
+        let mut takes = BTreeMap::new();
+        let mut enough = 0u32;
         for &(route, _) in &line.members {
             *takes.entry(route).or_default() += 1;
             enough = enough.saturating_add(self.most_alone(route));
@@ -80,7 +83,9 @@ impl Counting {
         limits.sort_by_key(|limit| limit.row);
         let mut by_route = vec![Vec::new(); routes];
         for (at, limit) in limits.iter().enumerate() {
-            limit.takes.keys().for_each(|&route| by_route[route].push(at));
+            for &route in limit.takes.keys() {
+                by_route[route].push(at);
+            }
         }
         Self { limits, by_route }
     }
@@ -99,7 +104,7 @@ impl Counting {
         limits.map(|limit| ((limit.room - limit.scheduled) / limit.takes[&route]) as u32).min().unwrap_or(u32::MAX)
     }
 
-    /// A limit that rules a bundle out, on top of so many extra trains on each route.
+    /// A limit that rules a set of trains out, on top of so many extra trains on each route.
     pub fn refusal(&self, counts: &[u32], set: &[RouteId]) -> Option<&Limit> {
         let mut touched = set.iter().flat_map(|&route| &self.by_route[route]).map(|&at| &self.limits[at]);
         touched.find(|limit| limit.used(counts) + limit.taken_by(set) > limit.room)
@@ -110,9 +115,9 @@ impl Counting {
         let mut takers = BTreeMap::<usize, Vec<(Var, i64)>>::new();
         for (var, set) in train_sets.into_iter().enumerate() {
             let touched: BTreeSet<usize> = set.iter().flat_map(|&route| &self.by_route[route]).copied().collect();
-            touched
-                .into_iter()
-                .for_each(|at| takers.entry(at).or_default().push((var.into(), self.limits[at].taken_by(set))));
+            for at in touched {
+                takers.entry(at).or_default().push((var.into(), self.limits[at].taken_by(set)));
+            }
         }
         takers.into_iter().map(|(at, terms)| (&self.limits[at], terms)).collect()
     }
@@ -122,7 +127,9 @@ impl Counting {
         let mut trial = counts.to_vec();
         let mut fits = |set: &&TrainSet| {
             let fits = self.refusal(&trial, set).is_none();
-            set.iter().filter(|_| fits).for_each(|&route| trial[route] += 1);
+            for &route in set.iter().filter(|_| fits) {
+                trial[route] += 1;
+            }
             fits
         };
         let in_order: Vec<bool> = live.iter().map(&mut fits).collect();
@@ -130,9 +137,12 @@ impl Counting {
         if in_order == possible {
             return Ok(in_order);
         }
-        let (mut program, all) = (Program::default(), live.len() as f64);
+        let mut program = Program::default();
+        let all = live.len() as f64;
         let gain = |at: usize| 1.0 + (all - at as f64) / (all * all + 1.0);
-        (0..live.len()).for_each(|at| _ = program.integer(gain(at), 0.0, f64::from(possible[at])));
+        for (at, &most) in possible.iter().enumerate() {
+            program.integer(gain(at), 0.0, f64::from(most));
+        }
         for (limit, terms) in self.takers(live.iter().copied()) {
             let left = limit.room - limit.used(counts);
             if terms.iter().map(|term| term.1).sum::<i64>() > left {
@@ -149,11 +159,14 @@ impl Counting {
     pub fn even_share(&self, train_sets: &[TrainSet], caps: &[f64]) -> Result<Vec<u32>> {
         let fits = self.overloaded().is_none();
         let open = train_sets.iter().zip(caps).filter(|(_, cap)| fits && **cap > 0.0).map(|(set, _)| set);
-        let (mut counts, mut live) = (vec![0; self.by_route.len()], open.collect::<Vec<_>>());
+        let mut counts = vec![0; self.by_route.len()];
+        let mut live = open.collect::<Vec<_>>();
         while !live.is_empty() {
             let mut admitted = self.admit(&counts, &live)?.into_iter();
             live.retain(|_| admitted.next() == Some(true));
-            live.iter().copied().flatten().for_each(|&route| counts[route] += 1);
+            for &route in live.iter().copied().flatten() {
+                counts[route] += 1;
+            }
         }
         Ok(counts)
     }
@@ -194,12 +207,15 @@ impl Counting {
 /// A row's limit in cells, and where its room is uneven or has ends, in trains too.
 fn row_limits(problem: &Problem, row: RowId, scheduled: &[i64]) -> Vec<Limit> {
     let blank = |unit| Limit { row, unit, room: 0, scheduled: 0, takes: BTreeMap::new() };
-    let (mut cells, mut trains) = (blank(Unit::Cells), blank(Unit::Trains));
+    let mut cells = blank(Unit::Cells);
+    let mut trains = blank(Unit::Trains);
     let uneven = problem.horizon != Horizon::Ring || problem.rows[row].room.is_some();
     let mut may_start = vec![false; if uneven { problem.width as usize } else { 0 }];
-    let (mut shortest, mut longest) = (UNLIMITED, 0);
+    let mut shortest = UNLIMITED;
+    let mut longest = 0;
     for &(route, at) in &problem.rows[row].users {
-        let (route_model, stage) = (&problem.routes[route], &problem.routes[route].stages[at]);
+        let route_model = &problem.routes[route];
+        let stage = &problem.routes[route].stages[at];
         let first = if at == 0 { &route_model.start_spans[..] } else { &[] };
         let first = first
             .iter()
@@ -214,7 +230,8 @@ fn row_limits(problem: &Problem, row: RowId, scheduled: &[i64]) -> Vec<Limit> {
                     *limit.takes.entry(route).or_default() += take;
                 }
             }
-            (shortest, longest) = (shortest.min(span.len), longest.max(span.len));
+            shortest = shortest.min(span.len);
+            longest = longest.max(span.len);
             if uneven {
                 mark_starts(problem, (route, at), span, at_arrival, &mut may_start);
             }
@@ -238,7 +255,9 @@ fn row_limits(problem: &Problem, row: RowId, scheduled: &[i64]) -> Vec<Limit> {
     for start in (first..=last).filter(|&start| may_start[start]) {
         let span = &mut left[start..start + shortest as usize];
         let fit = span.iter().copied().min().unwrap_or(0);
-        span.iter_mut().for_each(|room| *room -= fit);
+        for room in span.iter_mut() {
+            *room -= fit;
+        }
         trains.room += i64::from(fit);
     }
     vec![trains, cells]
@@ -246,7 +265,8 @@ fn row_limits(problem: &Problem, row: RowId, scheduled: &[i64]) -> Vec<Limit> {
 
 /// Marks each time at which a span of a stage could start, as far as the horizon and the obstacles on its leg say.
 fn mark_starts(problem: &Problem, (route, at): (RouteId, usize), span: Span, at_arrival: bool, may_start: &mut [bool]) {
-    let (route_model, stage) = (&problem.routes[route], &problem.routes[route].stages[at]);
+    let route_model = &problem.routes[route];
+    let stage = &problem.routes[route].stages[at];
     let earliest = stage.earliest + stage.min_dwell;
     let departures = match problem.horizon {
         Horizon::Ring => 0..problem.width,

@@ -4,7 +4,7 @@ use super::explain::{self, Refusal};
 use super::iteration_log::IterationLog;
 use super::milp::{Model, SOLVABLE_COLUMNS};
 use super::parallel_search::ParallelSearch;
-use super::{Prepared, Solved};
+use super::prepared::{Prepared, Solved};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::methods::saturation::results::Change;
@@ -34,7 +34,9 @@ pub fn saturate(
     control: &Control,
     emit: &mut dyn FnMut(Change),
 ) -> Result<Result<Solved, Refusal>> {
-    let (study, problem, train_sets) = (prepared.study, &prepared.problem, &prepared.train_sets);
+    let study = prepared.study;
+    let problem = &prepared.problem;
+    let train_sets = &prepared.train_sets;
     let model = Model::new(problem, train_sets, prepared.bound)?;
     let mut solution = match model.solve(&vec![(0, 0); train_sets.len()], control)? {
         Verdict::Solved(solution) => solution,
@@ -43,7 +45,8 @@ pub fn saturate(
         }
         _ => return Ok(Err(verdict(false))),
     };
-    let (mut live, mut pending) = (vec![true; train_sets.len()], ("scheduled", Vec::new()));
+    let mut live = vec![true; train_sets.len()];
+    let mut pending = ("scheduled", Vec::new());
     while live.contains(&true) {
         emit(log.record(
             pending.0,
@@ -58,7 +61,8 @@ pub fn saturate(
         let found = model.solve(&ranges, &control.with_share_of_time(0.5))?.solution();
         let proven = found.as_ref().is_some_and(|found| found.optimal);
         solution = found.unwrap_or(solution);
-        let (after, counts) = (model.set_counts(&solution), model.timetable(problem, &solution).counts());
+        let after = model.set_counts(&solution);
+        let counts = model.timetable(problem, &solution).counts();
         pending = ("offer", Vec::new());
         for (at, set) in train_sets.iter().enumerate() {
             if !live[at] {
@@ -76,7 +80,8 @@ pub fn saturate(
             pending.1.extend(prepared.offers(set, refusal.as_ref()));
         }
     }
-    let (mut timetable, mut bound) = (model.timetable(problem, &solution), None);
+    let mut timetable = model.timetable(problem, &solution);
+    let mut bound = None;
     if timetable.total_extra() < prepared.bound {
         control.report(0.9, "solving for the most trains in any split");
         let best = model.solve(&vec![(0, prepared.bound + 2); train_sets.len()], control)?.solution();
@@ -87,7 +92,8 @@ pub fn saturate(
             .filter(|best| best.total_extra() > timetable.total_extra());
         if let Some(better) = better.filter(|_| study.options.most) {
             emit(log.record(pending.0, timetable.changed_trains(problem), pending.1, &prepared.capacities));
-            (timetable, pending) = (better, ("most", Vec::new()));
+            timetable = better;
+            pending = ("most", Vec::new());
         }
     }
     let before = log.waiting(problem, &timetable);

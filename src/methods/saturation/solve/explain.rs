@@ -36,19 +36,23 @@ fn amount(study: &Study, problem: &Problem, limit: &Limit, units: i64) -> String
 pub fn overload(study: &Study, problem: &Problem, limit: &Limit) -> Refusal {
     let resource = problem.rows[limit.row].resource;
     let name = describe(study, resource).1;
-    let (room, need) = (amount(study, problem, limit, limit.room), amount(study, problem, limit, limit.scheduled));
+    let room = amount(study, problem, limit, limit.room);
+    let need = amount(study, problem, limit, limit.scheduled);
     let reason = format!("{name} has room for {room}, and the scheduled trains need {need}");
     Refusal { proven: true, resource: Some(resource), reason }
 }
 
 pub fn counted_out(study: &Study, problem: &Problem, limit: &Limit, counts: &[u32], set: &[RouteId]) -> Refusal {
     let row = &problem.rows[limit.row];
-    let (name, amount) = (describe(study, row.resource).1, |units| amount(study, problem, limit, units));
+    let name = describe(study, row.resource).1;
+    let amount = |units| amount(study, problem, limit, units);
     let beside = if row.holders.is_empty() && !study.options.keep_timetable { "" } else { " beside the fixed trains" };
-    let (used, need) = (limit.used(counts), limit.taken_by(set));
+    let used = limit.used(counts);
+    let need = limit.taken_by(set);
     let reason = match (row.resource, &limit.unit) {
         (_, Unit::Paths(line)) => {
-            let ((route, first), network) = (line.members[0], &study.network);
+            let (route, first) = line.members[0];
+            let network = &study.network;
             let stops = &network.routes[route].stops;
             let [from, to] =
                 [first, (first + line.stages).min(stops.len() - 1)].map(|at| &network.nodes[stops[at].node].id);
@@ -172,7 +176,9 @@ fn meeting(
     time: Steps,
     mut holders: Vec<Name>,
 ) -> String {
-    let (from, to, row) = (study.time_at(time), study.time_at(time + 1), &problem.rows[row]);
+    let from = study.time_at(time);
+    let to = study.time_at(time + 1);
+    let row = &problem.rows[row];
     let fixed = row.holders.iter().filter(|(during, _)| during.start < to && during.end > from);
     let during =
         fixed.clone().map(|(during, _)| (during.start, during.end)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));

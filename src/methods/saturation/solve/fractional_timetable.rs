@@ -118,9 +118,12 @@ impl FractionalTimetable {
     pub fn sweep(&mut self) -> u64 {
         let mut work = 0;
         for at in 0..self.paths.len() {
-            let (path, group) = (&self.paths[at], &self.groups[self.paths[at].group]);
+            let path = &self.paths[at];
+            let group = &self.groups[self.paths[at].group];
             let own = if group.scheduled { STIFFNESS } else { 0.0 };
-            let (mut profit, mut resisting, mut all) = (group.worth, own, own);
+            let mut profit = group.worth;
+            let mut resisting = own;
+            let mut all = own;
             for (cells, stiffness) in &path.cells {
                 for &pressure in &self.pressure[cells.start as usize..cells.end as usize] {
                     profit -= pressure.max(0.0);

@@ -36,7 +36,8 @@ impl Grid {
     /// A span's cells, in as many pieces as its wrapping takes.
     #[inline(always)]
     pub fn pieces(&self, span: Span) -> impl Iterator<Item = Range<usize>> + use<> {
-        let (width, row) = (self.width, usize::from(span.row) * self.width);
+        let width = self.width;
+        let row = usize::from(span.row) * self.width;
         let mut at = if (span.start as usize) < width {
             span.start as usize
         } else {
@@ -44,8 +45,10 @@ impl Grid {
         };
         let mut left = span.len as usize;
         std::iter::from_fn(move || {
-            let (start, len) = (row + at, left.min(width - at));
-            (at, left) = (0, left - len);
+            let start = row + at;
+            let len = left.min(width - at);
+            at = 0;
+            left -= len;
             (len > 0).then_some(start..start + len)
         })
     }
@@ -66,7 +69,9 @@ impl Grid {
     #[inline]
     pub fn release(&mut self, span: Span) {
         for room in self.pieces(span) {
-            self.room[room].iter_mut().for_each(|left| *left = left.wrapping_add(1));
+            for left in &mut self.room[room] {
+                *left = left.wrapping_add(1);
+            }
         }
     }
 
@@ -92,10 +97,12 @@ impl Grid {
     /// Writes what each cell of a span would cost one more train. Returns false only if all are free.
     #[inline(always)]
     pub fn prices(&self, span: Span, least: i16, out: &mut [i32]) -> bool {
-        let (mut at, mut any) = (0, [0; LANES]);
+        let mut at = 0;
+        let mut any = [0; LANES];
         for cells in self.pieces(span) {
             let len = cells.len();
-            let (room, weight) = (vectors(&self.room[cells.start..], len), vectors(&self.weight[cells.start..], len));
+            let room = vectors(&self.room[cells.start..], len);
+            let weight = vectors(&self.weight[cells.start..], len);
             for ((out, &room), &weight) in vectors_mut(&mut out[at..], len).iter_mut().zip(room).zip(weight) {
                 for lane in 0..LANES {
                     let price = weight[lane].max(least) & -i16::from(room[lane] <= 0);

@@ -3,9 +3,10 @@
 use super::explain::{self, Refusal};
 use super::iteration_log::IterationLog;
 use super::parallel_search::{Failure, ParallelSearch};
+use super::prepared::{Prepared, Solved, share_of_time};
 use super::repeat_short_horizon::{Aim, Ring, Rings};
 use super::snapshot::ChangedTrains;
-use super::{Prepared, Solved, price_bound, share_of_time, uneven_split};
+use super::{price_bound, uneven_split};
 use crate::control::Control;
 use crate::error::Result;
 use crate::methods::saturation::results::{Change, Offer};
@@ -20,7 +21,8 @@ pub fn saturate(
     control: &Control,
     emit: &mut dyn FnMut(Change),
 ) -> Result<Result<Solved, Refusal>> {
-    let (options, whole) = (&prepared.study.options, control);
+    let options = &prepared.study.options;
+    let whole = control;
     // On a uniform horizon, fractions of trains spread out evenly, and then only counting limits them.
     let proves = options.prove && !prepared.problem.is_uniform();
     let control = &whole.phase(0.0, if proves { 0.5 } else { 1.0 });
@@ -28,7 +30,8 @@ pub fn saturate(
     control.report(0.0, "timetabling the scheduled trains");
     let first_ring = rings.schedule(prepared, control);
     let split = if options.most { 0.35 } else { 0.95 };
-    let (evenly, mut live) = (control.phase(0.0, split), (0..prepared.train_sets.len()).collect::<Vec<_>>());
+    let evenly = control.phase(0.0, split);
+    let mut live = (0..prepared.train_sets.len()).collect::<Vec<_>>();
     let packing = if first_ring.is_some() && !live.is_empty() { 0.55 } else { 0.0 };
     // An iteration is recorded when the next begins, because the last one takes the squeezed timetable.
     let mut pending = Some(("scheduled", Vec::new()));
@@ -106,7 +109,8 @@ fn iteration(
     live: &mut Vec<usize>,
     control: &Control,
 ) -> Result<Vec<Offer>> {
-    let (study, problem) = (prepared.study, &prepared.problem);
+    let study = prepared.study;
+    let problem = &prepared.problem;
     let mut counts = search.counts();
     let possible: Vec<usize> = live.iter().copied().filter(|&at| prepared.caps[at] > 0.0).collect();
     let admitted =
@@ -140,7 +144,9 @@ fn iteration(
             live.retain(|&other| other != at);
             search.drop_reserves(set[0]);
         } else {
-            set.iter().for_each(|&route| counts[route] += 1);
+            for &route in set {
+                counts[route] += 1;
+            }
         }
         offers.push((at, prepared.offers(set, refusal.as_ref())));
     }

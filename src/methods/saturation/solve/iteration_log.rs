@@ -30,7 +30,9 @@ impl<'a> IterationLog<'a> {
         let fixed = study.fixed.iter().flat_map(|train| train.legs(network));
         let fixed = fixed.filter(|leg| (study.options.from..study.end()).contains(&leg.entry)).map(|leg| leg.link);
         let scheduled = problem.scheduled.iter().flat_map(|demand| network.routes[demand.route].links());
-        fixed.chain(scheduled).for_each(|link| entries[network.counted_as(link)] += 1);
+        for link in fixed.chain(scheduled) {
+            entries[network.counted_as(link)] += 1;
+        }
         Self {
             study,
             fixed_names: study.kept.trains.iter().map(|train| &*train.name).collect(),
@@ -51,7 +53,8 @@ impl<'a> IterationLog<'a> {
     }
 
     fn train(&self, number: TrainNumber, plan: &Plan) -> Train {
-        let (options, route) = (&self.study.options, &self.study.network.routes[number.route]);
+        let options = &self.study.options;
+        let route = &self.study.network.routes[number.route];
         let calls = route.stops.iter().zip(plan.iter());
         Train {
             name: self.name(number),
@@ -75,8 +78,11 @@ impl<'a> IterationLog<'a> {
         mut offers: Vec<Offer>,
         capacities: &[Option<u32>],
     ) -> Change {
-        let (mut added, mut retimed, mut removed) = (Vec::new(), Vec::new(), Vec::new());
-        let (network, counts) = (&self.study.network, changed_trains.counts);
+        let mut added = Vec::new();
+        let mut retimed = Vec::new();
+        let mut removed = Vec::new();
+        let network = &self.study.network;
+        let counts = changed_trains.counts;
         for (route, &now) in with_ids::<RouteId, _>(&counts) {
             let before = self.plans[1][route].len();
             if before != now as usize {
@@ -88,7 +94,8 @@ impl<'a> IterationLog<'a> {
             }
         }
         for (number, plan) in changed_trains.trains {
-            let (train, known) = (self.train(number, &plan), &mut self.plans[usize::from(number.extra)][number.route]);
+            let train = self.train(number, &plan);
+            let known = &mut self.plans[usize::from(number.extra)][number.route];
             match known.get_mut(number.nth) {
                 Some(old) if *old == plan => {}
                 Some(old) => {
@@ -109,7 +116,9 @@ impl<'a> IterationLog<'a> {
             retimed: retimed.len() as u32,
             removed: removed.len() as u32,
         };
-        offers.iter_mut().for_each(|offer| offer.iteration = self.iterations);
+        for offer in &mut offers {
+            offer.iteration = self.iterations;
+        }
         let loads = self.changed_loads(capacities);
         self.iterations += 1;
         added.append(&mut retimed);
@@ -117,7 +126,8 @@ impl<'a> IterationLog<'a> {
     }
 
     fn changed_loads(&mut self, capacities: &[Option<u32>]) -> Vec<Load> {
-        let (network, trains) = (&self.study.network, &self.entries);
+        let network = &self.study.network;
+        let trains = &self.entries;
         let changed = |&(id, _): &(LinkId, _)| self.loads[id].replace((trains[id], capacities[id])) != self.loads[id];
         let load = |(id, link): (LinkId, &Link)| Load {
             iteration: self.iterations,

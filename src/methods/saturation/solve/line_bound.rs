@@ -21,18 +21,22 @@ pub struct SharedLine {
 /// Each route whole, and each longest piece that several share.
 pub fn all(problem: &Problem, routes: &BTreeSet<RouteId>) -> Vec<SharedLine> {
     let kind = |(route, at): (RouteId, usize)| problem.routes[route].stages.get(at).map(Stage::rules);
-    let (mut alike, mut lines) = (FxHashMap::<_, Vec<(RouteId, usize)>>::default(), BTreeSet::new());
+    let mut alike = FxHashMap::<_, Vec<(RouteId, usize)>>::default();
+    let mut lines = BTreeSet::new();
     for &route in routes {
         let stages = problem.routes[route].stages.len();
         lines.insert(SharedLine { members: vec![(route, 0)], stages });
-        (0..stages).for_each(|at| alike.entry(kind((route, at))).or_default().push((route, at)));
+        for at in 0..stages {
+            alike.entry(kind((route, at))).or_default().push((route, at));
+        }
     }
     for members in alike.into_values().filter(|members| members.len() > 1) {
         let agree = |&offset: &isize| {
             let mut kinds = members.iter().map(|&(route, at)| kind((route, at.checked_add_signed(offset)?)));
             kinds.next().flatten().is_some_and(|first| kinds.all(|other| other == Some(first)))
         };
-        let (before, after) = ((1..).map(|by| -by).take_while(agree).count(), (1..).take_while(agree).count());
+        let before = (1..).map(|by| -by).take_while(agree).count();
+        let after = (1..).take_while(agree).count();
         let members = members.iter().map(|&(route, at)| (route, at - before)).collect();
         lines.insert(SharedLine { members, stages: before + 1 + after });
     }
@@ -90,23 +94,30 @@ impl SharedLine {
     pub fn most(&self, problem: &Problem, enough: u32) -> Option<(u32, RowId)> {
         let (route, first) = self.members[0];
         let stages = &problem.routes[route].stages[first..first + self.stages];
-        let (mut earliest, mut last_entry, mut last_exit, mut patience) = (UNLIMITED, 0, 0, 0);
+        let mut earliest = UNLIMITED;
+        let mut last_entry = 0;
+        let mut last_exit = 0;
+        let mut patience = 0;
         for &(route, at) in &self.members {
             let route_model = &problem.routes[route];
-            let (ahead, slack) = (route_model.stages[at].earliest, route_model.slack(true, UNLIMITED));
+            let ahead = route_model.stages[at].earliest;
+            let slack = route_model.slack(true, UNLIMITED);
             let last = ahead + problem.extra_demand(route).starts.end - 1;
             let overrun = if problem.horizon == Horizon::Open { slack } else { 0 };
             earliest = earliest.min(ahead);
             last_entry = last_entry.max(last + if at == 0 { 0 } else { overrun });
-            (last_exit, patience) = (last_exit.max(last + overrun), patience.max(slack));
+            last_exit = last_exit.max(last + overrun);
+            patience = patience.max(slack);
         }
         let point = |stage| point(problem, stage, earliest - stages[0].earliest);
         let mut points: Vec<ControlPoint> = stages.iter().map(point).collect();
         let (mut late, mut at): (Vec<Steps>, usize) = (vec![0; points.len()], 0);
         while late[0] <= last_entry - earliest && late[at] <= last_exit - earliest {
-            let (point, before) = (&mut points[at], at.saturating_sub(1));
+            let point = &mut points[at];
+            let before = at.saturating_sub(1);
             late[at] = late[at].max(late[before]);
-            let (arrival, departure) = (point.on_time - point.stage.min_dwell + late[before], point.on_time + late[at]);
+            let arrival = point.on_time - point.stage.min_dwell + late[before];
+            let departure = point.on_time + late[at];
             if let Some((later, row)) = point.departure_delay(problem, departure) {
                 late[at] += later - departure;
                 point.held = (point.held.0 + i64::from(later - departure), Some(row));
@@ -119,11 +130,14 @@ impl SharedLine {
                 late[before] += too_early;
                 at = before;
             } else if late[at] - late[0] > patience {
-                (late[0], at) = (late[at] - patience, 0);
+                late[0] = late[at] - patience;
+                at = 0;
             } else if at + 1 < late.len() {
                 at += 1;
             } else if late[at] <= last_exit - earliest {
-                points.iter_mut().zip(&late).for_each(|(point, late)| point.gone.push(point.on_time + late));
+                for (point, late) in points.iter_mut().zip(&late) {
+                    point.gone.push(point.on_time + late);
+                }
                 at = 0;
                 if points[0].gone.len() >= enough as usize {
                     return None;

@@ -59,7 +59,7 @@ struct Commodity {
 
 pub struct Model {
     pub program: Program,
-    /// How many of each bundle run.
+    /// How many of each set of trains run.
     train_sets: Vec<Var>,
     scheduled: Vec<Commodity>,
     extra: BTreeMap<RouteId, Commodity>,
@@ -107,12 +107,14 @@ impl Model {
         Ok(Self { program: builder.program, train_sets: counts, scheduled, extra })
     }
 
-    /// Solves with each bundle's count in a range. Among equal totals, earlier bundles win.
+    /// Solves with each set of trains's count in a range. Among equal totals, earlier bundles win.
     pub fn solve(&self, ranges: &[(u32, u32)], control: &Control) -> Result<Verdict> {
-        let (mut program, all) = (self.program.clone(), ranges.len() as f64);
+        let mut program = self.program.clone();
+        let all = ranges.len() as f64;
         for (at, (&var, &(low, high))) in self.train_sets.iter().zip(ranges).enumerate() {
             let column = &mut program.columns[var];
-            (column.low, column.high) = (low.into(), high.into());
+            column.low = low.into();
+            column.high = high.into();
             if high == low + 1 {
                 column.gain += (all - at as f64) / (all * all + 1.0);
             }
@@ -128,7 +130,9 @@ impl Model {
         let mut flow = solution.values.clone();
         let scheduled = self.scheduled.iter().flat_map(|commodity| commodity.plans(&mut flow)).collect();
         let mut extra = vec![Vec::new(); problem.routes.len()];
-        self.extra.iter().for_each(|(&route, commodity)| extra[route] = commodity.plans(&mut flow));
+        for (&route, commodity) in &self.extra {
+            extra[route] = commodity.plans(&mut flow);
+        }
         Snapshot { scheduled, extra }
     }
 }
@@ -139,7 +143,9 @@ impl Commodity {
         let mut plans = Vec::new();
         for &(start, var, first) in &self.starts {
             for _ in 0..flow[var] as usize {
-                let (mut plan, mut time, mut at) = (Vec::<[Steps; 2]>::new(), start, Some(first));
+                let mut plan = Vec::<[Steps; 2]>::new();
+                let mut time = start;
+                let mut at = Some(first);
                 while let Some((state, moves)) = at.map(|at| &self.states[at]) {
                     match plan.get_mut(state.stage) {
                         Some(times) => times[1] = time,
@@ -147,7 +153,8 @@ impl Commodity {
                     }
                     let Some(next) = moves.iter().find(|next| flow[next.var] > 0.5) else { break };
                     flow[next.var] -= 1.0;
-                    (time, at) = (time + next.takes, next.to);
+                    time += next.takes;
+                    at = next.to;
                 }
                 plans.push(plan.into());
             }
@@ -164,13 +171,17 @@ impl Builder<'_> {
         let room = cells.iter().map(|&(row, time)| f64::from(self.problem.room(row, time))).fold(most, f64::min);
         let var = (room > 0.0).then(|| self.program.integer(0.0, 0.0, room))?;
         self.coefficients += COLUMN_WEIGHT + cells.len();
-        cells.into_iter().for_each(|cell| self.cells.entry(cell).or_default().push((var, 1.0)));
+        for cell in cells {
+            self.cells.entry(cell).or_default().push((var, 1.0));
+        }
         Some(var)
     }
 
     fn commodity(&mut self, demand: &Demand, most: f64) -> Result<Commodity> {
-        let (problem, route_model) = (self.problem, &self.problem.routes[demand.route]);
-        let (mut commodity, mut index) = (Commodity::default(), FxHashMap::<State, usize>::default());
+        let problem = self.problem;
+        let route_model = &self.problem.routes[demand.route];
+        let mut commodity = Commodity::default();
+        let mut index = FxHashMap::<State, usize>::default();
         let mut balance: Vec<Vec<(Var, f64)>> = Vec::new();
         let mut reach =
             |state: State, var: Var, states: &mut Vec<(State, Vec<Move>)>, balance: &mut Vec<Vec<(Var, f64)>>| {
@@ -205,14 +216,18 @@ impl Builder<'_> {
             }
             at += 1;
         }
-        balance.into_iter().for_each(|terms| _ = self.program.exactly(terms, 0.0));
+        for terms in balance {
+            self.program.exactly(terms, 0.0);
+        }
         Ok(commodity)
     }
 
     /// The ways on from a state. Leaving comes before holding, so that tracing a train always ends.
     fn moves(&self, demand: &Demand, state: State) -> Vec<(Steps, Option<State>, Vec<Span>)> {
-        let (problem, route_model) = (self.problem, &self.problem.routes[demand.route]);
-        let (stage, limit) = (&route_model.stages[state.stage], route_model.wait_limit.filter(|_| demand.extra));
+        let problem = self.problem;
+        let route_model = &self.problem.routes[demand.route];
+        let stage = &route_model.stages[state.stage];
+        let limit = route_model.wait_limit.filter(|_| demand.extra);
         let (shortest, longest) = stage.dwells(state.mode);
         let mut moves = Vec::new();
         let stand = |dwell: Steps, wait: Steps| {
@@ -237,7 +252,9 @@ impl Builder<'_> {
                     leg.spans.iter().map(|span| span.from(state.time)).collect(),
                 ));
             }
-            moves.extend((longest == UNLIMITED).then(|| stand(1, 1)));
+            if longest == UNLIMITED {
+                moves.push(stand(1, 1));
+            }
         }
         let allowed = |next: &State| {
             let stage = &route_model.stages[next.stage];

@@ -44,12 +44,15 @@ fn peaks(study: &Study, width: Steps, holds: &[Range<Seconds>]) -> Vec<i32> {
     let mut edges: Vec<(Seconds, i32)> = holds.iter().flat_map(|hold| [(hold.start, 1), (hold.end, -1)]).collect();
     edges.sort_unstable();
     let cell = |time: Seconds| (time - study.options.from).0.div_euclid(study.options.step.0.0);
-    let (mut peaks, mut level) = (vec![0; width as usize], 0);
+    let mut peaks = vec![0; width as usize];
+    let mut level = 0;
     for pair in edges.windows(2) {
         level += pair[0].1;
         if level > 0 && pair[0].0 < pair[1].0 {
             let cells = cell(pair[0].0).max(0)..=cell(pair[1].0 - INSTANT).min(i64::from(width) - 1);
-            cells.for_each(|at| peaks[at as usize] = level.max(peaks[at as usize]));
+            for at in cells {
+                peaks[at as usize] = level.max(peaks[at as usize]);
+            }
         }
     }
     peaks

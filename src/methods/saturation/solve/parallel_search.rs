@@ -53,11 +53,14 @@ pub struct ParallelSearch {
 impl ParallelSearch {
     /// Starts from a timetable, which may be empty.
     pub fn new(problem: Arc<Problem>, from: &Snapshot, effort: f64, control: &Control) -> Self {
-        let (routes, cells) = (problem.routes.len(), problem.rows.len() * problem.width as usize);
+        let routes = problem.routes.len();
+        let cells = problem.rows.len() * problem.width as usize;
         let mut leader = Search::new(problem.clone(), control.seed);
-        problem.scheduled.iter().for_each(|demand| _ = leader.add_slot(demand.clone()));
-        let (mut numbers, mut accepted) =
-            (problem.scheduled_numbers().map(Some).collect::<Vec<_>>(), vec![Vec::new(); routes]);
+        for demand in &problem.scheduled {
+            leader.add_slot(demand.clone());
+        }
+        let mut numbers = problem.scheduled_numbers().map(Some).collect::<Vec<_>>();
+        let mut accepted = vec![Vec::new(); routes];
         for (train, plan) in with_ids(&from.scheduled) {
             leader.set(train, Some(plan.clone()));
         }
@@ -126,7 +129,8 @@ impl ParallelSearch {
     pub fn hold_in_reserve(&mut self) {
         std::mem::swap(&mut self.accepted, &mut self.reserves);
         for &train in self.reserves.iter().flatten() {
-            (self.leader.slots[train].reserve, self.numbers[train]) = (true, None);
+            self.leader.slots[train].reserve = true;
+            self.numbers[train] = None;
         }
     }
 
@@ -246,7 +250,9 @@ impl ParallelSearch {
         {
             placed += 1;
         }
-        let (mut spent, mut quantum, mut in_step) = (0, SOLO, false);
+        let mut spent = 0;
+        let mut quantum = SOLO;
+        let mut in_step = false;
         let mut winner =
             (placed == trains.len() && self.leader.repair(SOLO * trains.len().min(1000) as u64, false)).then_some(0);
         while winner.is_none() && placed == trains.len() && spent < budget && !control.should_stop() {
@@ -295,9 +301,13 @@ impl ParallelSearch {
                 helper.set(train, self.leader.slots[train].plan.clone());
                 helper.slots[train].reserve = self.leader.slots[train].reserve;
             }
-            open.iter().for_each(|(train, before)| _ = helper.set(*train, before.clone()));
+            for (train, before) in &open {
+                helper.set(*train, before.clone());
+            }
             helper.commit();
-            open.iter().for_each(|&(train, _)| _ = helper.set(train, self.leader.slots[train].plan.clone()));
+            for &(train, _) in &open {
+                helper.set(train, self.leader.slots[train].plan.clone());
+            }
             helper.blame.fill(0);
         }
         self.stale.clear();

@@ -68,7 +68,8 @@ impl Planner {
 
     /// The cheapest plan and its cost. None only if the horizon has no place for the train.
     pub fn plan(&mut self, problem: &Problem, grid: &Grid, query: &Query) -> Option<(Plan, i32)> {
-        let (route_model, first) = (query.route_model, query.starts.start);
+        let route_model = query.route_model;
+        let first = query.starts.start;
         let mut width = (query.starts.len() as Steps + query.slack).min(WIDEST);
         if problem.horizon == Horizon::Closed {
             width = width.min(problem.end() - route_model.journey - first + 1);
@@ -90,7 +91,8 @@ impl Planner {
         let stride = if query.goal == Goal::Exact { 1 } else { (limit as usize / 4).max(1) };
         let noise = if let Goal::Cheap(noise) = query.goal { noise } else { 0 };
         let costly_stops = if route_model.stop_cost > 0 { limit.min(3) } else { 0 };
-        let (floor, starts) = (best.1, query.starts.len().min(width));
+        let floor = best.1;
+        let starts = query.starts.len().min(width);
         best.1 = NEVER;
         for start in (noise as usize % stride.min(starts)..starts).step_by(stride) {
             for stops in 0..=costly_stops {
@@ -124,7 +126,8 @@ impl Planner {
     #[inline(always)]
     fn add_spans(&mut self, grid: &Grid, goal: Goal, spans: &[Span], time: Steps, costs: &mut [i32], width: usize) {
         for span in spans {
-            let (len, prices) = (span.len as usize, &mut self.scratch);
+            let len = span.len as usize;
+            let prices = &mut self.scratch;
             self.work += (width + len) as u64 + 16;
             reserve(prices, width + len);
             let window = Span { len: span.len + width as Steps - 1, ..span.from(time) };
@@ -134,7 +137,9 @@ impl Planner {
             }
             if let Goal::Brief(own) = goal {
                 let in_row = own[own.partition_point(|own| own.row < span.row)..].iter();
-                in_row.take_while(|own| own.row == span.row).for_each(|&own| grid.waive(own, window, &mut prices[1..]));
+                for &own in in_row.take_while(|own| own.row == span.row) {
+                    grid.waive(own, window, &mut prices[1..]);
+                }
             }
             if len <= 8 {
                 for shift in 1..=len {
@@ -155,9 +160,11 @@ impl Planner {
         let stages = &query.route_model.stages;
         let mut plan = vec![[0; 2]; stages.len()];
         for (at, stage) in stages.iter().enumerate().rev() {
-            let (layer, (shortest, longest)) = (&self.layers[at], stage.dwells(mode));
+            let layer = &self.layers[at];
+            let (shortest, longest) = stage.dwells(mode);
             let cost_of = |wait: usize| {
-                let (arrival, dwell) = (late - wait, stage.min_dwell as usize + wait);
+                let arrival = late - wait;
+                let dwell = stage.min_dwell as usize + wait;
                 let stay = match dwell {
                     0 => layer.passing[offset + arrival],
                     _ => layer.standing[offset + arrival + dwell] - layer.standing[offset + arrival],
@@ -172,7 +179,8 @@ impl Planner {
             plan[at] = [departure - stage.min_dwell - wait as Steps, departure];
             late -= wait;
             if let Some(before) = at.checked_sub(1) {
-                let (earlier, stage) = (&self.layers[before], &stages[before]);
+                let earlier = &self.layers[before];
+                let stage = &stages[before];
                 let came_by = |own: usize| {
                     let left = late.checked_sub((stage.leg(own, mode).run - stage.leg(0, 0).run) as usize)?;
                     let cost = earlier.depart[own][left] + earlier.legs[2 * own + mode][offset + left];
@@ -188,8 +196,10 @@ impl Planner {
 /// Fills the layers with what starting, standing, passing and running cost at each lateness.
 #[multiversion(targets("x86_64+avx2"))]
 fn price(planner: &mut Planner, problem: &Problem, grid: &Grid, query: &Query, width: usize) {
-    let (route_model, first) = (query.route_model, query.starts.start);
-    let (mut layers, mut starting) = (std::mem::take(&mut planner.layers), std::mem::take(&mut planner.starting));
+    let route_model = query.route_model;
+    let first = query.starts.start;
+    let mut layers = std::mem::take(&mut planner.layers);
+    let mut starting = std::mem::take(&mut planner.starting);
     layers.resize_with(layers.len().max(route_model.stages.len()), Layer::default);
     fill(&mut starting, width, 0);
     if let Goal::Cheap(noise) = query.goal {
@@ -200,7 +210,8 @@ fn price(planner: &mut Planner, problem: &Problem, grid: &Grid, query: &Query, w
     planner.add_spans(grid, query.goal, route_model.first_spans(query.extra), first, &mut starting, width);
     starting[query.starts.len().min(width)..width].fill(NEVER);
     for (stage, layer) in route_model.stages.iter().zip(&mut layers) {
-        let (arrival, steps) = (first + stage.earliest, width + stage.min_dwell as usize);
+        let arrival = first + stage.earliest;
+        let steps = width + stage.min_dwell as usize;
         if stage.max_dwell > 0 {
             fill(&mut layer.standing, steps + 1, query.wait_cost);
             for &row in &stage.stands {
@@ -214,11 +225,9 @@ fn price(planner: &mut Planner, problem: &Problem, grid: &Grid, query: &Query, w
                 );
             }
             if stage.stands.is_empty() {
-                layer
-                    .standing
-                    .iter_mut()
-                    .zip(0..=steps as i32)
-                    .for_each(|(cost, steps)| *cost = steps * query.wait_cost);
+                for (cost, steps) in layer.standing.iter_mut().zip(0..=steps as i32) {
+                    *cost = steps * query.wait_cost;
+                }
             } else {
                 layer.standing[0] = 0;
                 running(&mut layer.standing[..=steps], 0, |sum, cost| sum.wrapping_add(cost.min(BARRED.into())));
@@ -245,18 +254,21 @@ fn price(planner: &mut Planner, problem: &Problem, grid: &Grid, query: &Query, w
     }
     if problem.horizon == Horizon::Open {
         let in_time = (problem.end() - first - route_model.stages[0].min_dwell).max(0) as usize;
-        layers[0]
-            .legs
-            .iter_mut()
-            .for_each(|costs| costs.iter_mut().take(width).skip(in_time).for_each(|cost| *cost = NEVER));
+        for costs in &mut layers[0].legs {
+            for cost in costs.iter_mut().take(width).skip(in_time) {
+                *cost = NEVER;
+            }
+        }
     }
-    (planner.layers, planner.starting) = (layers, starting);
+    planner.layers = layers;
+    planner.starting = starting;
 }
 
 /// The cheapest plan whose lateness stays in a window, if it costs less than `ceiling`.
 #[multiversion(targets("x86_64+avx2"))]
 fn cheapest(planner: &mut Planner, query: &Query, window: Range<usize>, ceiling: i32) -> Option<(Plan, i32)> {
-    let (stages, width) = (&query.route_model.stages, window.len());
+    let stages = &query.route_model.stages;
+    let width = window.len();
     for arrive in &mut planner.layers[0].arrive[..stages[0].modes()] {
         reserve(arrive, width);
         arrive[..width].copy_from_slice(&planner.starting[window.clone()]);
@@ -308,8 +320,10 @@ fn dwell(
     minima: &mut Vec<i32>,
     spare: &mut Vec<i32>,
 ) {
-    let (arrive, depart) = (&layer.arrive[mode], &mut layer.depart[mode]);
-    let (width, (shortest, longest)) = (window.len(), stage.dwells(mode));
+    let arrive = &layer.arrive[mode];
+    let depart = &mut layer.depart[mode];
+    let width = window.len();
+    let (shortest, longest) = stage.dwells(mode);
     if shortest == 0 {
         reserve(depart, width);
         let inputs = [arrive, &layer.passing[window.start..]];

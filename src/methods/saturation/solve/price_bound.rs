@@ -4,10 +4,10 @@
 //! scheduled trains must pay, plus what extra trains could gain by costing under one train each.
 //! That holds for any prices, and the costs are worked out in whole numbers, so the search for good ones cannot make it wrong.
 
-use super::Prepared;
 use super::fractional_timetable::FractionalTimetable;
 use super::grid::{BARRED, Grid};
 use super::planner::{Goal, Planner, Query, WIDEST};
+use super::prepared::Prepared;
 use super::problem::{Demand, Horizon, Plan, Problem, RouteModel, Steps, UNLIMITED};
 use super::snapshot::Snapshot;
 use crate::control::Control;
@@ -66,7 +66,9 @@ impl Group {
 
 /// The groups, and a pool that holds the timetable.
 fn begin(prepared: &Prepared, timetable: &Snapshot, empty: &Grid) -> Option<(Vec<Group>, FractionalTimetable)> {
-    let (problem, mut groups, mut plans) = (&*prepared.problem, Vec::new(), Vec::new());
+    let problem = &*prepared.problem;
+    let mut groups = Vec::new();
+    let mut plans = Vec::new();
     for same in problem.scheduled.chunk_by(|a, b| (a.route, &a.starts) == (b.route, &b.starts)) {
         let own = &timetable.scheduled[plans.len()..][..same.len()];
         plans.extend(own.iter().map(|plan| (groups.len(), plan.clone())));
@@ -83,7 +85,9 @@ fn begin(prepared: &Prepared, timetable: &Snapshot, empty: &Grid) -> Option<(Vec
         empty,
         groups.iter().map(|group| (!group.demand.extra).then_some(group.trains)),
     );
-    plans.into_iter().for_each(|(at, plan)| groups[at].add_to(&mut fractions, empty, at, plan, 1.0));
+    for (at, plan) in plans {
+        groups[at].add_to(&mut fractions, empty, at, plan, 1.0);
+    }
     Some((groups, fractions))
 }
 
@@ -91,7 +95,8 @@ fn begin(prepared: &Prepared, timetable: &Snapshot, empty: &Grid) -> Option<(Vec
 fn bound_at(room_worth: i64, groups: &[Group], cheapest: &[Option<i32>]) -> f64 {
     let costs = || groups.iter().zip(cheapest).filter_map(|(group, cost)| Some((group, i64::from((*cost)?))));
     let paid = costs().filter(|(group, _)| !group.demand.extra).map(|(group, cost)| i64::from(group.trains) * cost);
-    let (left, extra) = (room_worth - paid.sum::<i64>(), || costs().filter(|(group, _)| group.demand.extra));
+    let left = room_worth - paid.sum::<i64>();
+    let extra = || costs().filter(|(group, _)| group.demand.extra);
     let with_train_worth = |worth: i64| {
         let gains = extra().map(|(group, cost)| i64::from(group.trains) * (worth - cost).max(0));
         (left + gains.sum::<i64>()) as f64 / worth as f64
@@ -101,13 +106,17 @@ fn bound_at(room_worth: i64, groups: &[Group], cheapest: &[Option<i32>]) -> f64 
 
 /// The best bound that it reaches, or none if the problem is too wide.
 pub fn bound(prepared: &Prepared, timetable: &Snapshot, control: &Control) -> Option<u32> {
-    let (problem, mut grid) = (&*prepared.problem, Grid::new(&prepared.problem));
+    let problem = &*prepared.problem;
+    let mut grid = Grid::new(&prepared.problem);
     let (groups, mut fractions) = begin(prepared, timetable, &grid)?;
     let cells = grid.room.len();
     let room = std::mem::replace(&mut grid.room, vec![0; cells]);
     let windows: Vec<_> =
         groups.iter().enumerate().flat_map(|(at, group)| group.windows().map(move |starts| (at, starts))).collect();
-    let (budget, mut work, mut best, mut settled) = (BUDGET * prepared.study.options.effort, 0, prepared.bound, 0);
+    let budget = BUDGET * prepared.study.options.effort;
+    let mut work = 0;
+    let mut best = prepared.bound;
+    let mut settled = 0;
     while best > timetable.total_extra() && settled < SETTLED && (work as f64) < budget && !control.should_stop() {
         control.report(work as f64 / budget, format!("proving: at most {best} extra"));
         for ((weight, price), &room) in grid.weight.iter_mut().zip(fractions.prices()).zip(&room) {

@@ -138,17 +138,24 @@ impl RouteModel {
 
     /// The cells that a train takes from its arrival at a stage up to its next arrival.
     pub fn visit_stage(&self, plan: &[[Steps; 2]], extra: bool, at: usize, mut visit: impl FnMut(Span)) {
-        let (stage, [arrival, departure]) = (&self.stages[at], plan[at]);
+        let stage = &self.stages[at];
+        let [arrival, departure] = plan[at];
         if at == 0 {
-            self.first_spans(extra).iter().for_each(|span| visit(span.from(arrival)));
+            for span in self.first_spans(extra) {
+                visit(span.from(arrival));
+            }
         }
         stage.dwell_spans(arrival, departure - arrival).for_each(&mut visit);
         let next_mode = self.stages.get(at + 1).map_or(0, |next| next.mode(plan[at + 1]));
-        stage.leg(stage.mode(plan[at]), next_mode).spans.iter().for_each(|span| visit(span.from(departure)));
+        for span in &stage.leg(stage.mode(plan[at]), next_mode).spans {
+            visit(span.from(departure));
+        }
     }
 
     pub fn visit(&self, plan: &[[Steps; 2]], extra: bool, mut visit: impl FnMut(Span)) {
-        (0..self.stages.len()).for_each(|at| self.visit_stage(plan, extra, at, &mut visit));
+        for at in 0..self.stages.len() {
+            self.visit_stage(plan, extra, at, &mut visit);
+        }
     }
 
     pub fn waiting(&self, plan: &[[Steps; 2]]) -> Steps {

@@ -1,11 +1,10 @@
 //! For each resource that stopped a route, and each closure, the study with that one relaxed.
 
-use super::Prepared;
 use super::explain::describe;
-use crate::railway::occupation::resource::Resource;
-
+use super::prepared::Prepared;
 use crate::methods::saturation::results::Offer;
 use crate::methods::saturation::study::Study;
+use crate::railway::occupation::resource::Resource;
 use crate::railway::time::Seconds;
 
 pub struct Relaxed {
@@ -46,7 +45,9 @@ fn relax(study: &mut Study, resource: Resource) -> Option<String> {
             format!("another track at {name}")
         }
         Resource::Stretch(stretch) => {
-            study.network.stretches[stretch].links.clone().into_iter().for_each(|link| study.network.double(link));
+            for link in study.network.stretches[stretch].links.clone() {
+                study.network.double(link);
+            }
             format!("a second track on {}", name.trim_start_matches("single track "))
         }
         Resource::SingleSection(link) => {

@@ -80,7 +80,8 @@ impl Search {
     /// Gives a train another plan or none, even if that overfills cells. Returns the old one.
     pub fn set(&mut self, train: TrainId, plan: Option<Plan>) -> Option<Plan> {
         let slot = &mut self.slots[train];
-        let (route_model, extra) = (&self.problem.routes[slot.demand.route], slot.demand.extra);
+        let route_model = &self.problem.routes[slot.demand.route];
+        let extra = slot.demand.extra;
         let old = std::mem::replace(&mut slot.plan, plan);
         if let Some(old) = &old {
             route_model.visit(old, extra, |span| self.grid.release(span));
@@ -97,7 +98,9 @@ impl Search {
     /// Keeps the changes, and returns the trains that they touched.
     pub fn commit(&mut self) -> Vec<TrainId> {
         self.clashes.clear();
-        self.journal.iter().for_each(|&(train, _)| self.slots[train].journaled = false);
+        for &(train, _) in &self.journal {
+            self.slots[train].journaled = false;
+        }
         self.journal.drain(..).map(|(train, _)| train).collect()
     }
 
@@ -115,7 +118,9 @@ impl Search {
     }
 
     pub fn forget_weights(&mut self) {
-        self.heavy.drain(..).for_each(|cell| self.grid.weight[cell] = BASE_WEIGHT);
+        for cell in self.heavy.drain(..) {
+            self.grid.weight[cell] = BASE_WEIGHT;
+        }
     }
 
     /// The cheapest plan for a train that is off the grid: near its old one, or else anywhere.
@@ -125,10 +130,12 @@ impl Search {
 
     pub fn cheapest_for(&mut self, demand: &Demand, old: Option<&Plan>) -> Option<Plan> {
         let problem = &*self.problem;
-        let (route_model, whole) = (&problem.routes[demand.route], demand.starts.clone());
+        let route_model = &problem.routes[demand.route];
+        let whole = demand.starts.clone();
         let (starts, slack) = match old {
             Some(old) => {
-                let (start, reach) = (old[0][0], problem.minutes(REACH));
+                let start = old[0][0];
+                let reach = problem.minutes(REACH);
                 let near = problem.starts_within(demand, start - reach..start + reach);
                 (
                     if whole.len() as Steps <= 2 * reach { whole } else { near },
@@ -158,12 +165,15 @@ impl Search {
 
     /// Where only extra trains move, they are first packed from the start of the window, which leaves no useless gaps.
     fn earliest_free(&mut self, train: TrainId) -> Option<Plan> {
-        let (problem, demand) = (&*self.problem, &self.slots[train].demand);
-        let (route_model, first) = (&problem.routes[demand.route], &mut self.frontier[demand.route]);
+        let problem = &*self.problem;
+        let demand = &self.slots[train].demand;
+        let route_model = &problem.routes[demand.route];
+        let first = &mut self.frontier[demand.route];
         while problem.packs_from_the_start() && *first < demand.starts.end {
             let starts = *first..demand.starts.end.min(*first + problem.hour / 2);
             // A narrow window is much cheaper, and a path found in it is the earliest of all too.
-            let (narrow, most) = (problem.hour / 2, route_model.slack(true, UNLIMITED));
+            let narrow = problem.hour / 2;
+            let most = route_model.slack(true, UNLIMITED);
             let free = (4 * narrow < most).then_some(narrow).into_iter().chain([most]).find_map(|slack| {
                 let query = Query {
                     route_model,
@@ -208,7 +218,8 @@ impl Search {
 
     /// The movable trains that take a cell.
     pub fn occupants(&mut self, row: RowId, time: Steps) -> &[TrainId] {
-        let (problem, width) = (&*self.problem, self.problem.width);
+        let problem = &*self.problem;
+        let width = self.problem.width;
         self.occupants.clear();
         for &(route, at) in &problem.rows[row].users {
             let route_model = &problem.routes[route];
@@ -222,7 +233,9 @@ impl Search {
                 route_model.visit_stage(plan, self.slots[train].demand.extra, at, |span| {
                     covers |= span.row == row && (time - span.start).rem_euclid(width) < span.len;
                 });
-                self.occupants.extend(covers.then_some(train));
+                if covers {
+                    self.occupants.push(train);
+                }
             }
             self.planner.work += 24 * self.by_route[route].len() as u64;
         }
@@ -259,7 +272,9 @@ impl Search {
             for cell in self.grid.pieces(span).flatten() {
                 let weight = &mut self.grid.weight[cell];
                 if self.grid.room[cell] < 0 && *weight < HEAVIEST {
-                    self.heavy.extend((*weight == BASE_WEIGHT).then_some(cell));
+                    if *weight == BASE_WEIGHT {
+                        self.heavy.push(cell);
+                    }
                     *weight += BUMP;
                 }
             }

@@ -3,13 +3,14 @@
 
 use super::compile::shortened;
 use super::counting::Counting;
+use super::fill_evenly::fill_evenly;
 use super::parallel_search::ParallelSearch;
+use super::prepared::Prepared;
 use super::problem::{Plan, Problem, shifted};
 use super::snapshot::Snapshot;
-use super::{Prepared, uneven_split};
+use super::uneven_split;
 use crate::control::Control;
 use crate::error::Result;
-use crate::railway::ids::RouteId;
 use std::cmp::Reverse;
 use std::sync::Arc;
 
@@ -57,10 +58,12 @@ pub struct Rings {
 
 impl Rings {
     pub fn new(prepared: &Prepared) -> Self {
-        let (study, all) = (prepared.study, prepared.study.options.hours);
+        let study = prepared.study;
+        let all = prepared.study.options.hours;
         let repeats = !study.options.keep_timetable && !study.options.keep_mix && !study.options.update_mix;
         let suits = |&hours: &u32| {
-            all % hours == 0 && study.scheduled().all(|(_, _, frequency)| hours.is_multiple_of(frequency.whole_hours()))
+            all.is_multiple_of(hours)
+                && study.scheduled().all(|(_, _, frequency)| hours.is_multiple_of(frequency.whole_hours()))
         };
         let lengths = (1..all).filter(|hours| repeats && suits(hours)).collect();
         let mut target = prepared.even_share.clone();
@@ -109,7 +112,8 @@ impl Rings {
 
     /// Adds extra trains ring by ring.
     pub fn fill(&self, prepared: &Prepared, start: &Ring, aim: Aim, control: &Control) -> Result<Ring> {
-        let (mut ring, mut hours) = (start.clone(), start.problem.hours);
+        let mut ring = start.clone();
+        let mut hours = start.problem.hours;
         let steps = std::iter::successors(Some(hours), |&hours| self.after(hours, true)).count() as f64;
         for step in (0..).map(f64::from) {
             if aim == Aim::Most || !self.is_met(&ring, hours) {
@@ -136,33 +140,6 @@ impl Rings {
         }
         Ok(Ring { problem, timetable: search.snapshot() })
     }
-}
-
-/// Gives each route one train in turn until it has its target or a train does not fit. Returns the routes that failed.
-pub fn fill_evenly(
-    search: &mut ParallelSearch,
-    counting: &Counting,
-    target: &[u32],
-    control: &Control,
-) -> Vec<RouteId> {
-    let (mut counts, mut failed) = (search.counts(), Vec::new());
-    let mut live: Vec<RouteId> =
-        (0..target.len()).map(RouteId::from).filter(|&route| counts[route] < target[route]).collect();
-    let (routes, hours) = (live.len(), search.problem().hours);
-    while let Some(at) = (0..live.len()).min_by_key(|&at| counts[live[at]]).filter(|_| !control.should_stop()) {
-        let route = live[at];
-        control.report(1.0 - live.len() as f64 / routes as f64, format!("packing a {hours}-hour pattern"));
-        let share = crate::methods::saturation::solve::share_of_time(live.len());
-        if counting.refusal(&counts, &[route]).is_none() && search.add(&[route], share, control).is_ok() {
-            counts[route] += 1;
-        } else {
-            failed.push(route);
-        }
-        if counts[route] == target[route] || failed.last() == Some(&route) {
-            live.remove(at);
-        }
-    }
-    failed
 }
 
 #[test]

@@ -30,7 +30,8 @@ pub fn update<const N: usize>(out: &mut [i32], len: usize, inputs: [&[i32]; N], 
         *source = vectors(railway, len);
     }
     for (at, own) in vectors_mut(out, len).iter_mut().enumerate() {
-        let (mut given, mut result) = ([[0; LANES]; N], *own);
+        let mut given = [[0; LANES]; N];
+        let mut result = *own;
         for railway in 0..N {
             given[railway] = sources[railway][at];
         }

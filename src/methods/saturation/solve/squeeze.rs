@@ -27,7 +27,9 @@ pub fn squeeze(search: &mut Search, keep_going: impl Fn() -> bool) {
                 round.par_iter().map(|train| Planner::with_spare(|planner| propose(planner, train))).collect();
             for (train, (plan, spent)) in round.into_iter().zip(proposals) {
                 work += spent;
-                plan.into_iter().for_each(|plan| search.move_if_free(train, plan));
+                if let Some(plan) = plan {
+                    search.move_if_free(train, plan);
+                }
             }
         }
         let cut = before - waiting(search);
@@ -54,15 +56,21 @@ fn rounds(search: &Search, latest_first: bool) -> Vec<Vec<TrainId>> {
         let start = |&train: &TrainId| search.slots[train].plan.as_ref().map_or(0, |plan| plan[0][0]);
         queue.sort_by_key(|train| if latest_first { -start(train) } else { start(train) });
         rounds.resize_with(rounds.len().max(queue.len()), Vec::new);
-        rounds.iter_mut().zip(queue).for_each(|(round, train)| round.push(train));
+        for (round, train) in rounds.iter_mut().zip(queue) {
+            round.push(train);
+        }
     }
     rounds
 }
 
 fn with_less_waiting(search: &Search, planner: &mut Planner, train: TrainId) -> Option<Plan> {
-    let (problem, slot) = (&*search.problem, &search.slots[train]);
-    let (route_model, old) = (&problem.routes[slot.demand.route], slot.plan.as_ref()?);
-    let (start, lateness, reach) = (old[0][0], route_model.lateness(old), problem.minutes(REACH).min(WIDEST / 4));
+    let problem = &*search.problem;
+    let slot = &search.slots[train];
+    let route_model = &problem.routes[slot.demand.route];
+    let old = slot.plan.as_ref()?;
+    let start = old[0][0];
+    let lateness = route_model.lateness(old);
+    let reach = problem.minutes(REACH).min(WIDEST / 4);
     let starts = problem.starts_within(&slot.demand, start - reach..start + lateness + 1);
     let mut own: Vec<Span> = Vec::with_capacity(4 * old.len());
     route_model.visit(old, slot.demand.extra, |span| own.push(span));

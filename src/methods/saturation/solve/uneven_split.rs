@@ -3,17 +3,17 @@
 //! The counting limits propose a split. Routes above it give trains up and the others try to reach it.
 //! A route that falls short is capped at what it reached, and the next proposal goes round it.
 
-use super::Prepared;
 use super::counting::Counting;
+use super::fill_evenly::fill_evenly;
 use super::parallel_search::ParallelSearch;
-use super::repeat_short_horizon::fill_evenly;
+use super::prepared::Prepared;
 use crate::control::Control;
 use crate::error::Result;
 use crate::railway::ids::RouteId;
 
 const ROUNDS: usize = 6;
 
-/// Returns a team with at least as many extra trains.
+/// Returns a search with at least as many extra trains.
 pub fn rebalance(
     prepared: &Prepared,
     mut search: ParallelSearch,
@@ -28,7 +28,9 @@ pub fn rebalance(
             break;
         }
         for (route, (have, want)) in search.counts().into_iter().zip(&target).enumerate() {
-            (*want..have).for_each(|_| search.remove(RouteId::from(route)));
+            for _ in *want..have {
+                search.remove(RouteId::from(route));
+            }
         }
         let done = |rounds: usize| 1.0 - 0.5f64.powi(rounds as i32);
         let failed = fill_evenly(&mut search, counting, &target, &control.phase(done(round), done(round + 1)));
@@ -51,7 +53,8 @@ fn proposal(prepared: &Prepared, counting: &Counting, counts: &[u32], caps: &[f6
     for (at, set) in prepared.train_sets.iter().enumerate() {
         let have = f64::from(counts[set[0]]) / set.iter().filter(|&&route| route == set[0]).count() as f64;
         if set.len() > 1 {
-            (program.columns[at].low, program.columns[at].high) = (have, have);
+            program.columns[at].low = have;
+            program.columns[at].high = have;
         } else {
             let kept = program.real(nudge, 0.0, have);
             program.at_most([(kept, 1.0), (at.into(), -1.0)], 0.0);
@@ -60,7 +63,9 @@ fn proposal(prepared: &Prepared, counting: &Counting, counts: &[u32], caps: &[f6
     let Some(best) = program.solve()?.solution() else { return Ok(counts.to_vec()) };
     let mut target = vec![0; counts.len()];
     for (set, value) in prepared.train_sets.iter().zip(&best.values) {
-        set.iter().for_each(|&route| target[route] += (value + 1e-6).floor() as u32);
+        for &route in set {
+            target[route] += (value + 1e-6).floor() as u32;
+        }
     }
     // Rounding down may leave room, which goes first to the routes that lost most by it.
     let mut order: Vec<usize> =

@@ -1,7 +1,7 @@
 //! A proof holds for times on the grid of steps. It is called one only if it also holds with no time rounded up.
 
-use super::Prepared;
 use super::explain::Refusal;
+use super::prepared::Prepared;
 use crate::methods::saturation::results::{BY_ROUNDING, Change};
 use crate::methods::saturation::study::Study;
 use crate::railway::ids::RouteId;
@@ -46,13 +46,17 @@ impl<'a> Unrounded<'a> {
     pub fn review(&mut self, change: &mut Change) {
         let route_of = |name: &str| self.study.network.route_ids.find::<RouteId>(name);
         let added = change.trains.iter().take(change.iteration.added as usize).filter(|train| train.extra);
-        added.filter_map(|train| route_of(train.route.as_ref()?)).for_each(|route| self.counts[route] += 1);
+        for route in added.filter_map(|train| route_of(train.route.as_ref()?)) {
+            self.counts[route] += 1;
+        }
         for offer in change.offers.iter_mut().filter(|offer| offer.proven == Some(true)) {
             // A capacity that has changed with the mix counts trains, and no rounding touches it.
             let by_capacity = self.study.options.update_mix && offer.resource_kind.as_deref() == Some("capacity");
             if !by_capacity && !route_of(&offer.route).is_some_and(|route| self.refuses(route)) {
                 offer.proven = Some(false);
-                offer.reason.iter_mut().for_each(|reason| self.doubt(reason));
+                if let Some(reason) = &mut offer.reason {
+                    self.doubt(reason);
+                }
             }
         }
     }
@@ -82,7 +86,9 @@ impl Study {
             floor.clock(&mut closure.end, self.options.from);
         }
         let mut options = self.options.clone();
-        options.max_wait.iter_mut().for_each(|longest| floor.maximum(longest));
+        if let Some(longest) = &mut options.max_wait {
+            floor.maximum(longest);
+        }
         if !floor.moved {
             return None;
         }

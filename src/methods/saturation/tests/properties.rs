@@ -4,8 +4,8 @@ use super::{dropped, saturate, summary, with_defaults};
 use crate::control::Control;
 use crate::methods::saturation::options::SaturationOptions;
 use crate::methods::saturation::results::NewTrain;
-use crate::methods::saturation::solve::Prepared;
 use crate::methods::saturation::solve::milp::Model;
+use crate::methods::saturation::solve::prepared::Prepared;
 use crate::methods::saturation::study::Study;
 use crate::railway::Railway;
 use crate::railway::time::Seconds;
@@ -18,25 +18,25 @@ fn tiny(rng: &mut fastrand::Rng) -> Tables {
     let length = rng.usize(3..=4);
     let pick = |rng: &mut fastrand::Rng, choices: &[&str]| choices[rng.usize(..choices.len())].to_string();
     let mut nodes = String::from("node,kind,tracks,crossing");
-    (0..length).for_each(|at| {
+    for at in 0..length {
         nodes += &format!(
             "\nN{at},{},{}",
             pick(rng, &["station,1", "station,2", "station,", "halt,1"]),
             pick(rng, &["0", "0", "10"])
-        )
-    });
+        );
+    }
     let mut sections = String::from("from,to,tracks,headway,capacity");
-    (1..length).for_each(|at| {
+    for at in 1..length {
         sections += &format!(
             "\nN{},N{at},{},{},{}",
             at - 1,
             pick(rng, &["1", "2", "2", "4"]),
             pick(rng, &["10", "20"]),
             pick(rng, &["", "", "3"])
-        )
-    });
-    let (mut stops, mut timetable) =
-        (String::from("route,seq,node,run,min_dwell,max_dwell"), String::from("train,route,node,arrival,departure"));
+        );
+    }
+    let mut stops = String::from("route,seq,node,run,min_dwell,max_dwell");
+    let mut timetable = String::from("train,route,node,arrival,departure");
     let alike = rng.u64(..);
     for (route, first) in [("S", 0), ("X", 0), ("Y", rng.usize(0..length - 1))] {
         // In a third of the networks, X and Y run alike where they meet.
@@ -80,7 +80,9 @@ fn tiny(rng: &mut fastrand::Rng) -> Tables {
 
 #[test]
 fn the_search_never_beats_the_exact_model_and_its_proofs_hold() {
-    let (mut solved, mut proofs, mut optimal) = (0, 0, 0);
+    let mut solved = 0;
+    let mut proofs = 0;
+    let mut optimal = 0;
     for seed in 0..160 {
         let input = tiny(&mut fastrand::Rng::with_seed(seed));
         let variety: [&[(&str, &str)]; 8] = [
@@ -96,11 +98,12 @@ fn the_search_never_beats_the_exact_model_and_its_proofs_hold() {
         let options = [&[("step", "10")], variety[seed as usize % variety.len()]].concat();
         let request = crate::testing::options::<SaturationOptions>(&with_defaults(&options));
         let Ok(study) = Study::new(&Railway::new(&input).unwrap(), &request) else { continue };
-        let (prepared, outcome) = (Prepared::new(&study).unwrap(), saturate(&input, &options));
+        let prepared = Prepared::new(&study).unwrap();
+        let outcome = saturate(&input, &options);
         let model = Model::new(&prepared.problem, &prepared.train_sets, 40).unwrap();
         let exact = |ranges: &[(u32, u32)]| model.solve(ranges, &Control::new(1, 1, None)).unwrap();
-        let (found, most) =
-            (summary(&outcome), exact(&[(0, 40), (0, 40)]).solution().map(|best| best.objective.round() as u32));
+        let found = summary(&outcome);
+        let most = exact(&[(0, 40), (0, 40)]).solution().map(|best| best.objective.round() as u32);
         let Some(bound) = found.bound else {
             assert!(most.is_none(), "seed {seed}: {}", outcome.reason);
             continue;

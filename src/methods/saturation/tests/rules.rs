@@ -5,7 +5,7 @@ use crate::control::Status;
 use crate::formats::examples;
 use crate::methods::saturation::check::Replay;
 use crate::methods::saturation::options::SaturationOptions;
-use crate::methods::saturation::results::{Change, Iteration};
+use crate::methods::saturation::results::{Change, Iteration, Summary};
 use crate::methods::saturation::study::Study;
 use crate::railway::Railway;
 use crate::railway::time::Seconds;
@@ -175,4 +175,36 @@ fn the_checker_rejects_a_timetable_with_any_one_rule_broken() {
 fn waiting_out_the_crossing_time_to_turn_back_counts_as_waiting() {
     let input = line("A,C,1,,,", "X,,yes", "X,1,A,,0,0\nX,2,C,4,0,\nX,3,A,4,0,0");
     assert_eq!(["2", "1"].map(|limit| extra(&input, &[("max-wait", limit)])), [60 / 12, 0]);
+}
+
+/// The extra trains in one hour, on one route with its stops as node, run, minimum and maximum dwell.
+fn extra_on(nodes: &str, sections: &str, stops: &[&str]) -> crate::methods::outcome::Outcome {
+    let rows: String = stops.iter().zip(1..).map(|(stop, seq)| format!("\nR,{seq},{stop}")).collect();
+    let input = crate::testing::tables(&[
+        ("nodes", nodes),
+        ("sections", sections),
+        ("routes", "route,extra\nR,yes"),
+        ("route_stops", &format!("route,seq,node,run,min_dwell,max_dwell{rows}")),
+    ]);
+    crate::testing::solve::<SaturationOptions>(&input, &[("hours", "1")])
+}
+
+#[test]
+fn a_train_that_turns_back_at_once_never_lets_go_of_the_stretch() {
+    // Six minutes for the two runs, and no crossing time at A. The long one at B is lost in the way back.
+    let outcome = extra_on("node,crossing\nA,0\nB,5", "from,to,tracks\nA,B,1", &["A,,0,", "B,3,0,0", "A,3,0,"]);
+    assert_eq!(outcome.results.first::<Summary>().unwrap().unwrap().extra, 10);
+}
+
+#[test]
+fn trains_keep_out_of_each_other_s_signal_blocks() {
+    // One block: 21 s to set and sight, 9 minutes to run, 12 s to clear and 3 s to release. That rounds up to 10 minutes.
+    let outcome = extra_on("node\nA\nB", "from,to,km,blocks\nA,B,9,1", &["A,,0,", "B,9,0,"]);
+    assert_eq!(outcome.results.first::<Summary>().unwrap().unwrap().extra, 6);
+    assert!(
+        outcome.notes.iter().any(|note| note.text.contains("signal blocks: 9 min 36 s on A→B")),
+        "{:?}",
+        outcome.notes
+    );
+    assert!(outcome.notes.iter().all(|note| !note.text.contains("a headway of 3 min")));
 }

@@ -48,10 +48,8 @@ fn a_fixed_train_keeps_its_seconds() {
 #[test]
 fn a_night_train_also_holds_the_small_hours_and_breaches_are_listed() {
     let trains = fixed("T,A,25:20,25:20\nT,B,25:30,25:30\nU,A,25:22,25:22\nU,B,25:32,25:32");
-    let (once, daily) = (
-        line(&[("timetable", &trains)]),
-        line(&[("timetable", &trains), ("settings", "key,value\ntimetable_period,24h")]),
-    );
+    let once = line(&[("timetable", &trains)]);
+    let daily = line(&[("timetable", &trains), ("settings", "key,value\ntimetable_period,24h")]);
     let outcome = saturate(&daily, &[KEEP, ("from", "1:00")]);
     assert_eq!((extra(&once, &[KEEP, ("from", "1:00")]), summary(&outcome).extra), (6, 5));
     assert_eq!(
@@ -74,7 +72,8 @@ fn when_nothing_fits_the_reason_names_section_time_and_trains() {
         ("timetable", &fixed("Slow,B,7:55,7:55\nSlow,A,9:30,9:30")),
     ]);
     let outcome = saturate(&input, &[KEEP, ("from", "8:00")]);
-    let (found, why) = (summary(&outcome), dropped(&outcome).remove(0));
+    let found = summary(&outcome);
+    let why = dropped(&outcome).remove(0);
     assert_eq!((found.extra, found.optimal, why.proven), (0, true, Some(true)));
     assert!(why.reason.as_ref().unwrap().contains("single track A↔B at 08:00, held by Slow (07:55–09:30)"), "{why:?}");
 }
@@ -199,7 +198,8 @@ fn prove_sees_that_opposing_trains_need_the_same_gap() {
         ("closures", "from,to,start,end\nA,B,0:25,0:45\nA,B,0:55,3:00\nB,C,0:25,0:45\nB,C,0:55,3:00"),
         NO_OBSTACLE,
     ]);
-    let (counted, priced) = (summary(&saturate(&input, &[KEEP])), saturate(&input, &[KEEP, ("prove", "yes")]));
+    let counted = summary(&saturate(&input, &[KEEP]));
+    let priced = saturate(&input, &[KEEP, ("prove", "yes")]);
     assert_eq!((counted.extra, counted.bound, summary(&priced).bound), (1, Some(2), Some(1)));
     let last = dropped(&priced).pop().unwrap();
     assert_eq!(last.proven, Some(true));
@@ -283,8 +283,8 @@ fn a_refusal_that_rounding_may_cause_is_not_called_proven() {
     // An hour has 20 headways of 3 minutes, and 24 of 2.5.
     for (step, extra, proven) in [("1min", 20, false), ("30s", 24, true)] {
         let results = at("", step).results;
-        let (summary, last) =
-            (results.first::<Summary>().unwrap().unwrap(), results.all::<Offer>().unwrap().pop().unwrap());
+        let summary = results.first::<Summary>().unwrap().unwrap();
+        let last = results.all::<Offer>().unwrap().pop().unwrap();
         assert_eq!(
             (summary.extra, last.proven, summary.unrounded_bound == summary.bound),
             (extra, Some(proven), proven)

@@ -1,6 +1,6 @@
 //! One iteration: who was accepted and dropped, the loads, and the train graph.
 
-use super::{RouteStory, SaturationView};
+use super::stored::{RouteStory, SaturationView};
 use crate::page::document::Focus;
 use crate::page::panels::Page;
 use crate::page::plot::{Plot, Tone};
@@ -114,10 +114,13 @@ impl SaturationView {
         let overhang = self.history.after(iteration).map(|(_, train)| train.end()).max().filter(|_| !study.wraps());
         let window = (study.options.from, study.end().max(overhang.unwrap_or_default()));
         let mut graph = TrainGraph::new(title, &study.network, line, window, study.wraps().then(|| study.horizon()));
-        study.fixed.iter().for_each(|train| graph.add(train, Tone::Faint));
+        for train in &study.fixed {
+            graph.add(train, Tone::Faint);
+        }
         let mut looked = false;
         for (added, train) in self.history.after(iteration) {
-            let (marks, marked) = (graph.plot.marks.len(), is_marked(added, train));
+            let marks = graph.plot.marks.len();
+            let marked = is_marked(added, train);
             graph.add(
                 train,
                 if marked {
@@ -137,7 +140,9 @@ impl SaturationView {
         }
         let base = if study.options.keep_timetable { "fixed" } else { "scheduled" };
         graph.plot.legend = vec![(Tone::Faint, base), (Tone::Accent, "extra")];
-        graph.plot.legend.extend(looked.then_some((Tone::Strong, "new, with its name")));
+        if looked {
+            graph.plot.legend.push((Tone::Strong, "new, with its name"));
+        }
         graph.plot
     }
 }

@@ -1,6 +1,6 @@
 //! A saturation run's lists: routes, paths, changes, remedies, the network effect and breaches.
 
-use super::SaturationView;
+use super::stored::SaturationView;
 use crate::page::document::Focus;
 use crate::page::panels::{Page, Panel};
 use crate::page::plot::Tone;

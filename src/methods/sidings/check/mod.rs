@@ -16,8 +16,10 @@ use rustc_hash::FxHashMap;
 
 pub fn check(railway: &Railway, options: &SidingsOptions, results: &Results) -> Result<Vec<String>> {
     let Some(summary) = results.first::<Summary>()? else { return Ok(Vec::new()) };
-    let (layouts, variants, calls, mut all) =
-        (Variants::new(railway, options)?, results.all::<Ranked>()?, results.all::<RouteCall>()?, Faults::default());
+    let ways_to_build = Variants::new(railway, options)?;
+    let variants = results.all::<Ranked>()?;
+    let calls = results.all::<RouteCall>()?;
+    let mut all = Faults::default();
     let calls: FxHashMap<_, &[RouteCall]> =
         calls.chunk_by(|a, b| a.variant == b.variant).map(|own| (&own[0].variant, own)).collect();
     for (variant, minutes) in variants.iter().filter_map(|variant| Some((variant, variant.weighted_minutes?))) {
@@ -25,7 +27,7 @@ pub fn check(railway: &Railway, options: &SidingsOptions, results: &Results) -> 
         let actual = timetable(
             railway,
             options,
-            &layouts,
+            &ways_to_build,
             &variant.variant,
             calls.get(&variant.variant).copied().unwrap_or_default(),
             &mut faults,
@@ -53,16 +55,17 @@ pub fn check(railway: &Railway, options: &SidingsOptions, results: &Results) -> 
 fn timetable(
     railway: &Railway,
     options: &SidingsOptions,
-    layouts: &Variants,
+    ways_to_build: &Variants,
     variant: &str,
     calls: &[RouteCall],
     faults: &mut Faults,
 ) -> Result<f64> {
-    let (network, trains, step) =
-        (layouts.network(&layouts.parse(variant)?), layouts.timetable(calls).trains, options.step);
+    let network = ways_to_build.network(&ways_to_build.parse(variant)?);
+    let trains = ways_to_build.timetable(calls).trains;
+    let step = options.step;
     let first_of = |route: &Route| trains.iter().find(|train| train.route.as_ref() == Some(&route.name));
     let mut minutes = 0.0;
-    for (_, route, _) in layouts.routes() {
+    for (_, route, _) in ways_to_build.routes() {
         let Some(train) = first_of(route) else {
             faults.0.push(format!("route {} does not run", route.name));
             continue;
@@ -85,12 +88,15 @@ fn timetable(
         signal_blocks: !options.edition.format_1,
         period: Some(options.cycle),
     });
-    trains.iter().for_each(|train| occupancy.add(train, false));
+    for train in &trains {
+        occupancy.add(train, false);
+    }
     faults.0.extend(occupancy.breaches(Among::PlacedTrains).iter().map(ToString::to_string));
     let time =
         |event: RouteEvent| Some(first_of(&network.routes[event.route])?.calls.get(event.stop)?.time(event.event));
     for interval in &railway.intervals {
-        let (least, most) = (step.round(interval.min), step.round_maximum(interval.max, interval.min));
+        let least = step.round(interval.min);
+        let most = step.round_maximum(interval.max, interval.min);
         let apart = time(interval.to).zip(interval.from.map_or(Some(Seconds::ZERO), time)).map(|(to, from)| to - from);
         let holds = apart
             .is_some_and(|apart| (apart - least).modulo(interval.modulus.unwrap_or(options.cycle)) <= most - least);

@@ -42,7 +42,8 @@ pub fn solve(
     budget: u64,
     control: &Control,
 ) -> Found {
-    let (mut relaxation, found) = (Relaxation::new(problem), Found { best: None, open_bound: None });
+    let mut relaxation = Relaxation::new(problem);
+    let found = Found { best: None, open_bound: None };
     if !problem.always.iter().filter(|(rule, _)| rule.is_none_or(&in_force)).all(|&(_, before)| relaxation.add(before))
     {
         return found;
@@ -67,7 +68,9 @@ pub fn solve(
     loop {
         search.relaxation.restore(&root);
         let best = search.found.best.as_ref().map_or(i64::MAX, |best| best.0);
-        (search.ceiling, search.turned_away, search.found.open_bound) = (best.min(proven + stride), None, None);
+        search.ceiling = best.min(proven + stride);
+        search.turned_away = None;
+        search.found.open_bound = None;
         search.explore(0);
         let best = search.found.best.as_ref().map_or(i64::MAX, |best| best.0);
         match (search.found.open_bound, search.turned_away.filter(|&least| least < best)) {
@@ -89,11 +92,13 @@ impl<F: Fn(Rule) -> bool> Search<'_, F> {
         let own = cost(self.problem, &saved.times);
         self.relaxation.work += 4 * (self.problem.exclusions.len() + self.problem.variables) as u64;
         let Some(choices) = conflicts::worst(self.problem, &saved.times, &self.in_force) else {
-            (self.ceiling, self.found.best) = (if self.any_will_do { 0 } else { own }, Some((own, saved.times)));
+            self.ceiling = if self.any_will_do { 0 } else { own };
+            self.found.best = Some((own, saved.times));
             return;
         };
         if self.relaxation.work > self.budget || depth > DEEPEST || self.has_to_end(depth) {
-            (self.budget, self.found.open_bound) = (0, Some(self.found.open_bound.unwrap_or(own).min(own)));
+            self.budget = 0;
+            self.found.open_bound = Some(self.found.open_bound.unwrap_or(own).min(own));
             return;
         }
         let mut children: Vec<(i64, i64, Before)> = Vec::new();

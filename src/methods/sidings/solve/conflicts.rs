@@ -44,7 +44,9 @@ fn crowd(shared: &Shared, cycle: i64, times: &[i64]) -> Option<Vec<Before>> {
         .collect();
     let mut choices = Vec::new();
     for (at, &(hold, shift)) in crowd.iter().enumerate() {
-        choices.extend((!hold.at_least_a_step).then_some(Before(hold.end, hold.start)));
+        if !hold.at_least_a_step {
+            choices.push(Before(hold.end, hold.start));
+        }
         let others = crowd.iter().enumerate().filter(|&(other, _)| other != at);
         choices.extend(
             others.map(|(_, &(other, other_shift))| Before(end(hold).plus(shift), other.start.plus(other_shift))),

@@ -29,7 +29,9 @@ impl Solver {
         if parts.len() == 1 {
             return branch::solve(problem, |_| true, false, budget, control);
         }
-        let (mut best, mut bound, mut open) = (Some((0, vec![0; problem.variables])), 0, false);
+        let mut best = Some((0, vec![0; problem.variables]));
+        let mut bound = 0;
+        let mut open = false;
         for (at, part) in parts.iter().enumerate() {
             let found = self.solve_part(
                 &part.problem,
@@ -37,9 +39,12 @@ impl Solver {
                 &control.with_share_of_time(2.0 / (parts.len() - at + 1) as f64),
             );
             let Some(least) = found.open_bound.or(found.best.as_ref().map(|best| best.0)) else { return found };
-            (bound, open) = (bound + least, open || found.open_bound.is_some());
+            bound += least;
+            open = open || found.open_bound.is_some();
             best = best.zip(found.best).map(|((cost, mut all), (own_cost, times))| {
-                part.variables.iter().zip(&times).for_each(|(&variable, time)| all[variable] = time - times[0]);
+                for (&variable, time) in part.variables.iter().zip(&times) {
+                    all[variable] = time - times[0];
+                }
                 (cost + own_cost, all)
             });
         }
@@ -49,7 +54,8 @@ impl Solver {
     fn solve_part(&self, part: &Periodic, budget: u64, control: &Control) -> Found {
         let mut hasher = xxhash_rust::xxh3::Xxh3::new();
         part.hash(&mut hasher);
-        let (key, known) = (hasher.digest128(), || self.0.lock().unwrap_or_else(PoisonError::into_inner));
+        let key = hasher.digest128();
+        let known = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let earlier = known().get(&key).cloned();
         earlier.unwrap_or_else(|| {
             let found = branch::solve(part, |_| true, false, budget, control);
@@ -67,7 +73,9 @@ fn split(whole: &Periodic) -> Vec<Part> {
     let mut join = |times: &mut dyn Iterator<Item = Time>| {
         let mut variables = times.map(|time| time.0).filter(|&variable| variable > 0);
         let first = variables.next().unwrap_or(1);
-        variables.for_each(|other| _ = joined.union(first, other));
+        for other in variables {
+            joined.union(first, other);
+        }
         first
     };
     let always: Vec<usize> = whole.always.iter().map(|(_, own)| join(&mut [own.0, own.1].into_iter())).collect();
@@ -75,13 +83,16 @@ fn split(whole: &Periodic) -> Vec<Part> {
         whole.exclusions.iter().map(|own| join(&mut own.first.into_iter().chain(own.second))).collect();
     let shared: Vec<usize> =
         whole.shared.iter().map(|own| join(&mut own.holds.iter().map(|hold| hold.start))).collect();
-    let (mut parts, mut numbers) = (Vec::<Part>::new(), BTreeMap::new());
+    let mut parts = Vec::<Part>::new();
+    let mut numbers = BTreeMap::new();
     // By variable: its part, and its number there.
     let mut places = vec![(0, 0)];
     for variable in 1..whole.variables {
         let at = *numbers.entry(joined.find_mut(variable)).or_insert(parts.len());
         let problem = Periodic { variables: 1, cycle: whole.cycle, ..Periodic::default() };
-        parts.extend((at == parts.len()).then(|| Part { problem, variables: vec![0], tied_to_the_clock: false }));
+        if at == parts.len() {
+            parts.push(Part { problem, variables: vec![0], tied_to_the_clock: false });
+        }
         places.push((at, parts[at].variables.len()));
         parts[at].variables.push(variable);
         parts[at].problem.variables += 1;
@@ -94,7 +105,9 @@ fn split(whole: &Periodic) -> Vec<Part> {
         parts[places[variable].0].problem.always.push((None, Before(time(own.0), time(own.1))));
     }
     for (own, variable) in whole.exclusions.iter().zip(exclusions) {
-        let (part, first, second) = (&mut parts[places[variable].0], own.first.map(time), own.second.map(time));
+        let part = &mut parts[places[variable].0];
+        let first = own.first.map(time);
+        let second = own.second.map(time);
         part.tied_to_the_clock |= first[0].0 == 0;
         part.problem.exclusions.push(Exclusion { rule: ANY_RULE, first, second, ..*own });
     }

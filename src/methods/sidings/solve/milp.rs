@@ -9,13 +9,14 @@ use crate::solvers::lp::{Program, Var, Verdict};
 
 /// Each exclusion has a whole number of periods. A resource for several trains gets its rows once a solution crowds it.
 pub fn solve(problem: &Periodic, control: &Control) -> Result<Found> {
-    let (mut program, mut latest) = (Program::default(), vec![0; problem.variables]);
-    problem
-        .always
-        .iter()
-        .filter(|(rule, before)| rule.is_none() && before.0.0 > before.1.0)
-        .for_each(|(_, before)| latest[before.0.0] = latest[before.1.0] + before.1.1);
-    latest.iter().for_each(|&latest| _ = program.real(0.0, 0.0, latest as f64));
+    let mut program = Program::default();
+    let mut latest = vec![0; problem.variables];
+    for (_, before) in problem.always.iter().filter(|(rule, before)| rule.is_none() && before.0.0 > before.1.0) {
+        latest[before.0.0] = latest[before.1.0] + before.1.1;
+    }
+    for &latest in &latest {
+        program.real(0.0, 0.0, latest as f64);
+    }
     for &(before, after, weight) in &problem.waits {
         program.columns[before].gain += weight as f64 / WEIGHT_PARTS;
         program.columns[after].gain -= weight as f64 / WEIGHT_PARTS;
@@ -27,12 +28,14 @@ pub fn solve(problem: &Periodic, control: &Control) -> Result<Found> {
         program.at_most(terms, (second.1 - first.1 + spare) as f64);
     };
     let worst = |Before(first, second): Before| latest[first.0] + first.1 - second.1;
-    problem.always.iter().for_each(|&(_, before)| require(&mut program, before, None, 0));
+    for &(_, before) in &problem.always {
+        require(&mut program, before, None, 0);
+    }
     for own in &problem.exclusions {
-        let (after, before) =
-            (Before(own.first[1], own.second[0]), Before(own.second[1], own.first[0].plus(own.modulus)));
-        let (least, most) =
-            (-worst(Before(after.1, after.0)).div_euclid(own.modulus) - 1, worst(after).div_euclid(own.modulus) + 1);
+        let after = Before(own.first[1], own.second[0]);
+        let before = Before(own.second[1], own.first[0].plus(own.modulus));
+        let least = -worst(Before(after.1, after.0)).div_euclid(own.modulus) - 1;
+        let most = worst(after).div_euclid(own.modulus) + 1;
         let periods = program.integer(0.0, least as f64, most as f64);
         require(&mut program, after, Some((periods, -own.modulus)), 0);
         require(&mut program, before, Some((periods, own.modulus)), 0);
@@ -53,10 +56,9 @@ pub fn solve(problem: &Periodic, control: &Control) -> Result<Found> {
             });
         };
         let chosen: Vec<Var> = choices.iter().map(|_| program.integer(0.0, 0.0, 1.0)).collect();
-        choices
-            .into_iter()
-            .zip(&chosen)
-            .for_each(|(choice, &var)| require(&mut program, choice, Some((var, worst(choice))), worst(choice)));
+        for (choice, &var) in choices.into_iter().zip(&chosen) {
+            require(&mut program, choice, Some((var, worst(choice))), worst(choice));
+        }
         program.at_most(chosen.into_iter().map(|var| (var, -1.0)), -1.0);
     }
 }

@@ -35,7 +35,7 @@ const EXPLAINING_BUDGET: u64 = 100_000_000;
 struct Study<'a> {
     railway: &'a Railway,
     options: &'a SidingsOptions,
-    layouts: Variants,
+    ways_to_build: Variants,
     solver: independent_parts::Solver,
 }
 
@@ -43,13 +43,13 @@ pub fn solve(railway: &Railway, options: &SidingsOptions, control: &Control, rea
     let study = Study {
         railway,
         options,
-        layouts: Variants::new(railway, options)?,
+        ways_to_build: Variants::new(railway, options)?,
         solver: independent_parts::Solver::default(),
     };
-    let links = || study.layouts.routes().flat_map(|(_, route, _)| route.links());
+    let links = || study.ways_to_build.routes().flat_map(|(_, route, _)| route.links());
     let mut notes = Scope::new(&railway.network, links()).notes(None);
     // Any section may get a second track, and with it the default headway.
-    let doubled = study.layouts.network(&(0..study.layouts.changes.len()).collect::<Vec<_>>());
+    let doubled = study.ways_to_build.network(&(0..study.ways_to_build.changes.len()).collect::<Vec<_>>());
     let doubled = Scope::new(&doubled, links());
     notes.splice(..0, doubled.default_headway(options.headway));
     notes.extend(doubled.signal_headways());
@@ -60,7 +60,8 @@ pub fn solve(railway: &Railway, options: &SidingsOptions, control: &Control, rea
     let key =
         |own: &Ranked| [own.weighted_minutes.unwrap_or(f64::MAX), own.changes.into(), own.cost.unwrap_or(f64::MAX)];
     solved.sort_by(|a, b| key(&a.0).partial_cmp(&key(&b.0)).unwrap_or(std::cmp::Ordering::Equal));
-    let (best, unproven) = (solved[0].0.clone(), solved.iter().filter(|(own, _)| !own.proven).count());
+    let best = solved[0].0.clone();
+    let unproven = solved.iter().filter(|(own, _)| !own.proven).count();
     let mut results = Results::default();
     results.push(Summary {
         best: best.weighted_minutes.map(|_| best.variant.clone()),
@@ -75,12 +76,12 @@ pub fn solve(railway: &Railway, options: &SidingsOptions, control: &Control, rea
         results.push(ranked);
         results.append(own);
     }
-    notes.extend((unproven > 0).then(|| {
-        Note::warning(format!(
+    if unproven > 0 {
+        notes.push(Note::warning(format!(
             "{} unproven: each has its best timetable and its bound. More --effort or time may settle them",
             count(unproven, "variant")
-        ))
-    }));
+        )));
+    }
     notes.extend(
         first
             .reason
@@ -88,8 +89,9 @@ pub fn solve(railway: &Railway, options: &SidingsOptions, control: &Control, rea
             .filter(|_| best.weighted_minutes.is_some())
             .map(|reason| Note::warning(format!("{}: {reason}", first.variant))),
     );
-    notes
-        .extend((!railway.closures.is_empty()).then(|| Note::warning("closures do not apply to a periodic timetable")));
+    if !railway.closures.is_empty() {
+        notes.push(Note::warning("closures do not apply to a periodic timetable"));
+    }
     let (status, reason) = match (
         best.weighted_minutes,
         control.ending(if unproven == 0 { "every variant is proven" } else { "the search's budget is spent" }),
@@ -103,14 +105,15 @@ pub fn solve(railway: &Railway, options: &SidingsOptions, control: &Control, rea
 
 impl Study<'_> {
     fn cost(&self, changes: &[usize]) -> Option<f64> {
-        changes.iter().map(|&at| self.layouts.changes[at].cost).sum::<Option<f64>>().map(|cost| cost + 0.0)
+        changes.iter().map(|&at| self.ways_to_build.changes[at].cost).sum::<Option<f64>>().map(|cost| cost + 0.0)
     }
 
     /// The base comes first.
     fn variants(&self, notes: &mut Vec<Note>) -> Result<Vec<Vec<usize>>> {
-        let (options, changes) = (self.options, &self.layouts.changes);
+        let options = self.options;
+        let changes = &self.ways_to_build.changes;
         if let Some(name) = &options.variant {
-            return Ok(vec![self.layouts.parse(name)?]);
+            return Ok(vec![self.ways_to_build.parse(name)?]);
         }
         let unpriced: Vec<&str> = changes
             .iter()
@@ -121,10 +124,11 @@ impl Study<'_> {
             return Err(Error::input("--budget needs costs, and no change has one")
                 .help("fill siding_cost in nodes and double_cost in sections"));
         }
-        notes.extend(
-            (!unpriced.is_empty()).then(|| Note::warning(format!("left out for want of a cost: {}", list(unpriced)))),
-        );
-        let (mut variants, mut grown) = (vec![Vec::new()], 0);
+        if !unpriced.is_empty() {
+            notes.push(Note::warning(format!("left out for want of a cost: {}", list(unpriced))));
+        }
+        let mut variants = vec![Vec::new()];
+        let mut grown = 0;
         while let Some(smaller) =
             variants.get(grown).filter(|own: &&Vec<usize>| own.len() < options.build as usize).cloned()
         {
@@ -148,7 +152,8 @@ impl Study<'_> {
         let round = |due: &[usize], handle: fn(&Control) -> Control| {
             let started = AtomicUsize::new(0);
             let solve = |&variant: &usize| {
-                let (at, changes) = (started.fetch_add(1, Ordering::Relaxed), &variants[variant]);
+                let at = started.fetch_add(1, Ordering::Relaxed);
+                let changes = &variants[variant];
                 control.report(at as f64 / due.len() as f64, format!("variant {} of {}", at + 1, due.len()));
                 let turn = handle(control).with_share_of_time(1.5 * control.threads as f64 / (due.len() - at) as f64);
                 if turn.must_stop() {
@@ -175,7 +180,7 @@ impl Study<'_> {
 
     fn untried(&self, changes: &[usize]) -> Ranked {
         Ranked {
-            variant: self.layouts.name(changes),
+            variant: self.ways_to_build.name(changes),
             changes: changes.len() as u32,
             cost: self.cost(changes),
             weighted_minutes: None,
@@ -188,7 +193,8 @@ impl Study<'_> {
     /// Whether a variant that has no timetable is not proven to have none once no time is rounded up.
     fn may_fit_unrounded(&self, network: &Network, budget: u64, control: &Control) -> bool {
         let mut floor = Floor::new(self.options.step);
-        let (mut network, mut intervals) = (network.clone(), self.railway.intervals.clone());
+        let mut network = network.clone();
+        let mut intervals = self.railway.intervals.clone();
         floor.network(&mut network, self.options.headway);
         for interval in &mut intervals {
             floor.minimum(&mut interval.min);
@@ -197,7 +203,7 @@ impl Study<'_> {
         if !floor.moved || self.options.edition.format_1 {
             return false;
         }
-        let problem = Periodic::new(&self.layouts, &network, &intervals, self.options);
+        let problem = Periodic::new(&self.ways_to_build, &network, &intervals, self.options);
         if problem.held.values().any(|&held| held > problem.cycle) {
             return false;
         }
@@ -207,8 +213,10 @@ impl Study<'_> {
 
     /// With `explain`, an impossible variant also gets a small set of rules that contradict each other.
     fn variant(&self, changes: &[usize], explain: bool, budget: u64, control: &Control) -> Result<(Ranked, Results)> {
-        let (network, variant, step) = (self.layouts.network(changes), self.layouts.name(changes), self.options.step.0);
-        let problem = Periodic::new(&self.layouts, &network, &self.railway.intervals, self.options);
+        let network = self.ways_to_build.network(changes);
+        let variant = self.ways_to_build.name(changes);
+        let step = self.options.step.0;
+        let problem = Periodic::new(&self.ways_to_build, &network, &self.railway.intervals, self.options);
         let overloaded = problem.held.iter().max_by_key(|(_, held)| **held).filter(|(_, held)| **held > problem.cycle);
         let found = match (overloaded, self.options.method) {
             (Some(_), _) => branch::Found { best: None, open_bound: None },
@@ -239,7 +247,8 @@ impl Study<'_> {
         for ((_, times), (&id, calls)) in
             found.best.iter().flat_map(|best| problem.calls.iter().map(move |route| (best, route)))
         {
-            let (route, clock) = (&network.routes[id], |time: periodic::Time| step * (time.at(times) - times[0]));
+            let route = &network.routes[id];
+            let clock = |time: periodic::Time| step * (time.at(times) - times[0]);
             let (first, last) = (calls[0][1], calls[calls.len() - 1][0]);
             results.push(Journey {
                 variant: variant.clone(),
@@ -258,9 +267,10 @@ impl Study<'_> {
                 }
             }));
         }
-        let (minutes, best) =
-            (|cost: i64| cost as f64 / WEIGHT_PARTS * step.as_minutes(), found.best.map(|best| best.0));
-        let (bound, proven) = (found.open_bound.or(best).map(minutes), found.open_bound.is_none() && !by_rounding);
+        let minutes = |cost: i64| cost as f64 / WEIGHT_PARTS * step.as_minutes();
+        let best = found.best.map(|best| best.0);
+        let bound = found.open_bound.or(best).map(minutes);
+        let proven = found.open_bound.is_none() && !by_rounding;
         Ok((
             Ranked {
                 variant,

@@ -113,13 +113,13 @@ enum Keeping {
 }
 
 impl Periodic {
-    pub fn new(layouts: &Variants, network: &Network, intervals: &[Interval], options: &SidingsOptions) -> Self {
+    pub fn new(ways_to_build: &Variants, network: &Network, intervals: &[Interval], options: &SidingsOptions) -> Self {
         let problem = Self { variables: 1, cycle: options.cycle.0 / options.step.0.0, ..Self::default() };
         let occupation = Occupation::new(network, Conventions::timetabling(options.headway, false));
         let mut builder = Builder { network, options, problem, occupation, holds: BTreeMap::new() };
         // With no interval tied to minute zero, the whole timetable can turn, so one route may start at zero.
         let mut anchored = intervals.iter().any(|interval| interval.from.is_none());
-        for (route, _, period) in layouts.routes() {
+        for (route, _, period) in ways_to_build.routes() {
             let period = builder.steps(period);
             // An interval may tell a route's trains apart, and then any of them can be the one that it names.
             let named = intervals
@@ -129,7 +129,9 @@ impl Periodic {
             builder.route(route, if std::mem::replace(&mut anchored, true) { starts - 1 } else { 0 });
             builder.holds_of(route, period);
         }
-        intervals.iter().for_each(|interval| builder.interval(interval));
+        for interval in intervals {
+            builder.interval(interval);
+        }
         builder.finish()
     }
 }
@@ -149,10 +151,12 @@ impl Builder<'_> {
     }
 
     fn route(&mut self, id: RouteId, latest_start: i64) {
-        let (route, mut calls) = (&self.network.routes[id], Vec::new());
+        let route = &self.network.routes[id];
+        let mut calls = Vec::new();
         let mut time = Time(self.variable(0, latest_start), 0);
         for stop in &route.stops {
-            let (arrival, least) = (time.plus(self.steps(stop.run)), self.steps(stop.min_dwell));
+            let arrival = time.plus(self.steps(stop.run));
+            let least = self.steps(stop.min_dwell);
             // A wait of a whole cycle gains nothing.
             let most = stop
                 .max_dwell
@@ -209,9 +213,10 @@ impl Builder<'_> {
     }
 
     fn interval(&mut self, interval: &Interval) {
-        let (from, to) = (interval.from.map_or(Time(0, 0), |event| self.time(event)), self.time(interval.to));
-        let (modulus, least) =
-            (interval.modulus.map_or(self.problem.cycle, |modulus| self.steps(modulus)), self.steps(interval.min));
+        let from = interval.from.map_or(Time(0, 0), |event| self.time(event));
+        let to = self.time(interval.to);
+        let modulus = interval.modulus.map_or(self.problem.cycle, |modulus| self.steps(modulus));
+        let least = self.steps(interval.min);
         let most = self.steps(self.options.step.round_maximum(interval.max, interval.min));
         self.problem.exclusions.push(Exclusion {
             rule: Rule::Interval(interval.row),
@@ -235,7 +240,8 @@ impl Builder<'_> {
                 }
                 _ => [own.start, own.end],
             };
-            let (mut always, mut exclusions) = (Vec::new(), Vec::new());
+            let mut always = Vec::new();
+            let mut exclusions = Vec::new();
             for (at, own) in holds.iter().enumerate() {
                 always.push((Some(rule), Before(span(own, own)[1], own.start.plus(own.period))));
                 let pair = |other: &Hold| Exclusion {

@@ -39,12 +39,16 @@ impl Relaxation {
     pub fn new(problem: &Periodic) -> Self {
         let state = State { times: vec![0; problem.variables], flows: Vec::new() };
         let mut relaxation = Self { state, touching: vec![Vec::new(); problem.variables], ..Self::default() };
-        problem.waits.iter().for_each(|&(from, to, weight)| relaxation.push(Arc { from, to, gap: 0 }, weight));
+        for &(from, to, weight) in &problem.waits {
+            relaxation.push(Arc { from, to, gap: 0 }, weight);
+        }
         relaxation
     }
 
     fn push(&mut self, arc: Arc, flow: i64) {
-        [arc.from, arc.to].into_iter().for_each(|variable| self.touching[variable].push(self.arcs.len()));
+        for variable in [arc.from, arc.to] {
+            self.touching[variable].push(self.arcs.len());
+        }
         self.arcs.push(arc);
         self.state.flows.push(flow);
     }
@@ -65,14 +69,13 @@ impl Relaxation {
         if new.from == new.to {
             return new.gap <= 0;
         }
-        let (mut broken_by, mut flow) = (before.broken_by(&self.state.times), 0);
+        let mut broken_by = before.broken_by(&self.state.times);
+        let mut flow = 0;
         while broken_by > 0 {
             let raise = self.spread(new, broken_by);
-            self.state
-                .times
-                .iter_mut()
-                .zip(&self.reached)
-                .for_each(|(time, &(distance, _))| *time += (raise - distance).max(0));
+            for (time, &(distance, _)) in self.state.times.iter_mut().zip(&self.reached) {
+                *time += (raise - distance).max(0);
+            }
             broken_by -= raise;
             if broken_by > 0 {
                 let step_back = |&(at, _): &(usize, usize)| {
@@ -85,7 +88,9 @@ impl Relaxation {
                 else {
                     return false;
                 };
-                path.iter().for_each(|step| self.state.flows[step.1] += if against(step) { -moved } else { moved });
+                for step in &path {
+                    self.state.flows[step.1] += if against(step) { -moved } else { moved }
+                }
                 flow += moved;
             }
         }
@@ -107,7 +112,8 @@ impl Relaxation {
                 return distance;
             }
             for &index in self.touching[at].iter().take(if distance == self.reached[at].0 { usize::MAX } else { 0 }) {
-                let (arc, times) = (self.arcs[index], &self.state.times);
+                let arc = self.arcs[index];
+                let times = &self.state.times;
                 let (next, slack) = if arc.from == at {
                     (arc.to, times[arc.to] - times[at] - arc.gap)
                 } else {

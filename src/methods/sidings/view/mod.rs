@@ -21,7 +21,8 @@ use serde_json::json;
 use std::sync::Arc;
 
 pub fn answer(results: &Results) -> Result<Answer> {
-    let (summary, variants) = (results.first::<Summary>()?, results.all::<Ranked>()?);
+    let summary = results.first::<Summary>()?;
+    let variants = results.all::<Ranked>()?;
     let by_name = |figure: fn(&Ranked) -> Option<f64>, all: bool| -> serde_json::Map<_, _> {
         variants
             .iter()
@@ -42,7 +43,7 @@ pub fn answer(results: &Results) -> Result<Answer> {
 }
 
 pub struct SidingsView {
-    layouts: Variants,
+    ways_to_build: Variants,
     summary: Summary,
     /// The best first.
     variants: Arc<Vec<Ranked>>,
@@ -73,8 +74,9 @@ impl SidingsView {
             .chunk_by(|a, b| a.variant == b.variant)
             .map(|own| (own[0].variant.clone(), own.to_vec()))
             .collect();
-        let (layouts, summary) = (Variants::new(railway, options)?, results.first()?.unwrap_or_default());
-        Ok(Self { layouts, summary, variants: Arc::new(results.all()?), journeys: Arc::new(journeys), calls })
+        let ways_to_build = Variants::new(railway, options)?;
+        let summary = results.first()?.unwrap_or_default();
+        Ok(Self { ways_to_build, summary, variants: Arc::new(results.all()?), journeys: Arc::new(journeys), calls })
     }
 
     fn ranking(&self) -> Table {
@@ -92,7 +94,8 @@ impl SidingsView {
             .map(String::from)
             .chain(routes)
             .collect();
-        let (variants, journeys) = (self.variants.clone(), self.journeys.clone());
+        let variants = self.variants.clone();
+        let journeys = self.journeys.clone();
         Table::lazy(
             "Variants, with each route's minimum journey and the minutes over it",
             &columns,
@@ -115,22 +118,21 @@ impl SidingsView {
 
     /// The longest routes first, because they show the most.
     fn lines(&self) -> Vec<&Route> {
-        let mut routes: Vec<_> = self.layouts.routes().map(|(_, route, _)| route).collect();
+        let mut routes: Vec<_> = self.ways_to_build.routes().map(|(_, route, _)| route).collect();
         routes.sort_by_key(|route| std::cmp::Reverse(route.stops.len()));
         routes
     }
 
     fn graph(&self, variant: &Ranked, line: usize) -> Panel {
-        let Some((calls, changes)) = self.calls.get(&variant.variant).zip(self.layouts.parse(&variant.variant).ok())
+        let Some((calls, changes)) =
+            self.calls.get(&variant.variant).zip(self.ways_to_build.parse(&variant.variant).ok())
         else {
             return Panel::text(&variant.variant, variant.reason.iter().cloned().collect());
         };
-        let (network, trains, cycle, line) = (
-            self.layouts.network(&changes),
-            self.layouts.timetable(calls).trains,
-            self.layouts.cycle,
-            self.lines()[line],
-        );
+        let network = self.ways_to_build.network(&changes);
+        let trains = self.ways_to_build.timetable(calls).trains;
+        let cycle = self.ways_to_build.cycle;
+        let line = self.lines()[line];
         let title = format!("{}: {} along {}", variant.variant, minutes(variant).text(), line.name);
         let mut graph = TrainGraph::new(
             title,
@@ -140,7 +142,9 @@ impl SidingsView {
             Some(cycle),
         );
         graph.mark_tracks();
-        trains.iter().for_each(|train| graph.add(train, Tone::Accent));
+        for train in &trains {
+            graph.add(train, Tone::Accent);
+        }
         // Two trains cross at a loop if they come from different sides and one arrives before the other has left.
         let stays = trains.iter().flat_map(|train| train.calls.windows(2).map(|pair| (pair[0].node, pair[1])));
         let stays: Vec<_> = stays
@@ -162,7 +166,8 @@ impl SidingsView {
                 );
             }
         }
-        (graph.plot.first_look, graph.plot.key) = (None, "│ single ◊ loop ║ double × crossing");
+        graph.plot.first_look = None;
+        graph.plot.key = "│ single ◊ loop ║ double × crossing";
         graph.plot.into()
     }
 }
@@ -172,7 +177,8 @@ impl Document for SidingsView {
         let Some((best, minutes)) = self.variants.first().and_then(|best| Some((best, best.weighted_minutes?))) else {
             return "no timetable".into();
         };
-        let (proof, left) = (if self.summary.proven { "proven" } else { "unproven" }, decimal(minutes, 2));
+        let proof = if self.summary.proven { "proven" } else { "unproven" };
+        let left = decimal(minutes, 2);
         let siding = self
             .variants
             .iter()
