@@ -64,3 +64,15 @@ fn the_checker_catches_a_mistake_in_the_construction() {
         assert!(faults.contains(fault) && faults.is_empty() == fault.is_empty(), "{faults}");
     }
 }
+
+#[test]
+fn a_section_with_no_trains_takes_the_mix_of_its_extra_routes() {
+    let input = tables(&[
+        ("nodes", "node\nA\nB"),
+        ("sections", "from,to,headway\nA,B,3"),
+        ("routes", "route,extra\nR,yes"),
+        ("route_stops", "route,seq,node,run\nR,1,A,\nR,2,B,6"),
+    ]);
+    let section: SectionCapacity = solve::<LineCapacityOptions>(&input, &[]).results.first().unwrap().unwrap();
+    assert_eq!((section.trains_per_hour, section.quality, section.uic), (0.0, Some(0.0), Some(15)));
+}

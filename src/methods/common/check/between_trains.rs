@@ -167,9 +167,10 @@ impl<'a> Occupancy<'a> {
                     let start = *entered.get_or_insert(if near.inside.is_some() { pair[0].arrival } else { entry });
                     if far.inside.is_none() || at + 2 == train.calls.len() {
                         let end = if far.inside.is_some() { pair[1].departure } else { exit };
-                        // A train that turns back within the crossing time has never let go.
-                        let kept = stretches
-                            .pop_if(|(before, held, crossing)| *before == stretch && start < held.end + *crossing);
+                        // A placed train that turns back within the crossing time has never let go.
+                        let kept = stretches.pop_if(|(before, held, crossing)| {
+                            !fixed && *before == stretch && start < held.end + *crossing
+                        });
                         stretches.push((stretch, kept.map_or(start, |(_, held, _)| held.start)..end, far.crossing));
                         entered = None;
                     }

@@ -81,7 +81,8 @@ impl<'a> Mixes<'a> {
     }
 
     pub fn trains_on(&self, link: LinkId) -> f64 {
-        self.counted[link].values().sum()
+        // An empty sum is minus zero.
+        self.counted[link].values().sum::<f64>() + 0.0
     }
 
     /// None for a section with no trains, or no headway.
