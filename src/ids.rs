@@ -98,3 +98,13 @@ impl std::fmt::Display for RunId {
         self.0.fmt(f)
     }
 }
+
+/// A sweep's number in its project, from 1. It is written `s1`, so that it is not taken for a run's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct SweepId(pub u32);
+
+impl std::fmt::Display for SweepId {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "s{}", self.0)
+    }
+}

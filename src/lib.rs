@@ -70,7 +70,7 @@ pub use edits::undo::Undo;
 pub use error::{Error, Problem, Result, RowRef};
 pub use formats::options::{DistanceUnit, ImportOptions};
 pub use formats::track::trust::Trust;
-pub use ids::{Name, RunId};
+pub use ids::{Name, RunId, SweepId};
 pub use methods::METHODS;
 pub use methods::common::fact_to_check::FactToCheck;
 pub use methods::common::solver_choice::Solver;

@@ -30,7 +30,7 @@ pub fn outcome(project: &Project, run: RunId, output: &Output) -> Result<()> {
         return Ok(());
     }
     let view = project.view(run)?;
-    output.lines([view.headline()]);
+    output.lines(text::opening(&view));
     for tab in view.leading_tabs() {
         output.lines(text::page(&view.page(&Focus::tab(tab)), BRIEF_ROWS));
     }
@@ -55,7 +55,7 @@ pub fn list(project: &Project, scenario: Option<&str>, output: &Output) -> Resul
 fn every_page(document: &dyn Document, step: Option<usize>, all: bool) -> Vec<String> {
     let page =
         |tab| text::page(&document.page(&Focus { step, ..Focus::tab(tab) }), if all { usize::MAX } else { USUAL_ROWS });
-    [document.headline()].into_iter().chain((0..document.tabs().len()).flat_map(page)).collect()
+    text::opening(document).into_iter().chain((0..document.tabs().len()).flat_map(page)).collect()
 }
 
 pub fn show(project: &Project, show: &Show, output: &Output) -> Result<()> {

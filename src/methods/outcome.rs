@@ -37,4 +37,25 @@ pub struct Answer {
     pub text: String,
     /// The method's keys of the JSON run object. They are null until there is a result.
     pub figures: Value,
+    /// None if there is no result.
+    pub main: Option<Figure>,
+}
+
+/// The one number by which runs of a method are compared.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Figure {
+    /// With its unit, such as "extra trains".
+    pub name: &'static str,
+    pub value: f64,
+    pub more_is_better: bool,
+}
+
+impl Figure {
+    pub fn to_raise(name: &'static str, value: f64) -> Self {
+        Self { name, value, more_is_better: true }
+    }
+
+    pub fn to_lower(name: &'static str, value: f64) -> Self {
+        Self { name, value, more_is_better: false }
+    }
 }

@@ -1,12 +1,28 @@
 //! What each result shows, as plain tables and figures. The workbench, `show`, `compare` and `report` all render these.
 
+use super::brief::Brief;
 use super::panels::{Page, Panel};
 use super::table::{Cell, Detail, Table};
 
 /// Something to look at: a run, a comparison, a scenario or the history.
 pub trait Document: Send + Sync {
-    /// The answer in a sentence.
+    /// Its main figures, on one line.
     fn headline(&self) -> String;
+
+    /// Of a result. It takes the headline's place at the top.
+    fn brief(&self) -> Option<&Brief> {
+        None
+    }
+
+    /// Which run it is and whether to rely on it, in a few words.
+    fn badge(&self) -> Option<String> {
+        None
+    }
+
+    /// The tabs that a report prints, in its order.
+    fn report_tabs(&self) -> Vec<usize> {
+        (0..self.tabs().len()).collect()
+    }
 
     fn tabs(&self) -> Vec<String>;
 

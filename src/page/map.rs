@@ -1,9 +1,10 @@
 //! The network from above: by latitude and longitude, or laid out from its connections alone.
 
+use super::look::{Look, Part};
 use super::plot::{Axis, Plot, Point, Scale, Shape, Tone};
 use crate::ids::with_ids;
 use crate::railway::ids::{LinkId, NodeId};
-use crate::railway::network::{Network, NodeKind};
+use crate::railway::network::{Network, Node, NodeKind};
 use std::collections::VecDeque;
 use std::sync::OnceLock;
 
@@ -11,40 +12,92 @@ use std::sync::OnceLock;
 #[derive(Default)]
 pub struct Map(OnceLock<(Vec<Point>, bool)>);
 
+/// What a map is about.
+#[derive(Default)]
+pub struct Subject {
+    /// The routes that were asked about, as their nodes.
+    pub routes: Vec<Vec<NodeId>>,
+    /// The ends of the limiting place.
+    pub limit: Option<[NodeId; 2]>,
+}
+
+const MOST_LABELS: usize = 400;
+
 impl Map {
-    pub fn plot(&self, title: &str, network: &Network, tone: impl Fn(LinkId) -> Tone) -> Plot {
+    pub fn plot(&self, title: &str, network: &Network, subject: &Subject, tone: impl Fn(LinkId) -> Tone) -> Plot {
         let (points, geographic) = self
             .0
             .get_or_init(|| geographic(network).map_or_else(|| (schematic(network), false), |points| (points, true)));
-        let range = |pick: fn(&Point) -> f64| {
-            let (low, high) =
-                points.iter().map(pick).fold((f64::MAX, f64::MIN), |(low, high), at| (low.min(at), high.max(at)));
+        let [(west, east), (south, north)] = bounds(points).map(|(low, high)| {
             let margin = ((high - low) * 0.06).max(1e-4);
-            if points.is_empty() { (0.0, 1.0) } else { (low - margin, high + margin) }
-        };
-        let (west, east) = range(|point| point.0);
-        let (south, north) = range(|point| point.1);
+            (low - margin, high + margin)
+        });
         let title = if *geographic { title.into() } else { format!("{title} (schematic)") };
         let mut plot = Plot::new(title, Axis::new(west, east, Scale::Hidden), Axis::new(north, south, Scale::Hidden));
         for (id, link) in network.sections() {
             let tone = if link.linking { Tone::Faint } else { tone(id).max(tone(id.reversed())) };
             plot.add(tone, Shape::Line(vec![points[link.from], points[link.to]]));
         }
-        // Junctions and line ends get the first chance of a label.
-        let mut nodes: Vec<_> = network.nodes.iter().zip(points).collect();
-        nodes.sort_by_key(|(node, _)| std::cmp::Reverse((node.links.len() != 2, node.links.len())));
-        for (node, &point) in nodes.into_iter().take(400) {
-            let tone = if node.kind == NodeKind::Boundary { Tone::Faint } else { Tone::Plain };
-            plot.add(tone, Shape::Label(point, node.label().to_string()));
+        if let Some([a, b]) = subject.limit.map(|ends| ends.map(|node| points[node])) {
+            plot.add(Tone::High, Shape::Symbol(((a.0 + b.0) / 2.0, (a.1 + b.1) / 2.0), '▶'));
+            plot.key = "▶ limit";
+        }
+        for (node, tone) in worth_naming(network, subject).into_iter().take(MOST_LABELS) {
+            plot.add(tone, Shape::Label(points[node], network.nodes[node].label().to_string()));
+        }
+        let on_routes: Vec<Point> = subject.routes.iter().flatten().map(|&node| points[node]).collect();
+        if !on_routes.is_empty() {
+            let [(west, east), (south, north)] = bounds(&on_routes);
+            let margin = (east - west).max(north - south) * 0.15 + 1e-4;
+            plot.first_look = Look::Part([(west - margin, east + margin), (south - margin, north + margin)]);
         }
         plot
     }
 
     /// The map with each section in the tone of its load, as a share of its limit.
-    pub fn of_loads(&self, title: &str, network: &Network, load: impl Fn(LinkId) -> Option<f64>) -> Plot {
-        let plot = self.plot(title, network, |link| load(link).map_or(Tone::Faint, Tone::of_load));
+    pub fn of_loads(
+        &self,
+        title: &str,
+        network: &Network,
+        subject: &Subject,
+        load: impl Fn(LinkId) -> Option<f64>,
+    ) -> Plot {
+        let plot = self.plot(title, network, subject, |link| load(link).map_or(Tone::Faint, Tone::of_load));
         Plot { legend: Tone::LOAD_LEGEND.into(), ..plot }
     }
+}
+
+fn bounds(points: &[Point]) -> Part {
+    let range = |pick: fn(&Point) -> f64| {
+        let values = || points.iter().map(pick);
+        (values().reduce(f64::min).unwrap_or(0.0), values().reduce(f64::max).unwrap_or(1.0))
+    };
+    [range(|point| point.0), range(|point| point.1)]
+}
+
+/// In the order in which they get their chance of a label: the limit, the routes' ends, their junctions and stations,
+/// and then the other nodes, with the most lines first.
+fn worth_naming(network: &Network, subject: &Subject) -> Vec<(NodeId, Tone)> {
+    let mut rank = vec![0; network.nodes.len()];
+    for route in &subject.routes {
+        for (at, &node) in route.iter().enumerate() {
+            let is_end = at == 0 || at + 1 == route.len();
+            rank[node] = rank[node].max(if is_end { 2 } else { i32::from(network.nodes[node].kind != NodeKind::Halt) });
+        }
+    }
+    for &node in subject.limit.iter().flatten() {
+        rank[node] = 3;
+    }
+    let mut nodes: Vec<_> = with_ids::<NodeId, _>(&network.nodes).collect();
+    nodes
+        .sort_by_key(|&(id, node)| std::cmp::Reverse((rank[id], node.links.len() != 2, node.links.len(), node.tracks)));
+    let tone = |(id, node): (NodeId, &Node)| match rank[id] {
+        3 => (id, Tone::High),
+        2 => (id, Tone::Accent),
+        0 if node.kind == NodeKind::Boundary || !subject.routes.is_empty() => (id, Tone::Faint),
+        _ => (id, Tone::Plain),
+    };
+    nodes.into_iter().map(tone).collect()
 }
 
 /// Nodes with no position lie among their neighbours, as long as most have one.

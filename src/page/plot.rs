@@ -1,5 +1,6 @@
 //! Figures. Train graphs, stairways, charts and maps are all marks between two axes.
 
+use super::look::{Look, Part, View, WHOLE};
 use crate::railway::time::Seconds;
 use crate::words::decimal;
 
@@ -36,8 +37,10 @@ pub enum Shape {
     /// Two opposite corners.
     Box(Point, Point),
     Symbol(Point, char),
-    /// Left out where it would cover another label.
+    /// Beside its point. Left out where it would cover another label, so the first one added wins.
     Label(Point, String),
+    /// A label that starts on its point, and may cover the box that it names.
+    Tag(Point, String),
 }
 
 #[derive(Clone, Debug)]
@@ -51,8 +54,25 @@ pub enum Scale {
     Number,
     Clock,
     Named(Vec<(f64, String)>),
+    /// The line of a train graph, in its order.
+    Stations(Vec<Station>),
     /// A map's. Both axes then keep one unit.
     Hidden,
+}
+
+/// A node on the line of a train graph.
+#[derive(Clone, Debug)]
+pub struct Station {
+    pub at: f64,
+    pub name: String,
+    /// Trains can cross or overtake there.
+    pub has_loop: bool,
+    /// Of the section from here to the next station.
+    pub single_after: bool,
+    pub limit_after: bool,
+    pub is_limit: bool,
+    /// Where not all can be named, the higher ranks are.
+    pub rank: u8,
 }
 
 /// A vertical axis runs from `start` at the top to `end` at the bottom.
@@ -98,6 +118,10 @@ impl Axis {
             Scale::Named(names) => {
                 names.iter().filter(|(value, _)| (low - 1e-9..=high + 1e-9).contains(value)).cloned().collect()
             }
+            Scale::Stations(stations) => {
+                let shown = stations.iter().filter(|station| (low - 1e-9..=high + 1e-9).contains(&station.at));
+                shown.map(|station| (station.at, station.name.clone())).collect()
+            }
             Scale::Clock => {
                 let steps =
                     [1, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200].map(f64::from);
@@ -124,10 +148,10 @@ pub struct Plot {
     pub legend: Vec<(Tone, &'static str)>,
     /// What the symbols mean.
     pub key: &'static str,
-    /// The part of the x axis to show first, where all of it would be a blur.
-    pub first_look: Option<(f64, f64)>,
-    /// A terminal narrows the first look further, to at most this much in a column.
-    pub most_per_column: f64,
+    pub first_look: Look,
+    /// The names that up and down go through, such as its trains, and the one that is drawn strongly.
+    pub choices: Vec<String>,
+    pub chosen: Option<String>,
 }
 
 impl Plot {
@@ -139,8 +163,9 @@ impl Plot {
             marks: Vec::new(),
             legend: Vec::new(),
             key: "",
-            first_look: None,
-            most_per_column: f64::INFINITY,
+            first_look: Look::Whole,
+            choices: Vec::new(),
+            chosen: None,
         }
     }
 
@@ -173,12 +198,30 @@ impl Plot {
         self.marks.push(Mark { shape, tone });
     }
 
-    /// The places on the x axis between which a picture of so many columns starts out.
-    pub fn first_view(&self, columns: f64) -> (f64, f64) {
-        let Some((from, to)) = self.first_look else { return (0.0, 1.0) };
-        let size = ((to - from).min(columns * self.most_per_column) / (self.x.end - self.x.start)).clamp(1e-4, 1.0);
-        let start = self.x.place(from).clamp(0.0, 1.0 - size);
-        (start, start + size)
+    /// What a terminal with so many columns and rows shows first.
+    pub fn first_view(&self, columns: f64, rows: f64) -> View {
+        self.view_of(match &self.first_look {
+            Look::Whole => return WHOLE,
+            Look::Part(part) => *part,
+            Look::Trains(traffic) => traffic.in_terminal(self.y.end, columns, rows),
+        })
+    }
+
+    /// What a printed page shows. It cannot be panned, so a train graph has the whole line and a whole journey.
+    pub fn printed_view(&self) -> View {
+        self.view_of(match &self.first_look {
+            Look::Whole => return WHOLE,
+            Look::Part(part) => *part,
+            Look::Trains(traffic) => traffic.on_paper(self.y.end),
+        })
+    }
+
+    fn view_of(&self, [x, y]: Part) -> View {
+        [(&self.x, x), (&self.y, y)].map(|(axis, (from, to))| {
+            let size = (axis.place(to) - axis.place(from)).abs().clamp(1e-4, 1.0);
+            let start = axis.place(from).min(axis.place(to)).clamp(0.0, 1.0 - size);
+            (start, start + size)
+        })
     }
 
     /// The axes for a picture of this width over height. A map keeps its proportions.

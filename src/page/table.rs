@@ -1,6 +1,6 @@
 //! Tables of a page.
 
-use crate::ids::Name;
+use crate::ids::{Name, RunId, SweepId};
 use crate::railway::time::Seconds;
 use crate::words::{decimal, percent};
 use std::sync::Arc;
@@ -144,6 +144,18 @@ pub enum Detail {
     Train(String),
     Resource(String),
     Scenario(u32),
+    /// Rows of the input tables, to see who changed them. The workbench opens these and the next two, as a document has no project.
+    InputRows(InputRows),
+    Run(RunId),
+    Sweep(SweepId),
     /// Whatever left and right have chosen.
     Cursor,
+}
+
+/// The rows of `nodes` or `sections` that make one place.
+#[derive(Clone, Debug, PartialEq)]
+pub struct InputRows {
+    pub place: String,
+    pub table: &'static str,
+    pub keys: Vec<Vec<String>>,
 }

@@ -71,12 +71,17 @@ impl Project {
         let views = runs.iter().map(|&run| self.view(run)).collect::<Result<Vec<_>>>()?;
         let name = self.path().file_stem().unwrap_or_default().to_string_lossy();
         let text = if has_extension(out, "svg") {
-            report::picture(&views, figure.unwrap_or_default())?
+            let [view] = &views[..] else {
+                return Err(
+                    Error::usage("an SVG file holds one picture of one run").help("name one run, or write .html")
+                );
+            };
+            report::picture(view, figure.unwrap_or_default())?
         } else if views.len() > 1 && views.iter().all(|run| run.info.method == views[0].info.method) {
             let comparison = Comparison::new(views)?;
-            report::report(&name, &comparison.runs, Some(&comparison))
+            report::of_runs(&name, &comparison.runs, Some(&comparison))
         } else {
-            report::report(&name, &views, None)
+            report::of_runs(&name, &views, None)
         };
         crate::files::replace(out, text.as_bytes())
     }

@@ -157,6 +157,8 @@ impl Frequency {
 #[derive(Clone, Debug)]
 pub struct Stop {
     pub node: NodeId,
+    /// Its row in the `route_stops` table.
+    pub row: usize,
     /// The link from the previous stop.
     pub link: Option<LinkId>,
     pub run: Seconds,
@@ -271,6 +273,22 @@ impl Network {
     /// A station between two single-track sections that is taken to have a loop, for want of a track count.
     pub fn is_assumed_loop(&self, node: &Node) -> bool {
         node.kind == NodeKind::Station && node.tracks.is_none() && self.between_single_tracks(node)
+    }
+
+    /// Whether trains can cross there on single track, or overtake on double.
+    pub fn has_loop(&self, id: NodeId) -> bool {
+        let node = &self.nodes[id];
+        let line_tracks = node.links.iter().map(|&link| self.links[link].tracks).min().unwrap_or(1);
+        node.kind == NodeKind::Station && node.tracks.map_or(line_tracks == 1, |tracks| tracks > line_tracks)
+    }
+
+    /// The same network with each node's name as its id, so that every place is called as planners know it.
+    pub fn by_names(&self) -> Self {
+        let mut named = self.clone();
+        for node in &mut named.nodes {
+            node.id = node.label().clone();
+        }
+        named
     }
 
     fn between_single_tracks(&self, node: &Node) -> bool {

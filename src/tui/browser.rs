@@ -4,6 +4,7 @@ use super::moves::Move;
 use super::pane::Pane;
 use crate::page::document::{Document, Focus, Message};
 use crate::page::panels::{Page, Panel};
+use crate::page::plot::Plot;
 use crate::page::table::{Row, Table};
 use std::sync::Arc;
 
@@ -122,8 +123,11 @@ impl Browser {
                 self.active = 0;
                 self.enlarged = false;
             }
-            (Move::Left, Some(steps)) => self.focus.step = Some(steps.at(&self.focus).saturating_sub(1)),
-            (Move::Right, Some(steps)) => self.focus.step = Some((steps.at(&self.focus) + 1).min(steps.last)),
+            (Move::Left, Some(steps)) => self.step_to(steps.at(&self.focus).saturating_sub(1)),
+            (Move::Right, Some(steps)) => self.step_to((steps.at(&self.focus) + 1).min(steps.last)),
+            (Move::Up | Move::Down, _) if self.picture_with_choices().is_some() => {
+                self.choose_next(movement == Move::Down)
+            }
             (Move::First, Some(_)) if self.table().is_none() => self.focus.step = Some(0),
             (Move::Last, Some(steps)) if self.table().is_none() => self.focus.step = Some(steps.last),
             (Move::Alternative, _) => self.focus.alternative ^= true,
@@ -149,6 +153,41 @@ impl Browser {
             _ => return self.move_inside(movement),
         }
         self.refresh();
+    }
+
+    /// The picture in use, if up and down choose among its trains.
+    pub fn picture_with_choices(&self) -> Option<&Plot> {
+        match self.page.panels().nth(self.active)? {
+            Panel::Plot(plot) if !plot.choices.is_empty() => Some(plot),
+            _ => None,
+        }
+    }
+
+    fn choose_next(&mut self, forwards: bool) {
+        let Some(Plot { choices, chosen, .. }) = self.picture_with_choices() else { return };
+        let at = choices.iter().position(|name| Some(name) == chosen.as_ref()).unwrap_or(0);
+        let next = (at + if forwards { 1 } else { choices.len() - 1 }) % choices.len();
+        self.focus.chosen = Some(choices[next].clone());
+        self.panes[self.active].view = None;
+    }
+
+    /// Another step has other trains to show first.
+    fn step_to(&mut self, step: usize) {
+        self.focus.step = Some(step);
+        if self.picture_with_choices().is_some() {
+            self.focus.chosen = None;
+            self.panes[self.active].view = None;
+        }
+    }
+
+    /// Goes to the first view whose name starts so.
+    pub fn go_to_tab(&mut self, name: &str) {
+        if let Some(tab) = self.document.tabs().iter().position(|own| own.starts_with(name)) {
+            self.focus = Focus::tab(tab);
+            self.panes.clear();
+            self.trail.clear();
+            self.refresh();
+        }
     }
 
     fn move_inside(&mut self, movement: Move) {

@@ -1,5 +1,6 @@
 //! Where the reader is in one table or picture: row, column, sorting, filter and zoom.
 
+use crate::page::look::View;
 use crate::page::plot::{Axis, Plot, Scale};
 use crate::page::table::{Row, Table};
 
@@ -19,7 +20,7 @@ pub struct Pane {
     /// The rows to show, if they are sorted or filtered.
     order: Option<Vec<usize>>,
     /// The visible part of a picture's two axes, from 0 to 1.
-    pub view: Option<[(f64, f64); 2]>,
+    pub view: Option<View>,
 }
 
 impl Pane {
@@ -62,8 +63,9 @@ impl Pane {
         self.column = self.column.min(table.columns.len().saturating_sub(1));
     }
 
-    fn view(&self, plot: &Plot) -> [(f64, f64); 2] {
-        self.view.unwrap_or([plot.first_view(self.width.max(40) as f64), (0.0, 1.0)])
+    fn view(&self, plot: &Plot) -> View {
+        // The names at the side take their part of the width.
+        self.view.unwrap_or_else(|| plot.first_view(self.width.max(40) as f64 * 0.75, self.height.max(6) as f64))
     }
 
     pub fn axes(&self, plot: &Plot) -> (Axis, Axis) {
@@ -80,6 +82,7 @@ impl Pane {
             let least = match &plot.y.scale {
                 _ if axis == 0 => 1e-4,
                 _ if few => 1.0,
+                Scale::Stations(stations) => (2.0 / stations.len() as f64).min(1.0),
                 Scale::Named(names) => (self.height as f64 / 2.0 / names.len() as f64).min(1.0),
                 _ => 1e-4,
             };

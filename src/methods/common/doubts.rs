@@ -1,5 +1,6 @@
 //! What may be true in place of an assumed value, and which of those doubts are likely to matter to a study.
 
+use crate::edits::rows::{Edit, RowChoice};
 use crate::railway::ids::{LinkId, NodeId, StretchId};
 use crate::railway::network::{Network, NodeKind};
 use crate::railway::time::Seconds;
@@ -10,6 +11,12 @@ pub struct RowChange {
     pub table: &'static str,
     pub key: Vec<String>,
     pub values: Vec<(String, String)>,
+}
+
+impl RowChange {
+    pub fn edit(&self) -> Edit {
+        Edit::set(self.table, RowChoice::key(&self.key), &self.values)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -69,8 +76,8 @@ impl Network {
         }
     }
 
-    /// Loops at the halts of a stretch, from its middle outwards; or with no halt, a second track.
-    pub fn more_room_on(&self, stretch: StretchId, length: impl Fn(LinkId) -> f64) -> Vec<Doubt> {
+    /// The nodes inside a stretch, the one that halves it best first.
+    pub fn halts_from_the_middle(&self, stretch: StretchId, length: impl Fn(LinkId) -> f64) -> Vec<NodeId> {
         let links = &self.stretches[stretch].links;
         let total: f64 = links.iter().map(|&link| length(link)).sum();
         let mut covered = 0.0;
@@ -80,7 +87,17 @@ impl Network {
             halts.push(((covered - total / 2.0).abs(), self.links[link].to));
         }
         halts.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let loops: Vec<Doubt> = halts.into_iter().filter_map(|(_, node)| self.more_room_at(node)).collect();
+        halts.into_iter().map(|(_, node)| node).collect()
+    }
+
+    /// Loops at the halts of a stretch, from its middle outwards; or with no halt, a second track.
+    pub fn more_room_on(&self, stretch: StretchId, length: impl Fn(LinkId) -> f64) -> Vec<Doubt> {
+        let links = &self.stretches[stretch].links;
+        let loops: Vec<Doubt> = self
+            .halts_from_the_middle(stretch, length)
+            .into_iter()
+            .filter_map(|node| self.more_room_at(node))
+            .collect();
         match links[..] {
             [link] if self.links[link].is_assumed("tracks") => {
                 vec![self.on_links(links, "a second track", true, values(&[("tracks", &2)]))]

@@ -1,6 +1,8 @@
 //! The facts that a run found most worth checking.
 
 use super::doubts::{Doubt, RowChange};
+use crate::edits::rows::{Edit, RowChoice};
+use crate::tables::columns;
 use crate::tables::results::records;
 use crate::words::shell_word;
 
@@ -26,6 +28,18 @@ impl FactToCheck {
         };
         let edits = serde_json::json!(doubt.changes.iter().map(words).collect::<Vec<_>>()).to_string();
         Self { fact: doubt.fact.clone(), change, effect, edits }
+    }
+
+    /// The edits that make it true.
+    pub(crate) fn as_edits(&self) -> Vec<Edit> {
+        let edits: Vec<Vec<String>> = serde_json::from_str(&self.edits).unwrap_or_default();
+        let edit = |words: &Vec<String>| {
+            let (table, rest) = words.split_first()?;
+            let (key, cells) = rest.split_at_checked(columns::named(table)?.key.len())?;
+            let cells: Vec<(&str, &str)> = cells.iter().filter_map(|cell| cell.split_once('=')).collect();
+            Some(Edit::set(table, RowChoice::key(key), &cells))
+        };
+        edits.iter().filter_map(edit).collect()
     }
 
     /// A line for the shell that makes the fact true in a scenario.

@@ -3,7 +3,6 @@
 use super::doubts::Doubt;
 use super::fact_to_check::FactToCheck;
 use crate::control::Control;
-use crate::edits::rows::{Edit, RowChoice};
 use crate::error::Result;
 use crate::railway::Railway;
 use crate::tables::table::Tables;
@@ -15,7 +14,7 @@ const FEWEST_LISTED: usize = 3;
 fn railway_with(tables: &Tables, doubt: &Doubt) -> Result<Railway> {
     let mut tables = tables.clone();
     for row_change in &doubt.changes {
-        tables = Edit::set(row_change.table, RowChoice::key(&row_change.key), &row_change.values).apply(&tables)?.0;
+        tables = row_change.edit().apply(&tables)?.0;
     }
     Railway::new(&tables)
 }

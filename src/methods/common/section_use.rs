@@ -12,7 +12,7 @@ use crate::railway::timetable::Train;
 use std::collections::BTreeMap;
 
 /// A stretch of single track, or one direction of a section with more tracks.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum LineSection {
     Stretch(StretchId),
     Link(LinkId),
@@ -32,11 +32,15 @@ impl LineSection {
         }
     }
 
-    pub fn name(self, network: &Network) -> String {
+    pub fn resource(self) -> Resource {
         match self {
-            Self::Stretch(stretch) => network.stretch_name(stretch),
-            Self::Link(link) => network.arc_name(link),
+            Self::Stretch(stretch) => Resource::Stretch(stretch),
+            Self::Link(link) => Resource::Line(link),
         }
+    }
+
+    pub fn name(self, network: &Network) -> String {
+        self.resource().label(network)
     }
 
     pub fn links(self, network: &Network) -> Vec<LinkId> {
@@ -47,8 +51,7 @@ impl LineSection {
     }
 
     pub fn ends(self, network: &Network) -> [NodeId; 2] {
-        let links = self.links(network);
-        [network.links[links[0]].from, network.links[links[links.len() - 1]].to]
+        self.resource().ends(network)
     }
 }
 

@@ -59,7 +59,7 @@ impl Method for SaturationOptions {
     }
 
     fn view(&self, railway: &Railway, results: &Results) -> Result<Option<Box<dyn Document>>> {
-        Ok(view::stored::SaturationView::new(railway, self, results)?.map(|view| Box::new(view) as _))
+        Ok(view::stored::SaturationView::new(railway, self, results)?.map(|view| Box::new(view.with_brief()) as _))
     }
 
     fn timetable(&self, tables: &Tables, results: &Results) -> Result<Option<Tables>> {

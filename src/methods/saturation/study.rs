@@ -236,6 +236,12 @@ impl Study {
         with_ids(&self.network.routes).filter(|(_, route)| route.extra || self.in_mix(route))
     }
 
+    /// The routes that a result is about: those that may grow, or with none the scheduled ones.
+    pub fn asked_about(&self) -> impl Iterator<Item = (RouteId, &Route)> {
+        let none_grows = self.growing().next().is_none();
+        self.growing().chain(self.scheduled().filter(move |_| none_grows).map(|(id, route, _)| (id, route)))
+    }
+
     pub fn in_mix(&self, route: &Route) -> bool {
         self.options.keep_mix && route.frequency.is_some()
     }

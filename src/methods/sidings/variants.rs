@@ -12,7 +12,7 @@ use crate::railway::time::{Seconds, Step};
 use crate::railway::timetable::{Call, Timetable, Train};
 use crate::tables::columns::{NODES, SECTIONS, nodes, sections};
 use crate::tables::table::Tables;
-use crate::words::suggestion;
+use crate::words::{list, suggestion};
 
 const LONGEST_CYCLE: Seconds = Seconds::DAY;
 
@@ -146,6 +146,17 @@ impl Variants {
         } else {
             changes.iter().map(|&at| self.changes[at].name.as_str()).collect::<Vec<_>>().join("+").into()
         }
+    }
+
+    /// Such as "a loop at Owińska and a second track on Skoki–Roszkowo".
+    pub fn in_words(&self, changes: &[usize]) -> String {
+        let label = |node: NodeId| self.base.nodes[node].label();
+        list(changes.iter().map(|&at| match self.changes[at].work {
+            Work::Siding(node) => format!("a loop at {}", label(node)),
+            Work::Double(link) => {
+                format!("a second track on {}–{}", label(self.base.links[link].from), label(self.base.links[link].to))
+            }
+        }))
     }
 
     /// The changes that a variant's name stands for. A node's own name may hold a plus.

@@ -2,6 +2,7 @@
 
 pub mod canvas;
 pub mod html;
+pub mod station_rows;
 pub mod svg;
 pub mod text;
 
@@ -20,18 +21,19 @@ pub fn ascii(symbol: char) -> char {
         _ if symbol.is_ascii() => symbol,
         '─' | '━' | '–' | '·' | '↔' => '-',
         '│' | '┃' => '|',
-        '║' => 'H',
+        '║' | '╫' => 'H',
+        '┈' => '.',
         '\u{2500}'..='\u{257f}' => '+',
         '█' | '▰' | '▇' => '#',
         '░' | '▱' | '…' => '.',
         '▒' => '=',
         '✓' => '+',
         '✗' | '×' => 'x',
-        '→' | '▶' => '>',
+        '→' | '▶' | '▸' => '>',
         '←' | '◀' => '<',
         '↑' | '▲' => '^',
         '↓' | '▼' => 'v',
-        '●' | '◊' => 'o',
+        '●' | '•' | '◊' => 'o',
         '★' => '*',
         _ => deunicode::deunicode_char(symbol)
             .and_then(|text| text.chars().next())

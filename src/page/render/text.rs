@@ -1,5 +1,7 @@
 //! Tables and pages as lines of text.
 
+use crate::page::brief::Brief;
+use crate::page::document::Document;
 use crate::page::panels::{Page, Panel};
 use crate::page::table::{Cell, Row, Table};
 use crate::words::printable;
@@ -101,5 +103,12 @@ pub fn page(page: &Page, most_rows: usize) -> Vec<String> {
         }
         lines.extend(page.caption.clone().filter(|_| at == 0));
     }
+    lines
+}
+
+/// The answer in words, and then its figures.
+pub fn opening(document: &dyn Document) -> Vec<String> {
+    let mut lines = document.brief().map(Brief::sentences).unwrap_or_default();
+    lines.push(document.headline());
     lines
 }

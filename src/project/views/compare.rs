@@ -1,9 +1,11 @@
 //! Runs side by side: first the inputs and options that differ, then the results.
 
+use super::bought::in_words;
 use super::run::RunView;
 use crate::control::Status;
 use crate::error::{Error, Result};
 use crate::ids::{Name, Names};
+use crate::page::brief::Brief;
 use crate::page::document::{Document, Focus, Measures};
 use crate::page::panels::{Page, Panel};
 use crate::page::table::{Cell, Row, Table, row};
@@ -16,6 +18,7 @@ pub struct Comparison {
     pub inputs: Vec<(u32, Difference)>,
     pub options: Table,
     pub results: Vec<Table>,
+    brief: Brief,
 }
 
 impl Comparison {
@@ -31,7 +34,7 @@ impl Comparison {
                 .map(|difference| (run.info.id.0, difference))
                 .collect::<Vec<_>>()
         };
-        let inputs = others.iter().flat_map(changed).collect();
+        let inputs: Vec<_> = others.iter().flat_map(changed).collect();
         let headings: Vec<String> = runs.iter().map(|run| format!("{} {}", run.info.id, run.info.scenario)).collect();
         let options = |run: &RunView| {
             let given = run
@@ -63,7 +66,8 @@ impl Comparison {
             side_by_side(title, noun, &headings, measures.iter_mut().map(|own| rows(own).unwrap_or_default()).collect())
         };
         let results = kinds.into_iter().map(table).collect();
-        Ok(Self { runs, inputs, options, results })
+        let brief = in_words(&runs, &inputs, &options);
+        Ok(Self { runs, inputs, options, results, brief })
     }
 
     fn input_table(&self) -> Table {
@@ -113,6 +117,10 @@ pub fn difference_table(title: String, before: &str, after: &str, differences: &
 }
 
 impl Document for Comparison {
+    fn brief(&self) -> Option<&Brief> {
+        Some(&self.brief)
+    }
+
     fn headline(&self) -> String {
         let runs: Vec<String> = self
             .runs

@@ -1,5 +1,7 @@
 //! The pages about a project: its runs, their comparison, its input and its history.
 
+pub mod bought;
+pub mod brief;
 pub mod compare;
 pub mod facts;
 pub mod history;

@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::ids::{Name, Names};
 use crate::methods::common::assumptions::Scope;
 use crate::page::document::{Document, Focus};
-use crate::page::map::Map;
+use crate::page::map::{Map, Subject};
 use crate::page::panels::{Page, Panel};
 use crate::page::plot::Tone;
 use crate::page::table::{Cell, Row, Table, row};
@@ -14,7 +14,7 @@ use crate::railway::time::Seconds;
 use crate::tables::spec::{self, TableSpec};
 use crate::tables::table::Tables;
 use crate::tables::value::{Kind, Value};
-use crate::words::{count, excerpt};
+use crate::words::count;
 
 pub struct NetworkView {
     pub tables: Tables,
@@ -95,18 +95,24 @@ impl NetworkView {
         let end = timetable.trains.iter().map(|train| train.end()).max().unwrap_or_default();
         let window = (start - start.modulo(Seconds::HOUR), end);
         let title = format!("Train graph along {}", chosen.0);
-        let mut graph =
-            TrainGraph::new(title, network, line.calls.iter().map(|call| call.node), window, timetable.period);
-        graph.look_at(line.start());
+        let mut graph = TrainGraph::new(
+            title,
+            network,
+            line.calls.iter().map(|call| call.node),
+            window,
+            timetable.period,
+            Some(line),
+        );
         for train in &timetable.trains {
             graph.add(
                 train,
                 if train.route.as_ref().unwrap_or(&train.name) == &chosen.0 { Tone::Accent } else { Tone::Faint },
             );
         }
-        graph.plot.legend = vec![(Tone::Accent, "this route"), (Tone::Faint, "others")];
-        let routes = self.services.iter().map(|(name, trains, _)| row![excerpt(name), *trains].key(name));
-        Page::of(Table::new("Routes", &["route", "trains"], routes)).below(graph.plot)
+        let mut plot = graph.finish();
+        plot.legend = vec![(Tone::Strong, "selected"), (Tone::Accent, "this route"), (Tone::Faint, "others")];
+        let routes = self.services.iter().map(|(name, trains, _)| row![name, *trains].key(name));
+        Page::of(Table::new("Routes", &["route", "trains"], routes)).below(plot)
     }
 }
 
@@ -145,7 +151,7 @@ impl Document for NetworkView {
         match (self.table_at(focus.tab), self.tabs().get(focus.tab).map(String::as_str)) {
             (Some(spec), _) => Page::of(self.table(spec)),
             (_, Some("Map")) => {
-                let mut plot = self.map.plot("Map", network, |link| {
+                let mut plot = self.map.plot("Map", network, &Subject::default(), |link| {
                     if network.links[link].is_single() { Tone::Medium } else { Tone::Plain }
                 });
                 plot.legend =

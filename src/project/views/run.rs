@@ -5,6 +5,8 @@ use crate::error::Result;
 use crate::methods::common::fact_to_check::FactToCheck;
 use crate::methods::method::MethodKind;
 use crate::methods::notes::Note;
+use crate::methods::outcome::Figure;
+use crate::page::brief::Brief;
 use crate::page::document::{Document, Focus, Measures, Message, Steps};
 use crate::page::panels::{Page, Panel};
 use crate::page::table::{Detail, Table, row};
@@ -19,6 +21,8 @@ pub struct RunView {
     pub notes: Vec<Note>,
     pub scenario_note: String,
     pub tables: Tables,
+    pub main: Option<Figure>,
+    brief: Brief,
     facts: Vec<FactToCheck>,
     /// None if the run has no result to show.
     results: Option<Box<dyn Document>>,
@@ -30,11 +34,14 @@ impl RunView {
             run.notes.insert(0, Note::warning(format!("do not rely on this run: {fault}. `railcap verify` lists all")));
         }
         let facts = run.results.all()?;
+        let main = (run.info.method.answer)(&run.results)?.main;
         let results = match run.results.is_empty() {
             true => None,
             false => run.info.as_it_ran()?.method.view(&Railway::new(&run.tables)?, &run.results)?,
         };
         Ok(Self {
+            brief: super::brief::of(&run, results.as_deref(), &facts, main),
+            main,
             info: run.info,
             notes: run.notes,
             scenario_note: run.scenario_note,
@@ -68,11 +75,16 @@ impl RunView {
             row!["input hash", &info.input_hash[..info.input_hash.len().min(16)]],
             row!["by", format!("{} on {}", info.user, info.host)],
             row!["started", &info.started],
-            row!["took", format!("{:.2} s, of which the engine {:.2} s", info.elapsed_s, info.engine_s)],
+            row!["took", format!("{:.2} s, of which the method {:.2} s", info.elapsed_s, info.engine_s)],
             row!["seed, threads", format!("{}, {}", info.seed, info.threads)],
             row!["railcap", &info.version],
         ];
         Table::new("Record", &["", ""], rows)
+    }
+
+    /// The facts most worth checking, if there are any.
+    pub fn facts(&self) -> Option<Page> {
+        (!self.facts.is_empty()).then(|| super::facts::page(&self.facts, &self.info))
     }
 
     pub fn options(&self) -> Table {
@@ -102,6 +114,25 @@ impl RunView {
 }
 
 impl Document for RunView {
+    fn brief(&self) -> Option<&Brief> {
+        Some(&self.brief)
+    }
+
+    fn badge(&self) -> Option<String> {
+        let info = &self.info;
+        let state = match info.status {
+            _ if info.alteration().is_some() => "ALTERED",
+            _ if info.out_of_date => "out of date",
+            Status::Finished if info.is_checked() => "checked ✓",
+            status => status.word(),
+        };
+        Some(format!("Run {} · {state}", info.id))
+    }
+
+    fn report_tabs(&self) -> Vec<usize> {
+        self.results.as_ref().map(|results| results.report_tabs()).unwrap_or_default()
+    }
+
     fn headline(&self) -> String {
         let info = &self.info;
         let status = (info.status != Status::Finished).then(|| info.status.word().into());
@@ -125,7 +156,7 @@ impl Document for RunView {
             return results.page(focus);
         }
         if focus.tab < self.result_tabs().len() {
-            return crate::project::views::facts::page(&self.facts, &self.info);
+            return super::facts::page(&self.facts, &self.info);
         }
         if focus.tab > self.result_tabs().len() {
             return Page::of(self.record()).beside(self.options());

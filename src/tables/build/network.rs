@@ -167,6 +167,7 @@ impl Builder<'_> {
         let link = previous.and_then(|from| self.link(row, route_stops::NODE, &mover, from, node));
         Stop {
             node,
+            row: row.index,
             link,
             run: link.map(|link| self.running_time(row, route, link)).unwrap_or_default(),
             min_dwell: row.or_default(route_stops::MIN_DWELL),

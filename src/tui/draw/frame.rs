@@ -53,7 +53,11 @@ pub fn app(frame: &mut Frame, app: &mut App, theme: Theme) {
     } else {
         format!("{}{mode}", app.bench.scenario)
     };
-    let place = fit(&place, usize::from(area.width) / 3);
+    let badge = app.screen().browser().document.badge();
+    let place = match badge.filter(|_| area.width >= 60) {
+        Some(badge) => format!("{badge} · {}", fit(&place, usize::from(area.width) / 5)),
+        None => fit(&place, usize::from(area.width) / 3),
+    };
     let [tabs, corner] =
         Layout::horizontal([Constraint::Fill(1), Constraint::Length(place.width() as u16 + 2)]).areas(tabs);
     Line::from(format!(" {place}")).bold().render(corner, frame.buffer_mut());
@@ -117,6 +121,9 @@ fn footer(buffer: &mut Buffer, area: Rect, app: &mut App) {
     hints.extend(browser.document.steps(browser.focus.tab).map(|steps| format!("←→ {}", steps.noun)));
     let opens = browser.selected().is_some_and(|(_, row)| row.link.is_some())
         || browser.document.opens(&browser.focus).is_some();
+    if browser.picture_with_choices().is_some() {
+        hints.push("↑↓ train".into());
+    }
     if opens {
         hints.push("Enter open".into());
     }
@@ -125,10 +132,10 @@ fn footer(buffer: &mut Buffer, area: Rect, app: &mut App) {
     }
     hints.extend(browser.document.hint(browser.focus.tab).map(String::from));
     let on_picture = matches!(browser.page.panels().nth(browser.active), Some(Panel::Plot(_)));
+    hints.extend(own_hints);
     if on_picture {
         hints.push("+ - 0 zoom  H J K L pan".into());
     }
-    hints.extend(own_hints);
     let room = usize::from(area.width).saturating_sub(ALWAYS.len() + 4);
     while hints.join("  ").width() > room {
         hints.pop();

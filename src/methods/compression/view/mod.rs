@@ -1,13 +1,17 @@
 //! A compression run.
 
+pub mod brief;
+pub mod critical_path;
 pub mod pages;
 mod stairways;
 pub mod stored;
 
+use self::brief::section_base;
 use self::stored::CompressionView;
 use super::results::Summary;
 use crate::error::Result;
-use crate::methods::outcome::Answer;
+use crate::methods::outcome::{Answer, Figure};
+use crate::page::brief::Brief;
 use crate::page::document::{Document, Focus, Measures, Steps};
 use crate::page::panels::Page;
 use crate::page::table::{Cell, Detail, Table, row};
@@ -36,10 +40,23 @@ pub fn answer(results: &Results) -> Result<Answer> {
         Some((section, time)) => format!("{} on {section}", percent(summary.section_rate(time))),
         None => format!("{}, {}", summary.occupation_s, percent(summary.rate(summary.occupation_s))),
     });
-    Ok(Answer { text: text.unwrap_or_default(), figures })
+    let main = summary.map(|summary| match summary.section_s {
+        Some(time) => Figure::to_lower("% occupation of the fullest section", 100.0 * summary.section_rate(time)),
+        None => Figure::to_lower("minutes of occupation", summary.occupation_s.as_minutes()),
+    });
+    Ok(Answer { text: text.unwrap_or_default(), figures, main })
 }
 
 impl Document for CompressionView {
+    fn brief(&self) -> Option<&Brief> {
+        Some(&self.brief)
+    }
+
+    fn report_tabs(&self) -> Vec<usize> {
+        let tabs = self.tabs();
+        (0..tabs.len()).filter(|&tab| tabs[tab] != "Stacking" && tabs[tab] != "Pairs").collect()
+    }
+
     fn headline(&self) -> String {
         let summary = &self.summary;
         let cycle = summary
@@ -59,7 +76,7 @@ impl Document for CompressionView {
         format!(
             "fullest section {section}: {} of the {}, {} the UIC 406 limit of {} · network {occupation}",
             percent(summary.section_rate(time)),
-            self.section_base(),
+            section_base(&self.summary),
             if summary.is_over(time, self.options.uic_limit) { "over" } else { "within" },
             percent(self.options.uic_limit)
         )
@@ -67,9 +84,10 @@ impl Document for CompressionView {
 
     fn tabs(&self) -> Vec<String> {
         let tabs = [
+            ("Sections", !self.sections.is_empty()),
+            ("Critical path", true),
             ("On top", true),
             ("Resources", true),
-            ("Sections", !self.sections.is_empty()),
             ("Stacking", true),
             ("Pairs", true),
             ("Zones", !self.zones.is_empty()),
@@ -80,7 +98,7 @@ impl Document for CompressionView {
     }
 
     fn leading_tabs(&self) -> Vec<usize> {
-        if self.sections.is_empty() { vec![0, 1] } else { vec![2, 1] }
+        if self.sections.is_empty() { vec![0, 2] } else { vec![0, 3] }
     }
 
     fn steps(&self, tab: usize) -> Option<Steps> {
@@ -93,18 +111,21 @@ impl Document for CompressionView {
     }
 
     fn hint(&self, tab: usize) -> Option<&'static str> {
-        (tab == 0).then_some("o original")
+        (self.tabs().get(tab)? == "Critical path").then_some("o original")
     }
 
     fn page(&self, focus: &Focus) -> Page {
         match (&focus.detail, self.tabs()[focus.tab].as_str()) {
-            (Some(Detail::Train(name)), _) => self
+            (Some(Detail::Train(name)), _) => {
+                self.blocking.trains.find(name).map(|train| self.path_page(train, focus)).unwrap_or_default()
+            }
+            (Some(Detail::Resource(name)), _) => self.resource_page(name),
+            (_, "Critical path") => self
                 .blocking
                 .trains
-                .find(name)
-                .map(|train| self.path_page(train, focus.alternative))
+                .find(&self.summary.last_train)
+                .map(|train| self.path_page(train, focus))
                 .unwrap_or_default(),
-            (Some(Detail::Resource(name)), _) => self.resource_page(name),
             (_, "On top") => self.tops_page(focus),
             (_, "Resources") => self.resources_page(),
             (_, "Sections") => self.sections_page(),

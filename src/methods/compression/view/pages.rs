@@ -1,5 +1,6 @@
 //! A compression's tables.
 
+use super::brief::section_base;
 use super::stored::CompressionView;
 use crate::methods::compression::results::SectionUse;
 use crate::page::document::Focus;
@@ -31,27 +32,9 @@ impl CompressionView {
         let chosen =
             focus.chosen.as_ref().and_then(|name| self.blocking.trains.find(name)).or(tops.first().map(|top| top.1));
         let Some(train) = chosen else { return page };
-        let path = self.critical_path(train);
-        let name = &self.trains[train].train;
-        let resources: rustc_hash::FxHashSet<_> = path.iter().map(|contact| &contact.resource).collect();
+        let steps = count(self.critical_path(train).len(), "step");
         let sets = if self.end_of(train) == self.summary.occupation_s { " sets the occupation, and" } else { "" };
-        page.caption(format!("The critical path of {name}{sets} runs over {}.", count(resources.len(), "resource")))
-            .below(self.path_picture(train, &path, focus.alternative))
-    }
-
-    pub(super) fn path_page(&self, train: TrainId, original: bool) -> Page {
-        let path = self.critical_path(train);
-        let rows = path.iter().map(|contact| {
-            let below = contact.rests_on.as_deref().unwrap_or("time zero");
-            row![Cell::clock(contact.time_s), &contact.train, below, &contact.resource]
-                .link(Detail::Resource(contact.resource.to_string()))
-        });
-        let table = Table::new(
-            format!("Critical path of {}", self.trains[train].train),
-            &["time", "train", "rests on", "at"],
-            rows,
-        );
-        Page::of(table).below(self.path_picture(train, &path, original))
+        page.caption(format!("The critical path of {}{sets} has {steps}.", self.trains[train].train))
     }
 
     pub(super) fn resource_page(&self, name: &str) -> Page {
@@ -97,15 +80,6 @@ impl CompressionView {
         Page::of(table).caption("Paths counts the critical paths that hold the resource. Saving is how far the occupation would fall if it were no constraint.")
     }
 
-    /// What a section's rate is a share of.
-    pub(super) fn section_base(&self) -> String {
-        match self.summary.section_base_s.filter(|_| self.summary.rate_of == "span") {
-            Some(Seconds::DAY) => "day".into(),
-            Some(base) if base != self.summary.base_s => "period".into(),
-            _ => self.summary.rate_of.clone(),
-        }
-    }
-
     pub(super) fn sections_page(&self) -> Page {
         let rate = |section: &SectionUse| self.summary.section_rate(section.occupation_s);
         let over = |section: &SectionUse| self.summary.is_over(section.occupation_s, self.options.uic_limit);
@@ -116,7 +90,7 @@ impl CompressionView {
             "{} over the UIC 406 limit of {} of the {}.",
             count(self.sections.iter().filter(|own| over(own)).count(), "section"),
             percent(self.options.uic_limit),
-            self.section_base()
+            section_base(&self.summary)
         );
         Page::of(Table::new(
             "Each line section compressed alone",

@@ -2,12 +2,11 @@
 
 use super::stored::CompressionView;
 use crate::ids::with_ids;
-use crate::methods::compression::results::Contact;
 use crate::page::panels::Page;
 use crate::page::plot::{Axis, Plot, Scale, Shape, Tone};
 use crate::page::table::{Cell, Detail, Table, row};
 use crate::railway::blocking::Block;
-use crate::railway::ids::{ResourceId, TrainId};
+use crate::railway::ids::TrainId;
 use crate::railway::time::Seconds;
 use crate::words::count;
 
@@ -15,7 +14,7 @@ use crate::words::count;
 const MOST_BLOCKS: usize = 100_000;
 
 impl CompressionView {
-    fn blocks_of(&self, train: TrainId) -> impl Iterator<Item = &Block> {
+    pub(super) fn blocks_of(&self, train: TrainId) -> impl Iterator<Item = &Block> {
         self.by_train[train].iter().map(|&at| &self.blocking.blocks[at as usize])
     }
 
@@ -37,42 +36,6 @@ impl CompressionView {
             tone,
             Shape::Box(((block.start + shift).as_f64(), row - 0.3), ((block.end + shift).as_f64(), row + 0.3)),
         );
-    }
-
-    pub(super) fn path_picture(&self, top: TrainId, path: &[&Contact], original: bool) -> Plot {
-        let form = if original { "Original" } else { "Compressed" };
-        let mut plot = self
-            .empty_picture(format!("{form} stairways, with the critical path of {}", self.trains[top].train), original);
-        let names = &self.blocking;
-        let mut on_path = vec![false; self.trains.len()];
-        let mut touching = rustc_hash::FxHashSet::default();
-        for contact in path {
-            for train in [&contact.train]
-                .into_iter()
-                .chain(&contact.rests_on)
-                .filter_map(|name| names.trains.find::<TrainId>(name))
-            {
-                on_path[train] = true;
-                touching
-                    .extend(names.resources.find::<ResourceId>(&contact.resource).map(|resource| (train, resource)));
-            }
-        }
-        for block in names
-            .blocks
-            .iter()
-            .filter(|block| on_path[block.train] || names.blocks.len() <= MOST_BLOCKS)
-            .take(MOST_BLOCKS)
-        {
-            let tone = match on_path[block.train] {
-                true if touching.contains(&(block.train, block.resource)) => Tone::Strong,
-                true => Tone::Accent,
-                false => Tone::Faint,
-            };
-            self.draw(&mut plot, block, original, tone);
-        }
-        plot.legend =
-            vec![(Tone::Strong, "critical block"), (Tone::Accent, "train on the path"), (Tone::Faint, "other")];
-        plot
     }
 
     pub(super) fn stacking_page(&self, step: usize) -> Page {

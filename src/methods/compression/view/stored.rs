@@ -1,16 +1,19 @@
 //! A stored compression, ready to be shown.
 
+use super::brief;
 use crate::error::{Error, Result};
 use crate::methods::compression::options::CompressionOptions;
 use crate::methods::compression::results::{
     CircuitStep, Contact, Overlap, Pair, Part, ResourceUse, SectionUse, Shift, Summary, ZoneUse,
 };
 use crate::methods::compression::stairways::Stairways;
+use crate::page::brief::Brief;
 use crate::railway::Railway;
 use crate::railway::blocking::Blocking;
 use crate::railway::ids::TrainId;
 use crate::railway::time::Seconds;
 use crate::tables::results::Results;
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 pub struct CompressionView {
@@ -32,6 +35,7 @@ pub struct CompressionView {
     pub(super) by_train: Vec<Vec<u32>>,
     /// Each resource's row in the picture.
     pub(super) rows: Vec<usize>,
+    pub(super) brief: Brief,
 }
 
 impl CompressionView {
@@ -49,13 +53,17 @@ impl CompressionView {
             }
         }
         let (by_train, rows) = lay_out(&blocking);
+        let summary = results.first()?.unwrap_or_default();
+        let resources = results.all()?;
+        let sections = results.all()?;
         Ok(Self {
+            brief: brief::of(&railway.network, options, &summary, &sections, &resources),
             options: options.clone(),
-            summary: results.first()?.unwrap_or_default(),
-            resources: Arc::new(results.all()?),
+            summary,
+            resources: Arc::new(resources),
             parts: results.all()?,
             pairs: Arc::new(results.all()?),
-            sections: results.all()?,
+            sections,
             circuit: results.all()?,
             overlaps: Arc::new(results.all()?),
             zones: results.all()?,
@@ -72,23 +80,25 @@ impl CompressionView {
             + self.trains[train].shift_s
     }
 
-    /// Every contact that a train rests on, directly or not, latest first.
+    /// The contacts that a train rests on, from time zero up. Of several that tie, it follows the first.
     pub(super) fn critical_path(&self, top: TrainId) -> Vec<&Contact> {
-        let mut seen = vec![false; self.trains.len()];
-        let mut open = vec![top];
-        let mut path = Vec::new();
-        while let Some(train) = open.pop() {
-            if !std::mem::replace(&mut seen[train], true) {
-                path.extend(&self.contacts[train]);
-                open.extend(
-                    self.contacts[train]
-                        .iter()
-                        .filter_map(|contact| self.blocking.trains.find::<TrainId>(contact.rests_on.as_ref()?)),
-                );
+        // In an order loop a contact may lead round in a circle, so this searches outwards until it meets time zero.
+        let mut reached_by = vec![None::<(TrainId, &Contact)>; self.trains.len()];
+        let mut open = VecDeque::from([top]);
+        while let Some(train) = open.pop_front() {
+            for contact in &self.contacts[train] {
+                let Some(below) = contact.rests_on.as_ref().and_then(|name| self.blocking.trains.find::<TrainId>(name))
+                else {
+                    let upwards = std::iter::successors(Some((train, contact)), |&(train, _)| reached_by[train]);
+                    return upwards.map(|(_, contact)| contact).collect();
+                };
+                if below != top && reached_by[below].is_none() {
+                    reached_by[below] = Some((train, contact));
+                    open.push_back(below);
+                }
             }
         }
-        path.sort_by_key(|contact| -contact.time_s);
-        path
+        Vec::new()
     }
 }
 

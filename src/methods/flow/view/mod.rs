@@ -1,20 +1,23 @@
 //! A flow run.
 
+mod brief;
+
 use super::case::FlowCase;
 use super::options::FlowOptions;
 use super::results::{Arc, Iteration, IterationTrains, Journey, Load, PathRow, Summary, SweepPoint, Trains};
 use crate::RunOptions;
 use crate::error::Result;
-use crate::methods::outcome::Answer;
+use crate::methods::outcome::{Answer, Figure};
+use crate::page::brief::Brief;
 use crate::page::document::{Document, Focus, Measures, Steps};
-use crate::page::map::Map;
+use crate::page::map::{Map, Subject};
 use crate::page::panels::{Page, Panel};
 use crate::page::plot::{Plot, Tone};
 use crate::page::table::{Cell, Table, row};
 use crate::railway::Railway;
 use crate::railway::ids::LinkId;
 use crate::tables::results::Results;
-use crate::words::{decimal, excerpt, percent};
+use crate::words::{decimal, percent};
 use rustc_hash::FxHashMap;
 use serde_json::json;
 
@@ -39,6 +42,7 @@ pub fn answer(results: &Results) -> Result<Answer> {
     Ok(Answer {
         text: own.map(|own| [own.lower, own.estimate, Some(own.upper)].map(figure).join(" / ")).unwrap_or_default(),
         figures,
+        main: own.and_then(|own| own.estimate).map(|estimate| Figure::to_raise("estimated trains", estimate)),
     })
 }
 
@@ -55,6 +59,7 @@ pub struct FlowView {
     iteration_trains: Vec<IterationTrains>,
     sweep: Vec<SweepPoint>,
     map: Map,
+    brief: Brief,
 }
 
 impl FlowView {
@@ -65,9 +70,12 @@ impl FlowView {
         }
         let mut loads: Vec<Load> = results.all()?;
         loads.sort_by(|a, b| b.price.total_cmp(&a.price).then(b.load.total_cmp(&a.load)));
+        let case = FlowCase::new(railway, options, &RunOptions::default().control())?;
+        let summary = results.first()?.unwrap_or_default();
         Ok(Self {
-            case: FlowCase::new(railway, options, &RunOptions::default().control())?,
-            summary: results.first()?.unwrap_or_default(),
+            brief: brief::of(&case, &summary, &loads),
+            case,
+            summary,
             arcs: results.all()?,
             paths: results.all()?,
             journeys: results.all()?,
@@ -219,18 +227,32 @@ impl FlowView {
             .filter(|own| &*own.model == model && &*own.kind == "section")
             .map(|own| (own.resource.as_str(), own.load))
             .collect();
+        let limit = brief::tightest(&self.summary, &self.loads).and_then(|load| brief::ends_of(network, load));
         let name = |link: LinkId| {
             network.links[link].stretch.map_or_else(|| network.arc_name(link), |stretch| network.stretch_name(stretch))
         };
-        Page::of(
-            self.map.of_loads(&format!("Load in the {model} model"), network, |link| {
-                loads.get(name(link).as_str()).copied()
-            }),
-        )
+        Page::of(self.map.of_loads(
+            &format!("Load in the {model} model"),
+            network,
+            &Subject { limit, ..Subject::default() },
+            |link| loads.get(name(link).as_str()).copied(),
+        ))
     }
 }
 
 impl Document for FlowView {
+    fn brief(&self) -> Option<&Brief> {
+        Some(&self.brief)
+    }
+
+    fn report_tabs(&self) -> Vec<usize> {
+        let tabs = self.tabs();
+        ["Map", "Corridors", "Bottlenecks", "Dwell", "Journeys"]
+            .into_iter()
+            .filter_map(|name| tabs.iter().position(|own| own == name))
+            .collect()
+    }
+
     fn headline(&self) -> String {
         let own = &self.summary;
         let unsettled = match own.estimate.and(own.residual) {
@@ -285,7 +307,7 @@ impl Document for FlowView {
                         path.and_then(|path| path.km),
                         minutes(own.journey_s),
                         minutes(own.worst_journey_s),
-                        path.map(|path| excerpt(&path.nodes))
+                        path.map(|path| path.nodes.replace('|', ", "))
                     ]
                 });
                 Page::of(Table::new(

@@ -3,15 +3,17 @@
 use super::options::LineCapacityOptions;
 use super::results::SectionCapacity;
 use crate::error::Result;
-use crate::methods::outcome::Answer;
+use crate::methods::outcome::{Answer, Figure};
+use crate::page::brief::{Brief, Limit};
 use crate::page::document::{Document, Focus, Measures};
-use crate::page::map::Map;
+use crate::page::map::{Map, Subject};
 use crate::page::panels::Page;
 use crate::page::table::{Cell, Table, row};
 use crate::railway::Railway;
+use crate::railway::ids::NodeId;
 use crate::railway::network::Network;
 use crate::tables::results::Results;
-use crate::words::{count, percent};
+use crate::words::{count, decimal, percent};
 use serde_json::json;
 
 pub fn answer(results: &Results) -> Result<Answer> {
@@ -25,6 +27,11 @@ pub fn answer(results: &Results) -> Result<Answer> {
     Ok(Answer {
         text: count(sections.len(), "section"),
         figures: json!({"sections": sections.iter().map(object).collect::<Vec<_>>()}),
+        main: sections
+            .iter()
+            .filter_map(|own| own.occupation)
+            .reduce(f64::max)
+            .map(|share| Figure::to_lower("% occupation of the fullest section", 100.0 * share)),
     })
 }
 
@@ -34,6 +41,7 @@ pub struct LineCapacityView {
     /// The worst quality first.
     sections: Vec<SectionCapacity>,
     map: Map,
+    brief: Brief,
 }
 
 fn name(section: &SectionCapacity) -> String {
@@ -45,15 +53,60 @@ fn strain(section: &SectionCapacity) -> f64 {
     section.quality.unwrap_or(if section.occupation.is_some() { f64::INFINITY } else { -1.0 })
 }
 
+fn ends(network: &Network, section: &SectionCapacity) -> Option<[NodeId; 2]> {
+    Some([network.node_ids.find(&section.from_node)?, network.node_ids.find(&section.to_node)?])
+}
+
+/// `sections` has the worst first.
+fn brief(network: &Network, options: &LineCapacityOptions, sections: &[SectionCapacity]) -> Brief {
+    let limits = &options.quality;
+    let is_over = |own: &&SectionCapacity| strain(own) > limits.quality || own.occupation > Some(limits.uic_limit);
+    let in_use = count(sections.iter().filter(|own| own.uic.is_some()).count(), "section");
+    let answer = match sections.iter().filter(is_over).count() {
+        0 => format!("None of {in_use} has more trains than STRELE or UIC 406 allows for a punctual service."),
+        over => format!("Of {in_use}, STRELE or UIC 406 finds {over} too full for a punctual service."),
+    };
+    let mut brief = Brief::new("How many trains does each section take, and still run on time?", answer);
+    let Some(worst @ SectionCapacity { strele: Some(strele), uic: Some(uic), .. }) = sections.first() else {
+        return brief;
+    };
+    let Some([from, to]) = ends(network, worst).map(|ends| ends.map(|node| network.nodes[node].label())) else {
+        return brief;
+    };
+    let now = worst.trains_per_hour;
+    let why = format!(", with {} trains an hour, where STRELE allows {strele} and UIC 406 {uic}", decimal(now, 1));
+    brief.limit = Some(Limit::at(format!("section {from}{}{to}", if worst.both_ways { '↔' } else { '→' }), &why));
+    let spare = f64::from(*strele.min(uic)) - now;
+    brief.help = Some(match spare < 0.0 {
+        true => format!("It needs {} fewer an hour, or trains of more even speed.", decimal(-spare, 1)),
+        false => format!("It has room for {} more an hour, of the same mix.", decimal(spare, 1)),
+    });
+    brief
+}
+
 impl LineCapacityView {
     pub fn new(railway: &Railway, options: &LineCapacityOptions, results: &Results) -> Result<Self> {
         let mut sections: Vec<SectionCapacity> = results.all()?;
         sections.sort_by(|a, b| strain(b).total_cmp(&strain(a)));
-        Ok(Self { network: railway.network.clone(), options: options.clone(), sections, map: Map::default() })
+        Ok(Self {
+            brief: brief(&railway.network, options, &sections),
+            network: railway.network.clone(),
+            options: options.clone(),
+            sections,
+            map: Map::default(),
+        })
     }
 }
 
 impl Document for LineCapacityView {
+    fn brief(&self) -> Option<&Brief> {
+        Some(&self.brief)
+    }
+
+    fn report_tabs(&self) -> Vec<usize> {
+        vec![1, 0]
+    }
+
     fn headline(&self) -> String {
         let limits = &self.options.quality;
         let late = self.sections.iter().filter(|own| strain(own) > limits.quality).count();
@@ -79,9 +132,13 @@ impl Document for LineCapacityView {
                 ))
             });
             let loads: rustc_hash::FxHashMap<_, _> = loads.collect();
-            return Page::of(
-                self.map.of_loads("Trains against STRELE capacity", &self.network, |link| loads.get(&link).copied()),
-            );
+            let limit = self.sections.first().and_then(|worst| ends(&self.network, worst));
+            return Page::of(self.map.of_loads(
+                "Trains against STRELE capacity",
+                &self.network,
+                &Subject { limit, ..Subject::default() },
+                |link| loads.get(&link).copied(),
+            ));
         }
         let rows = self.sections.iter().map(|own| {
             let quality = if strain(own).is_infinite() {

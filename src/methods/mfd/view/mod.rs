@@ -1,9 +1,12 @@
 //! A fundamental diagram run.
 
+mod brief;
+
 use super::options::MfdOptions;
 use super::results::{CircuitStep, CurvePoint, Entry, LineState, Scenario, Summary};
 use crate::error::Result;
-use crate::methods::outcome::Answer;
+use crate::methods::outcome::{Answer, Figure};
+use crate::page::brief::Brief;
 use crate::page::document::{Document, Focus, Measures, Steps};
 use crate::page::panels::Page;
 use crate::page::plot::{Axis, Plot, Scale, Shape, Tone};
@@ -36,7 +39,8 @@ pub fn answer(results: &Results) -> Result<Answer> {
             .zip(own.efficient_trains)
             .map_or("nothing runs".into(), |(flow, trains)| format!("{}/h with {trains}", decimal(flow, 2)))
     });
-    Ok(Answer { text: text.unwrap_or_default(), figures })
+    let main = own.map(|own| Figure::to_raise("trains an hour", own.capacity.unwrap_or(0.0)));
+    Ok(Answer { text: text.unwrap_or_default(), figures, main })
 }
 
 fn minutes(seconds: Option<f64>) -> Cell {
@@ -57,6 +61,7 @@ pub struct MfdView {
     /// By scenario.
     events: FxHashMap<u32, Vec<Entry>>,
     circuits: Vec<CircuitStep>,
+    brief: Brief,
 }
 
 impl MfdView {
@@ -65,14 +70,18 @@ impl MfdView {
         for entry in results.all::<Entry>()? {
             events.entry(entry.scenario).or_default().push(entry);
         }
+        let summary = results.first()?.unwrap_or_default();
+        let curve = results.all()?;
+        let circuits = results.all()?;
         Ok(Self {
             lines: Lines::of(railway, options)?.0,
             max_waiting: options.max_waiting,
-            summary: results.first()?.unwrap_or_default(),
-            curve: results.all()?,
+            brief: brief::of(options, &summary, &curve, &circuits),
+            summary,
+            curve,
             scenarios: Arc::new(results.all()?),
             states: Arc::new(results.all()?),
-            circuits: results.all()?,
+            circuits,
             events,
         })
     }
@@ -209,6 +218,14 @@ impl MfdView {
 }
 
 impl Document for MfdView {
+    fn brief(&self) -> Option<&Brief> {
+        Some(&self.brief)
+    }
+
+    fn report_tabs(&self) -> Vec<usize> {
+        vec![0, 1, 2]
+    }
+
     fn headline(&self) -> String {
         let own = &self.summary;
         let limit = self.max_waiting.map(|limit| format!(" within {limit} of waiting")).unwrap_or_default();

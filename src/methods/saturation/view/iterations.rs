@@ -1,38 +1,41 @@
-//! One iteration: who was accepted and dropped, the loads, and the train graph.
+//! One iteration: who was accepted and dropped, and how full the sections are.
 
 use super::stored::{RouteStory, SaturationView};
+use crate::methods::common::section_use::LineSection;
 use crate::page::document::Focus;
 use crate::page::panels::Page;
-use crate::page::plot::{Plot, Tone};
-use crate::page::table::{Cell, Table, row};
-use crate::page::train_graph::TrainGraph;
-use crate::railway::ids::NodeId;
-use crate::railway::timetable::Train;
-use crate::words::{count, shortened};
+use crate::page::table::{Cell, Detail, Row, Table, row};
+use crate::railway::occupation::resource::Resource;
+use crate::words::count;
 
 /// The columns of the screen that the grid of ticks may take.
-const GRID_WIDTH: u32 = 15;
-
-impl RouteStory {
-    pub(super) fn verdict(&self) -> Option<String> {
-        let offer = self.dropped.as_ref()?;
-        let proof = offer.proof();
-        Some(format!(
-            "{} dropped in iteration {}, {proof}: {}",
-            self.name,
-            offer.iteration,
-            offer.reason.as_deref().unwrap_or_default()
-        ))
-    }
-}
+const GRID_WIDTH: u32 = 45;
 
 impl SaturationView {
+    pub(super) fn verdict(&self, route: &RouteStory) -> Option<String> {
+        let offer = route.dropped.as_ref()?;
+        Some(format!(
+            "{} dropped in iteration {}, {}: {}",
+            route.name,
+            offer.iteration,
+            offer.proof(),
+            self.places.reason(offer)
+        ))
+    }
+
+    /// Enter on a route leads to the place that stopped it.
+    pub(super) fn linked(&self, row: Row, route: &RouteStory) -> Row {
+        let place = route.dropped.as_ref().and_then(|offer| self.places.named_in(offer));
+        let link = place.map(|resource| Detail::InputRows(self.places.input_rows(&self.study.network, resource)));
+        Row { link, ..row.key(&route.name) }
+    }
+
     pub(super) fn iteration_page(&self, iteration: u32, focus: &Focus) -> Page {
-        let page = Page::of(self.offers(iteration)).beside(self.load_table(iteration));
+        let page = Page::of(self.offers(iteration)).below(self.load_table(iteration));
         let chosen = self.routes.iter().find(|route| Some(&*route.name) == focus.chosen.as_deref());
         let Some(route) = chosen.or(self.routes.first()) else { return page };
         let change = &self.changes[iteration as usize].iteration;
-        let caption = match route.verdict().filter(|_| route.accepted.len() <= iteration as usize) {
+        let caption = match self.verdict(route).filter(|_| route.accepted.len() <= iteration as usize) {
             _ if change.kind == "most" => format!(
                 "Looking for the most in any split added {} and took out {}",
                 count(change.added, "train"),
@@ -47,9 +50,7 @@ impl SaturationView {
                 change.retimed
             ),
         };
-        let line = self.study.network.routes[route.id].stops.iter().map(|stop| stop.node);
-        let is_new = |added: u32, train: &Train| added == iteration && train.extra;
-        page.caption(caption).below(self.graph(format!("Train graph along {}", route.name), line, iteration, is_new))
+        page.caption(caption)
     }
 
     fn offers(&self, iteration: u32) -> Table {
@@ -75,7 +76,7 @@ impl SaturationView {
             let mark = |at: u32| {
                 route.accepted.get(at as usize - 1).map_or("", |&accepted| if accepted { "✓" } else { "✗" }).into()
             };
-            row![&route.name, strip(&mark), extra.get(&route.name).copied().unwrap_or(0)].key(&route.name)
+            self.linked(row![&route.name, strip(&mark), extra.get(&route.name).copied().unwrap_or(0)], route)
         });
         let title = format!(
             "Iteration {iteration} of {} · {} extra",
@@ -85,64 +86,33 @@ impl SaturationView {
         Table::new(title, &["route", &strip(&|at| at.to_string()), "extra"], rows)
     }
 
+    /// The sections of the routes that were asked about come first, the fullest first.
     fn load_table(&self, iteration: u32) -> Table {
         let network = &self.study.network;
-        let mut loads: Vec<_> = network.counted_links().map(|(link, _)| (link, self.load(link, iteration))).collect();
-        let busiest = loads.iter().map(|(_, (trains, _))| *trains).max().unwrap_or(0);
-        let share =
-            move |(trains, limit): (u32, Option<u32>)| f64::from(trains) / f64::from(limit.unwrap_or(busiest).max(1));
-        loads.sort_by(|a, b| b.1.1.is_some().cmp(&a.1.1.is_some()).then(share(b.1).total_cmp(&share(a.1))));
-        let heading = if loads.iter().any(|(_, (_, limit))| limit.is_some()) { "trains / capacity" } else { "trains" };
-        let rows = loads.into_iter().map(|(link, load)| {
-            let text = match load {
-                (trains, Some(limit)) => format!("{trains}/{limit}{}", if trains >= limit { " full" } else { "" }),
-                (trains, None) => format!("{trains}"),
-            };
-            row![shortened(&network.link_name(link), 25), Cell::Bar(text, share(load))]
-        });
-        Table::new("Sections", &["section", heading], rows)
-    }
-
-    pub(super) fn graph(
-        &self,
-        title: String,
-        line: impl Iterator<Item = NodeId>,
-        iteration: u32,
-        is_marked: impl Fn(u32, &Train) -> bool,
-    ) -> Plot {
-        let study = &self.study;
-        let overhang = self.history.after(iteration).map(|(_, train)| train.end()).max().filter(|_| !study.wraps());
-        let window = (study.options.from, study.end().max(overhang.unwrap_or_default()));
-        let mut graph = TrainGraph::new(title, &study.network, line, window, study.wraps().then(|| study.horizon()));
-        for train in &study.fixed {
-            graph.add(train, Tone::Faint);
-        }
-        let mut looked = false;
-        for (added, train) in self.history.after(iteration) {
-            let marks = graph.plot.marks.len();
-            let marked = is_marked(added, train);
-            graph.add(
-                train,
-                if marked {
-                    Tone::Strong
-                } else if train.extra {
-                    Tone::Accent
-                } else {
-                    Tone::Faint
-                },
-            );
-            if marked
-                && graph.plot.marks.len() > marks
-                && (!std::mem::replace(&mut looked, true) || graph.runs_its_whole_length(train))
-            {
-                graph.look_at(train.start());
+        let held = self.places.loads(&self.study, &self.history, iteration);
+        let mut entries = Vec::new();
+        for (link, _) in network.counted_links() {
+            let section = LineSection::of(network, link);
+            let held = held.get(&section).map(|held| held.share);
+            let (trains, allowed) = self.load(link, iteration);
+            let stands_for_stretch = held.is_some() && allowed.is_none();
+            if stands_for_stretch && network.counted_as(section.links(network)[0]) != link {
+                continue;
             }
+            let used = allowed.map(|allowed| f64::from(trains) / f64::from(allowed.max(1)));
+            let resource = if stands_for_stretch { section.resource() } else { Resource::Capacity(link) };
+            entries.push((resource, trains, allowed, held, used.or(held).unwrap_or(0.0)));
         }
-        let base = if study.options.keep_timetable { "fixed" } else { "scheduled" };
-        graph.plot.legend = vec![(Tone::Faint, base), (Tone::Accent, "extra")];
-        if looked {
-            graph.plot.legend.push((Tone::Strong, "new, with its name"));
-        }
-        graph.plot
+        entries.sort_by(|a, b| b.3.is_some().cmp(&a.3.is_some()).then(b.4.total_cmp(&a.4)).then(b.1.cmp(&a.1)));
+        let heading = if entries.iter().any(|entry| entry.2.is_some()) { "trains / capacity" } else { "trains" };
+        let network = self.places.network.clone();
+        Table::lazy("Sections", &["section", heading, "time held"], entries.len(), move |at| {
+            let (resource, trains, allowed, held, share) = entries[at];
+            let text = match allowed {
+                Some(allowed) => format!("{trains}/{allowed}{}", if trains >= allowed { " full" } else { "" }),
+                None => trains.to_string(),
+            };
+            row![resource.label(&network), Cell::Bar(text, share), held.map(Cell::share)]
+        })
     }
 }

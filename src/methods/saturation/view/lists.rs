@@ -3,7 +3,6 @@
 use super::stored::SaturationView;
 use crate::page::document::Focus;
 use crate::page::panels::{Page, Panel};
-use crate::page::plot::Tone;
 use crate::page::table::{Cell, Detail, Row, Table, row};
 use crate::railway::ids::NodeId;
 use crate::railway::time::Seconds;
@@ -16,25 +15,20 @@ impl SaturationView {
         let rows = self.routes.iter().filter(|_| self.study.growing().next().is_some()).map(|route| {
             let dropped = route.dropped.as_ref();
             let proof = dropped.map(|offer| offer.proof());
-            row![
-                &route.name,
-                extra.get(&route.name).copied().unwrap_or(0),
-                proof,
-                dropped.and_then(|offer| offer.reason.as_ref())
-            ]
-            .key(&route.name)
+            let reason = dropped.map(|offer| self.places.reason(offer));
+            self.linked(row![&route.name, extra.get(&route.name).copied().unwrap_or(0), proof, reason], route)
         });
         let page = Page::of(Table::new("Why each route stops", &["route", "extra", "refusal", "reason"], rows))
             .caption(self.gap());
         let chosen =
             self.routes.iter().find(|route| Some(&*route.name) == focus.chosen.as_deref()).or(self.routes.first());
         chosen
-            .and_then(|route| route.verdict())
+            .and_then(|route| self.verdict(route))
             .into_iter()
             .fold(page, |page, verdict| page.below(Panel::Aside(verdict)))
     }
 
-    fn waiting(&self, train: &Train) -> Seconds {
+    pub(super) fn waiting(&self, train: &Train) -> Seconds {
         let network = &self.study.network;
         let route = train.route.as_ref().and_then(|name| network.route_ids.find::<usize>(name));
         let least = route
@@ -93,11 +87,8 @@ impl SaturationView {
             .calls
             .iter()
             .map(|call| row![label(call.node), Cell::clock(call.arrival), Cell::clock(call.departure), call.dwell()]);
-        let line = train.calls.iter().map(|call| call.node);
-        let mut graph =
-            self.graph(format!("Train graph along {name}"), line, iteration, |_, other| other.name == train.name);
-        graph.legend.retain(|(tone, _)| *tone != Tone::Strong);
-        Page::of(Table::new(name, &["node", "arrival", "departure", "dwell"], rows)).below(graph)
+        Page::of(Table::new(name, &["station", "arrival", "departure", "stands"], rows))
+            .below(self.graph(iteration, Some(train)))
     }
 
     pub(super) fn remedies_page(&self) -> Page {

@@ -1,13 +1,18 @@
 //! A saturation run.
 
+pub mod brief;
 mod iterations;
 mod lists;
+pub mod pictures;
+pub mod places;
 pub mod stored;
+pub mod suggestions;
 
 use self::stored::{SaturationView, Tab};
 use super::results::{Remedy, Summary};
 use crate::error::Result;
-use crate::methods::outcome::Answer;
+use crate::methods::outcome::{Answer, Figure};
+use crate::page::brief::Brief;
 use crate::page::document::{Document, Focus, Measures, Steps};
 use crate::page::panels::Page;
 use crate::page::table::{Cell, Detail};
@@ -32,10 +37,35 @@ pub fn answer(results: &Results) -> Result<Answer> {
         "remedies": results.all()?.into_iter().map(remedy).collect::<Vec<_>>(),
     });
     let text = solved.map(|summary| format!("{} extra, bound {}", summary.extra, summary.bound.unwrap_or(0)));
-    Ok(Answer { text: text.unwrap_or_default(), figures })
+    let main = solved.map(|summary| Figure::to_raise("extra trains", summary.extra.into()));
+    Ok(Answer { text: text.unwrap_or_default(), figures, main })
 }
 
 impl Document for SaturationView {
+    fn brief(&self) -> Option<&Brief> {
+        Some(&self.brief)
+    }
+
+    fn report_tabs(&self) -> Vec<usize> {
+        let order = [
+            Tab::Map,
+            Tab::Trains,
+            Tab::Remedies,
+            Tab::Routes,
+            Tab::NetworkEffect,
+            Tab::Iterations,
+            Tab::Paths,
+            Tab::Assumed,
+        ];
+        let shown = self.shown_tabs();
+        order.into_iter().filter_map(|tab| shown.iter().position(|&(own, _)| own == tab)).collect()
+    }
+
+    fn opens(&self, focus: &Focus) -> Option<Detail> {
+        let iteration = self.steps(focus.tab).filter(|_| focus.tab == 0 && focus.detail.is_none())?.at(focus);
+        Some(Detail::Train(self.selected(iteration as u32, focus.chosen.as_deref())?.name.to_string()))
+    }
+
     fn headline(&self) -> String {
         let Some(summary) = &self.summary else {
             return format!(
@@ -78,7 +108,7 @@ impl Document for SaturationView {
     }
 
     fn steps(&self, tab: usize) -> Option<Steps> {
-        let stepped = matches!(self.shown_tabs().get(tab)?.0, Tab::Iterations | Tab::Changes | Tab::Map);
+        let stepped = matches!(self.shown_tabs().get(tab)?.0, Tab::Trains | Tab::Iterations | Tab::Changes | Tab::Map);
         stepped.then_some(Steps {
             noun: "iteration",
             first: 0,
@@ -93,6 +123,7 @@ impl Document for SaturationView {
             return self.train_page(name, iteration);
         }
         match self.shown_tabs()[focus.tab].0 {
+            Tab::Trains => self.trains_page(iteration, focus),
             Tab::Iterations => self.iteration_page(iteration, focus),
             Tab::Routes => self.routes_page(focus),
             Tab::Paths => Page::of(self.paths()),
@@ -101,17 +132,7 @@ impl Document for SaturationView {
             Tab::NetworkEffect => self.network_effect(),
             Tab::Assumed => Page::of(self.assumed()),
             Tab::Breaches => Page::of(self.breach_table()),
-            Tab::Map => {
-                let share = |link| match self.load(link, iteration) {
-                    (trains, Some(limit)) => Some(if limit == 0 { 1.0 } else { f64::from(trains) / f64::from(limit) }),
-                    _ => None,
-                };
-                Page::of(self.map.of_loads(
-                    &format!("Trains against capacity after iteration {iteration}"),
-                    &self.study.network,
-                    share,
-                ))
-            }
+            Tab::Map => self.map_page(iteration),
         }
     }
 

@@ -1,19 +1,23 @@
 //! A stored saturation run, ready to be shown.
 
+use super::places::Places;
 use crate::error::Result;
 use crate::ids::Name;
 use crate::methods::saturation::options::SaturationOptions;
 use crate::methods::saturation::results::{Breach, Change, History, NetworkEffect, Offer, Remedy, Summary};
 use crate::methods::saturation::study::Study;
+use crate::page::brief::Brief;
 use crate::page::map::Map;
 use crate::railway::Railway;
 use crate::railway::ids::{LinkId, RouteId};
 use crate::railway::network::Route;
+use crate::railway::occupation::resource::Resource;
 use crate::tables::results::Results;
 use crate::words::count;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Tab {
+    Trains,
     Iterations,
     Routes,
     Paths,
@@ -47,6 +51,8 @@ pub struct SaturationView {
     pub(super) breaches: Vec<Breach>,
     pub(super) has_assumptions: bool,
     pub(super) map: Map,
+    pub(super) places: Places,
+    pub(super) brief: Brief,
 }
 
 impl SaturationView {
@@ -75,9 +81,10 @@ impl SaturationView {
             accepted: offers[id].iter().map(|offer| offer.accepted).collect(),
             dropped: offers[id].iter().find(|offer| !offer.accepted).map(|&offer| offer.clone()),
         };
-        let others = study.scheduled().map(|(id, route, _)| (id, route)).filter(|_| study.growing().next().is_none());
-        let routes = study.growing().chain(others).map(story).collect();
+        let routes = study.asked_about().map(story).collect();
         let view = Self {
+            places: Places::new(&study),
+            brief: Brief::default(),
             summary: results.first()?,
             history: History::new(&changes),
             remedies: results.all()?,
@@ -95,14 +102,15 @@ impl SaturationView {
 
     pub(super) fn shown_tabs(&self) -> Vec<(Tab, &'static str)> {
         let tabs = [
+            (Tab::Trains, "Trains", true),
             (Tab::Iterations, "Iterations", true),
+            (Tab::Map, "Map", true),
             (Tab::Routes, "Routes", true),
             (Tab::Paths, "Paths", true),
             (Tab::Remedies, "Remedies", self.study.options.what_if),
             (Tab::NetworkEffect, "Network effect", !self.effects.is_empty()),
             (Tab::Breaches, "Breaches", !self.breaches.is_empty()),
             (Tab::Changes, "Changes", true),
-            (Tab::Map, "Map", true),
             (Tab::Assumed, "Assumed", self.has_assumptions),
         ];
         tabs.into_iter().filter(|&(.., shown)| shown).map(|(tab, name, _)| (tab, name)).collect()
@@ -137,6 +145,12 @@ impl SaturationView {
     pub(super) fn rounding_may_cost(&self) -> bool {
         let in_doubt = |summary: &Summary| summary.optimal && summary.unrounded_bound != summary.bound;
         !self.study.options.edition.format_1 && self.summary.as_ref().is_some_and(in_doubt)
+    }
+
+    pub(super) fn limiting_resource(&self) -> Option<Resource> {
+        let mut offers = self.routes.iter().filter_map(|route| route.dropped.as_ref());
+        let named = offers.find(|offer| offer.resource.is_some() && offer.resource.as_deref() == self.limit());
+        named.and_then(|offer| self.places.named_in(offer))
     }
 
     /// The place that stopped the most routes.

@@ -1,19 +1,25 @@
 //! A sidings run.
 
+mod brief;
+
 use super::options::SidingsOptions;
 use super::results::{Journey, Ranked, RouteCall, Summary};
 use super::variants::Variants;
 use crate::error::Result;
 use crate::ids::Name;
-use crate::methods::outcome::Answer;
+use crate::methods::outcome::{Answer, Figure};
+use crate::page::brief::Brief;
 use crate::page::document::{Document, Focus, Measures, Steps};
+use crate::page::look::Look;
 use crate::page::panels::{Page, Panel};
 use crate::page::plot::{Shape, Tone};
 use crate::page::table::{Cell, Row, Table, row};
 use crate::page::train_graph::TrainGraph;
 use crate::railway::Railway;
+use crate::railway::ids::NodeId;
 use crate::railway::network::Route;
 use crate::railway::time::Seconds;
+use crate::railway::timetable::Call;
 use crate::tables::results::Results;
 use crate::words::{count, decimal};
 use rustc_hash::FxHashMap;
@@ -39,7 +45,11 @@ pub fn answer(results: &Results) -> Result<Answer> {
     });
     let text =
         variants.first().and_then(|best| Some(format!("{}, {} min", best.variant, decimal(best.weighted_minutes?, 2))));
-    Ok(Answer { text: text.unwrap_or_default(), figures })
+    let main = variants
+        .first()
+        .and_then(|best| best.weighted_minutes)
+        .map(|minutes| Figure::to_lower("weighted minutes of waiting", minutes));
+    Ok(Answer { text: text.unwrap_or_default(), figures, main })
 }
 
 pub struct SidingsView {
@@ -49,6 +59,7 @@ pub struct SidingsView {
     variants: Arc<Vec<Ranked>>,
     journeys: Arc<FxHashMap<Name, Vec<Journey>>>,
     calls: FxHashMap<Name, Vec<RouteCall>>,
+    brief: Brief,
 }
 
 fn minutes(own: &Ranked) -> Cell {
@@ -76,7 +87,9 @@ impl SidingsView {
             .collect();
         let ways_to_build = Variants::new(railway, options)?;
         let summary = results.first()?.unwrap_or_default();
-        Ok(Self { ways_to_build, summary, variants: Arc::new(results.all()?), journeys: Arc::new(journeys), calls })
+        let variants = results.all()?;
+        let brief = brief::of(&ways_to_build, &summary, &variants, &calls);
+        Ok(Self { ways_to_build, summary, brief, variants: Arc::new(variants), journeys: Arc::new(journeys), calls })
     }
 
     fn ranking(&self) -> Table {
@@ -140,10 +153,10 @@ impl SidingsView {
             line.stops.iter().map(|stop| stop.node),
             (Seconds::ZERO, cycle),
             Some(cycle),
+            trains.iter().find(|train| train.route.as_ref() == Some(&line.name)),
         );
-        graph.mark_tracks();
         for train in &trains {
-            graph.add(train, Tone::Accent);
+            graph.add(train, Tone::Faint);
         }
         // Two trains cross at a loop if they come from different sides and one arrives before the other has left.
         let stays = trains.iter().flat_map(|train| train.calls.windows(2).map(|pair| (pair[0].node, pair[1])));
@@ -153,26 +166,30 @@ impl SidingsView {
                     && network.nodes[call.node].links.iter().any(|&link| network.links[link].is_single())
             })
             .collect();
-        for (from, call) in &stays {
-            if stays.iter().any(|(side, other)| {
+        let crosses = |(from, call): &&(NodeId, Call)| {
+            stays.iter().any(|(side, other)| {
                 other.node == call.node && side != from && (call.arrival - other.arrival).modulo(cycle) <= other.dwell()
-            }) {
-                graph.plot.add(
-                    Tone::Strong,
-                    Shape::Symbol(
-                        (call.arrival.modulo(cycle).as_f64(), graph.distance_of(call.node).unwrap_or(0.0)),
-                        '×',
-                    ),
-                );
+            })
+        };
+        let place = |(_, call): &(NodeId, Call)| Some((call.arrival.modulo(cycle), graph.distance_of(call.node)?));
+        let crossings: Vec<(Seconds, f64)> = stays.iter().filter(crosses).filter_map(place).collect();
+        let mut plot = graph.finish();
+        for (time, km) in crossings {
+            for lap in 0..=plot.x.end as i64 / cycle.0 {
+                plot.add(Tone::Accent, Shape::Symbol(((time + cycle * lap).as_f64(), km), '×'));
             }
         }
-        graph.plot.first_look = None;
-        graph.plot.key = "│ single ◊ loop ║ double × crossing";
-        graph.plot.into()
+        plot.first_look = Look::Whole;
+        plot.key = "│ single ◊ loop ║ double × trains cross";
+        plot.into()
     }
 }
 
 impl Document for SidingsView {
+    fn brief(&self) -> Option<&Brief> {
+        Some(&self.brief)
+    }
+
     fn headline(&self) -> String {
         let Some((best, minutes)) = self.variants.first().and_then(|best| Some((best, best.weighted_minutes?))) else {
             return "no timetable".into();
@@ -215,7 +232,7 @@ impl Document for SidingsView {
     }
 
     fn hint(&self, _tab: usize) -> Option<&'static str> {
-        Some("m make scenario")
+        Some("o today's  m make scenario")
     }
 
     fn page(&self, focus: &Focus) -> Page {
@@ -241,10 +258,8 @@ impl Document for SidingsView {
             ));
         }
         let line = self.steps(0).map_or(0, |steps| steps.at(focus));
-        let base = self.variants.iter().find(|own| own.changes == 0 && chosen.changes > 0);
-        base.into_iter().fold(Page::of(self.ranking()).below(self.graph(chosen, line)), |page, base| {
-            page.beside(self.graph(base, line))
-        })
+        let base = self.variants.iter().find(|own| own.changes == 0 && focus.alternative);
+        Page::of(self.ranking()).below(self.graph(base.unwrap_or(chosen), line))
     }
 
     fn measures(&self) -> Vec<Measures> {
