@@ -13,3 +13,7 @@ pub fn home() -> Result<PathBuf> {
     std::fs::create_dir_all(&folder).map_err(|error| Error::file(&folder, error))?;
     Ok(folder)
 }
+
+pub fn demo_file() -> Result<PathBuf> {
+    Ok(home()?.join("demo.railcap"))
+}

@@ -63,6 +63,7 @@ mod words;
 
 pub use chrono::NaiveDate;
 pub use control::{Progress, Status};
+pub use edits::line::{AddedLine, LineOptions};
 pub use edits::merge::Imported;
 pub use edits::route::{AddedRoute, RouteOptions};
 pub use edits::rows::{Edit, RowChoice, table_named};

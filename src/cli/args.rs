@@ -1,5 +1,6 @@
 //! The commands and their arguments. The methods declare their own options.
 
+use crate::LineOptions;
 use super::flags::{Flags, flag};
 use super::output::Output;
 use crate::detach::WORKER_FLAG;
@@ -16,7 +17,7 @@ Exit status: 0 done, 1 no feasible answer or a failed check, 2 bad usage or inpu
 #[derive(Parser)]
 #[command(name = "railcap", version, after_help = AFTER_HELP)]
 pub struct Cli {
-    /// The project to open in the workbench. With none, choose from the recent ones
+    /// The project to open in the workbench. With none, start a new one or choose a recent one
     pub file: Option<PathBuf>,
     #[command(subcommand)]
     pub command: Option<Command>,
@@ -60,7 +61,7 @@ fn run_id(text: &str) -> Result<RunId, String> {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Make a project of the bundled examples, saturate one, and open it
+    /// Make a project of the bundled examples with a result on every screen, and open it
     #[command(display_order = 0)]
     Demo {
         /// The project file [default: in your data folder]
@@ -88,7 +89,14 @@ pub enum Command {
         #[arg(long, value_name = "ID", value_parser = run_id)]
         run: Option<RunId>,
     },
-    /// Add an extra route on the shortest path. It need not stop, and may wait only at stations
+    /// Add a line from its stations' names, km posts and loops, as in `line p.railcap "Ash 0 loop" "Birch 6" "Dale 20 loop"`
+#[command(display_order = 1)]
+Line {
+/// The project file. It is made if it does not exist
+file: PathBuf,
+#[command(flatten)]
+options: Flags<LineOptions>, },
+/// Add an extra route or a scheduled service on the shortest path. It may wait only at stations
     #[command(display_order = 3)]
     Route {
         /// The project file
@@ -96,14 +104,14 @@ pub enum Command {
         #[command(flatten)]
         options: Flags<RouteOptions>,
     },
-    /// List, copy, rename, annotate, delete or compare scenarios
+    /// List, make, copy, rename, annotate, delete or compare scenarios
     Scenario {
         /// The project file
         file: PathBuf,
         #[command(subcommand)]
         action: ScenarioAction,
     },
-    /// Edit, add or remove one row, as in `set p.railcap sections 2 3 tracks=2`
+    /// Edit, add or remove rows, as in `set p.railcap sections 2 3 tracks=2`
     Set(Set),
     /// List the runs
     Runs {
@@ -172,7 +180,10 @@ pub enum Command {
 pub enum ScenarioAction {
     /// List the scenarios
     List,
-    /// Copy a scenario
+    /// Make an empty scenario
+New { name: String },
+/// Copy a scenario
+
     Copy { from: String, to: String },
     /// Rename a scenario
     Rename { from: String, to: String },
@@ -212,7 +223,15 @@ pub struct Set {
     /// Name the row by its number, from 1
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
     pub row: Option<u32>,
-}
+/// Take the sections or nodes on the shortest path from A to B. Give it again to go on from there
+#[arg(long, value_names = ["A", "B"], num_args = 2, conflicts_with_all = ["add", "row", "filter"])]
+pub along: Vec<String>,
+/// Take every row that has this value. Give it again for more conditions
+#[arg(long = "where", value_name = "COLUMN=VALUE", conflicts_with_all = ["add", "row"])]
+pub filter: Vec<String>,
+/// Take every row
+#[arg(long, conflicts_with_all = ["add", "row", "filter", "along"])]
+pub all: bool, }
 
 #[derive(Args)]
 pub struct Show {

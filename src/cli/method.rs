@@ -1,15 +1,13 @@
 //! Running a method from the command line.
 
+use crate::home::demo_file;
 use super::args::Globals;
 use super::output::{Exit, Output};
 use super::{flags, runs};
-use crate::home::home;
 use crate::options::declare::Options;
 use crate::signals::Interrupt;
 use crate::words::printable;
-use crate::{
-    Ended, MethodKind, Project, Request, Result, RunInfo, RunOptions, Status, WrittenModel, detach, saturation, tui,
-};
+use crate::{Ended, MethodKind, Project, Request, Result, RunOptions, Status, WrittenModel, detach, tui};
 use clap::ArgMatches;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::ops::ControlFlow;
@@ -75,22 +73,13 @@ fn write_model(project: &Project, scenario: &str, request: &Request, path: &Path
 }
 
 pub fn demo(file: Option<PathBuf>, globals: &Globals, output: &Output) -> Result<Exit> {
-    let file = file.map_or_else(|| home().map(|home| home.join("demo.railcap")), Ok)?;
+    let file = file.map_or_else(|| demo_file(), Ok)?;
     let project = Project::demo(&file)?;
-    let request = Request::new(saturation::Options::default())?;
-    let first = project.scenarios()?.remove(0).name;
-    let is_same = |run: &RunInfo| {
-        let same_question = run.method == request.kind() && run.options == request.written() && run.scenario == first;
-        same_question && run.status == Status::Finished && !run.out_of_date
-    };
-    let run = match project.runs()?.into_iter().rfind(is_same) {
-        Some(earlier) => earlier.id,
-        None => in_foreground(&project, &first, &request)?.run,
-    };
-    if tui::has_terminal() && !output.json {
-        drop(project);
-        tui::workbench(&file, globals.access(), Some(&first))?;
-    } else {
+    let run = project.run_demo()?;
+if tui::has_terminal() && !output.json {
+drop(project);
+tui::demo(&file, globals.access())?;
+} else {
         runs::outcome(&project, run, output)?;
         output.aside(
             "note",

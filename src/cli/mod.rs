@@ -72,7 +72,8 @@ fn dispatch(matches: &ArgMatches, output: &Output) -> Result<Exit> {
         }
         Command::Import { file, source, options } => project::import(&file, &source, &options.0, &globals, output)?,
         Command::Export { file, out, run } => project::export(&globals.open(&file)?, &out, run, &globals, output)?,
-        Command::Route { file, options } => project::route(&globals.open(&file)?, &options.0, &globals, output)?,
+        Command::Line { file, options } => project::line(&file, &options.0, &globals, output)?,
+Command::Route { file, options } => project::route(&globals.open(&file)?, &options.0, &globals, output)?,
         Command::Scenario { file, action } => project::scenario(&globals.open(&file)?, action, output)?,
         Command::Set(set) => project::set(&set, &globals, output)?,
         Command::Runs { file } => runs::list(&globals.open(&file)?, globals.scenario.as_deref(), output)?,

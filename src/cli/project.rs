@@ -1,5 +1,7 @@
 //! Commands about a project's input.
 
+use crate::words::shell_word;
+use crate::LineOptions;
 use super::args::{Globals, ScenarioAction, Set};
 use super::output::{Exit, Output};
 use crate::page::render::text;
@@ -16,7 +18,7 @@ pub fn workbench(file: Option<PathBuf>, globals: &Globals, output: &Output) -> R
         Some(file) if !file.exists() => {
             let command = crate::cli::args::command();
             let near = nearest(&file.to_string_lossy(), command.get_subcommands().map(clap::Command::get_name));
-            let help = near.map_or("`railcap import FILE SOURCE` makes one".into(), |near| {
+            let help = near.map_or("`railcap line FILE …` or `railcap import FILE SOURCE` makes one".into(), |near| {
                 format!("did you mean `railcap {near}`?")
             });
             return Err(Error::not_found(format!("{} is no project and no command", file.display())).help(help));
@@ -27,10 +29,8 @@ pub fn workbench(file: Option<PathBuf>, globals: &Globals, output: &Output) -> R
             output.aside("note", "the workbench needs a terminal, so here are the project's runs");
             crate::cli::runs::list(&project, None, output)?;
         }
-        None if interactive && !tui::recent::list().is_empty() => {
-            tui::recent::choose()?.iter().try_for_each(|file| tui::workbench(file, globals.access(), None))?;
-        }
-        None => {
+        None if interactive => tui::welcome(globals.access())?,
+None => {
             let recent: Vec<String> = tui::recent::list().iter().map(|path| path.display().to_string()).collect();
             let hint = "No recent projects. Try `railcap demo`, or `railcap --help`.";
             output.result(json!({ "recent": recent }), || {
@@ -81,6 +81,27 @@ pub fn export(project: &Project, out: &Path, run: Option<RunId>, globals: &Globa
     Ok(())
 }
 
+pub fn line(file: &Path, options: &LineOptions, globals: &Globals, output: &Output) -> Result<()> {
+    if globals.read_only {
+        return Err(Error::read_only("a line cannot be added --read-only"));
+    }
+    let (project, description, line) = Project::add_line_into(file, globals.scenario(), options)?;
+    output.migration(&project);
+    let input_hash = project.scenario(globals.scenario())?.input_hash;
+    let file = shell_word(&file.to_string_lossy());
+    let [from, to] = [&line.nodes[0], &line.nodes[line.nodes.len() - 1]].map(|node| shell_word(node));
+    let scenario = globals.scenario.as_ref().map(|name| format!(" --scenario {}", shell_word(name))).unwrap_or_default();
+    output.result(json!({"nodes": line.nodes, "km": line.km, "change": description, "input_hash": input_hash}), || {
+        vec![
+            description.clone(),
+            "To learn how many trains fit:".into(),
+            format!("  railcap route {file} freight --from {from} --to {to} --return{scenario}"),
+            format!("  railcap saturate {file}{scenario}"),
+        ]
+    });
+    Ok(())
+}
+
 pub fn route(project: &Project, options: &RouteOptions, globals: &Globals, output: &Output) -> Result<()> {
     let (edited, added) = project.add_route(&project.scenario(globals.scenario())?, options)?;
     if let Some(note) = &added.note {
@@ -95,6 +116,7 @@ pub fn route(project: &Project, options: &RouteOptions, globals: &Globals, outpu
 pub fn scenario(project: &Project, action: ScenarioAction, output: &Output) -> Result<()> {
     match action {
         ScenarioAction::List => {}
+ScenarioAction::New { name } => project.add_scenario(&name)?,
         ScenarioAction::Copy { from, to } => project.copy_scenario(&from, &to)?,
         ScenarioAction::Rename { from, to } => project.rename_scenario(&from, &to)?,
         ScenarioAction::Note { name, text } => project.annotate_scenario(&name, &text)?,
@@ -145,7 +167,14 @@ fn edit_from_words(set: &Set) -> Result<Edit> {
         |word: &String| Error::usage(format!("\"{word}\" is not COLUMN=VALUE")).help("the key values come first");
     let cells: Vec<(&str, &str)> =
         changes.iter().map(|word| word.split_once('=').ok_or_else(|| malformed(word))).collect::<Result<_>>()?;
-    let row = set.row.map_or_else(|| RowChoice::key(key), |row| RowChoice::At(row as usize - 1));
+    let conditions = set.filter.iter().map(|word| word.split_once('=').map(|(column, value)| (column.into(), value.into())).ok_or_else(|| malformed(word)));
+let row = match (set.row, key.first()) {
+    (Some(row), _) => RowChoice::At(row as usize - 1),
+    _ if !set.all && set.filter.is_empty() && set.along.is_empty() => RowChoice::key(key),
+    (None, Some(word)) => return Err(malformed(word).help("with --along, --where or --all, give no key")),
+    _ if set.along.is_empty() => RowChoice::Where(conditions.collect::<Result<_>>()?),
+    _ => RowChoice::Along(set.along.clone()),
+};
     if set.remove {
         return Ok(Edit::remove(spec.name, row));
     }

@@ -1,5 +1,6 @@
 //! Changes to a scenario's tables. Nothing here touches the project file.
 
+pub mod line;
 pub mod km_posts;
 pub mod loops;
 pub mod merge;

@@ -1,11 +1,11 @@
-//! Adding an extra route on the shortest path.
+//! Adding an extra route or a scheduled service on the shortest path.
 
 use crate::error::{Error, Result};
 use crate::ids::Name;
 use crate::options::declare::options;
 use crate::options::stored;
 use crate::options::syntax::{self, Takes};
-use crate::railway::ids::{LinkId, NodeId};
+use crate::railway::ids::LinkId;
 use crate::railway::network::{Network, NodeKind};
 use crate::railway::time::Seconds;
 use crate::railway::{Railway, paths};
@@ -46,16 +46,9 @@ pub fn add(tables: &Tables, options: &RouteOptions) -> Result<(Tables, String, A
     if network.links.is_empty() {
         return Err(Error::input("this scenario has no sections table").help("import a network first"));
     }
-    let named = [&options.from].into_iter().chain(&options.via).chain([&options.to]);
-    let named: Vec<NodeId> = named.map(|name| network.find_node(name)).collect::<Result<_>>()?;
-    let path = paths::through(network, &named).map_err(|(from, to)| {
-        let message = format!("there is no path from {} to {}", network.nodes[from].label(), network.nodes[to].label());
-        Error::input(message).help("they lie in parts of the network that no section joins")
-    })?;
-    if path.is_empty() {
-        return Err(Error::usage("the route would start and end at one station").help("name two, or add --via"));
-    }
-    let name = options.name.trim().to_string();
+    let named = [std::slice::from_ref(&options.from), &options.via, std::slice::from_ref(&options.to)].concat();
+let path = paths::through_named(network, &named)?;
+let name = options.name.trim().to_string();
     let train_type = options.train_type.trim().to_string();
     let mut types = Known::default();
     for known in &network.types {
@@ -86,7 +79,9 @@ pub fn add(tables: &Tables, options: &RouteOptions) -> Result<(Tables, String, A
         routes.add([
             routes::ROUTE.is(Name::from(&*own)),
             routes::TYPE.is(train_type.map(Name::from)),
-            routes::EXTRA.is(true),
+            routes::EXTRA.is(options.per_hour.is_none()),
+routes::PER_HOUR.is(options.per_hour.map(f64::from)),
+routes::SPACING.is(options.per_hour.filter(|&trains| trains > 1).map(|trains| Seconds::minutes(60 / i64::from(trains)))),
             routes::RETURN.is(other.map(Name::from)),
         ]);
         for (seq, node) in paths::nodes_along(network, &links).into_iter().enumerate() {
@@ -95,14 +90,15 @@ pub fn add(tables: &Tables, options: &RouteOptions) -> Result<(Tables, String, A
             let run = by_speed.max(link.and_then(|link| fastest.least_run(network, link)));
             slowed += usize::from(run != by_speed && own == name);
             running_time += run.filter(|_| own == name).unwrap_or_default();
-            let may_wait = network.nodes[node].kind == NodeKind::Station;
+            let kind = network.nodes[node].kind;
+let calls = link.is_some() && seq < links.len() && matches!(kind, NodeKind::Station | NodeKind::Halt);
+let dwell = options.dwell.filter(|_| calls).unwrap_or_default();
             stops.add([
                 route_stops::ROUTE.is(Name::from(&*own)),
                 route_stops::SEQ.is(seq as u32 + 1),
                 route_stops::NODE.is(network.nodes[node].id.clone()),
                 route_stops::RUN.is(run),
-                route_stops::MIN_DWELL.is(Seconds::ZERO),
-                route_stops::MAX_DWELL.is((!may_wait).then_some(Seconds::ZERO)),
+                route_stops::MIN_DWELL.is(dwell), route_stops::MAX_DWELL.is((kind != NodeKind::Station).then_some(dwell)),
             ]);
         }
     }
@@ -177,22 +173,26 @@ fn run_over(network: &Network, id: LinkId, speed: f64) -> Result<Seconds> {
 }
 
 options! {
-    /// An extra route on the shortest path.
+    /// An extra route or a scheduled service on the shortest path.
     pub struct RouteOptions {
         /// The new route's name
-        name: String => syntax::text("NAME").taken_as(Takes::Position),
+        name: String => syntax::text("NAME").taken_as(Takes::Position).asked_as("Name"),
         /// Its first station, by id or name
-        from: String => syntax::text("A").taken_as(Takes::Required),
+        from: String => syntax::text("A").taken_as(Takes::Required).asked_as("From"),
         /// Its last station
-        to: String => syntax::text("B").taken_as(Takes::Required),
+        to: String => syntax::text("B").taken_as(Takes::Required).asked_as("To"),
         /// A station on the way. Give it again for more, in order
-        via: Vec<String> => syntax::text("N").several('\n'),
+        via: Vec<String> => syntax::text("N").several('\n').called("Via"),
         /// Its top speed [default: the type's, else 80]
-        speed: Option<f64> => syntax::number("KMH", 1.0, 1000.0).optional(),
+        speed: Option<f64> => syntax::number("KMH", 1.0, 1000.0).optional().called("Top speed, km/h"),
         /// Its train type
-        train_type as "type": String = "freight" => syntax::text("TYPE"),
+        train_type as "type": String = "freight" => syntax::text("TYPE").asked_as("Type of train"),
         /// Also add the way back, as NAME-return
-        with_return as "return": bool => syntax::switch(),
+        with_return as "return": bool => syntax::switch().asked_as("And back"),
+        /// Make it a scheduled service with so many evenly spaced trains an hour, in place of an extra route
+        per_hour: Option<u32> => syntax::whole("N", 1, 60).optional().called("Trains an hour"),
+        /// Call at every station and halt on the way, for this long [default: pass them]
+        dwell: Option<Seconds> => syntax::duration().optional().called("Stand at each stop for"),
     }
 }
 

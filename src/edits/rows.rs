@@ -1,5 +1,6 @@
 //! Changes to a scenario's rows, validated as an import is.
 
+use crate::railway::paths;
 use crate::error::{Error, Problem, Result};
 use crate::formats::cells;
 use crate::railway::Railway;
@@ -10,10 +11,13 @@ use crate::tables::table::{Row, Table, Tables};
 use crate::tables::value::Value;
 use crate::words::{list, suggestion};
 
+/// The log names so many of the changes that follow from an edit. Comparing the inputs shows all.
+const MOST_CONSEQUENCES: usize = 8;
+
 /// Column names with the text typed for each.
 pub type Assignments = Vec<(String, String)>;
 
-/// One row of a table.
+/// One row of a table, or several.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum RowChoice {
@@ -21,9 +25,14 @@ pub enum RowChoice {
     Key(Vec<String>),
     /// By its place, from zero.
     At(usize),
-}
+/// By their places.
+Several(Vec<usize>),
+/// The rows with these values in these columns, or with none all rows.
+Where(Vec<(String, String)>),
+/// The sections or nodes on the shortest path through these stations, each named by its id or its name.
+Along(Vec<String>), }
 
-/// A change to one row of an input table. A cell is typed as in a CSV file, and an empty text clears it.
+/// A change to rows of an input table. A cell is typed as in a CSV file, and an empty text clears it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Edit {
     table: String,
@@ -43,15 +52,27 @@ impl RowChoice {
         Self::Key(values.iter().map(|value| value.as_ref().into()).collect())
     }
 
-    fn find(&self, tables: &Tables, spec: &'static TableSpec) -> Result<usize> {
-        match *self {
-            Self::Key(ref key) => find_row(tables, spec, key),
-            Self::At(row) if row < tables.get(spec).len() => Ok(row),
-            Self::At(row) => {
-                Err(Error::not_found(format!("the {} table has no row {}", spec.name, row.saturating_add(1))))
-            }
+/// At least one, in the table's order.
+fn find(&self, tables: &Tables, spec: &'static TableSpec) -> Result<Vec<usize>> {
+    let mut rows = match self {
+        Self::Key(key) => vec![find_row(tables, spec, key)?],
+        Self::At(row) => vec![*row],
+        Self::Several(rows) => rows.clone(),
+        Self::Where(cells) => {
+            let wanted = values(spec, cells)?;
+            let fits = |row: &Row| wanted.iter().all(|(column, value)| row.value(*column) == value);
+            tables.rows(spec).filter(fits).map(|row| row.index).collect()
         }
+        Self::Along(stations) => rows_along(tables, spec, stations)?,
+    };
+    rows.sort_unstable();
+    rows.dedup();
+    match rows.last() {
+        None => Err(Error::not_found(format!("no row of {} is chosen by that", spec.name))),
+        Some(&last) if last >= tables.get(spec).len() => Err(Error::not_found(format!("the {} table has no row {}", spec.name, last.saturating_add(1)))),
+        Some(_) => Ok(rows),
     }
+}
 }
 
 fn assignments(cells: &[(impl AsRef<str>, impl AsRef<str>)]) -> Assignments {
@@ -59,7 +80,7 @@ fn assignments(cells: &[(impl AsRef<str>, impl AsRef<str>)]) -> Assignments {
 }
 
 impl Edit {
-    /// Gives some of a row's columns new values.
+    /// Gives some columns of the chosen rows new values.
     pub fn set(table: &str, row: RowChoice, cells: &[(impl AsRef<str>, impl AsRef<str>)]) -> Self {
         Self { table: table.into(), change: Change::Set(row, assignments(cells)) }
     }
@@ -69,7 +90,7 @@ impl Edit {
         Self { table: table.into(), change: Change::Add(at, assignments(cells)) }
     }
 
-    /// Removes a row.
+    /// Removes the chosen rows.
     pub fn remove(table: &str, row: RowChoice) -> Self {
         Self { table: table.into(), change: Change::Remove(row) }
     }
@@ -78,36 +99,35 @@ impl Edit {
     pub(crate) fn apply(&self, tables: &Tables) -> Result<(Tables, String)> {
         let spec = table_named(&self.table)?;
         let mut table = tables.copy_of(spec);
-        let mut set_row = None;
-        let mut description = match &self.change {
-            Change::Set(row, cells) => {
-                let row = *set_row.insert(row.find(tables, spec)?);
-                set_cells(&mut table, row, cells)?
-            }
-            Change::Add(at, cells) => {
+        let mut set_rows = Vec::new();
+let mut description = match &self.change {
+Change::Set(rows, cells) => {
+    set_rows = rows.find(tables, spec)?;
+    set_cells(&mut table, &set_rows, cells)?
+}
+Change::Add(at, cells) => {
                 let last = table.len();
                 table.add(values(spec, cells)?);
                 let description = format!("{}: added {}", spec.name, in_words(table.row(last)));
                 table.move_last_to(at.unwrap_or(last).min(last));
                 description
             }
-            Change::Remove(row) => {
-                let row = row.find(tables, spec)?;
-                let description = format!("{}: removed {}", spec.name, in_words(table.row(row)));
-                table.remove(row);
-                description
-            }
-        };
-        let mut edited = tables.clone();
+            Change::Remove(rows) => {
+    let rows = rows.find(tables, spec)?;
+    let description = format!("{}: removed {}", spec.name, list(rows.iter().map(|&row| in_words(table.row(row)))));
+    table.remove(&rows);
+    description
+} };
+let mut edited = tables.clone();
         edited.put(table);
         let mut consequences = Vec::new();
-        if let Some(row) = set_row.filter(|_| spec.name == NODES.name) {
-            consequences = super::loops::follow(tables.get(spec).row(row), &mut edited);
-        }
-        if [NODES.name, SECTIONS.name].contains(&spec.name) {
+        for &row in set_rows.iter().filter(|_| spec.name == NODES.name) {
+    consequences.extend(super::loops::follow(tables.get(spec).row(row), &mut edited));
+}
+if [NODES.name, SECTIONS.name].contains(&spec.name) {
             consequences.extend(super::km_posts::follow(tables, &mut edited));
         }
-        for consequence in consequences {
+        for consequence in consequences.into_iter().take(MOST_CONSEQUENCES) {
             description += &format!("; {consequence}");
         }
         Ok((edited, description))
@@ -171,20 +191,35 @@ fn find_row(tables: &Tables, spec: &'static TableSpec, key: &[String]) -> Result
     }
 }
 
+fn rows_along(tables: &Tables, spec: &TableSpec, stations: &[String]) -> Result<Vec<usize>> {
+    let network = &Railway::new(tables)?.network;
+    let path = paths::through_named(network, stations)?;
+    match spec.name {
+        name if name == SECTIONS.name => Ok(path.iter().flat_map(|&link| [link, link.reversed()]).map(|link| network.links[link].row).collect()),
+        name if name == NODES.name => Ok(paths::nodes_along(network, &path).into_iter().map(usize::from).collect()),
+        name => Err(Error::usage(format!("the rows of {name} do not lie along a route")).help("only sections and nodes do")),
+    }
+}
+
 /// Returns what changed.
-fn set_cells(table: &mut Table, row: usize, cells: &Assignments) -> Result<String> {
+fn set_cells(table: &mut Table, rows: &[usize], cells: &Assignments) -> Result<String> {
     let spec = table.spec;
-    let key = table.row(row).key().join(" ");
+    let keys = list(rows.iter().map(|&row| table.row(row).key().join(" ").trim().to_string()));
     let mut changes = Vec::new();
     for (column, value) in values(spec, cells)? {
-        let shown = |value: &Value| {
-            if *value == Value::Null { "blank".into() } else { value.written(spec.columns[column.at].kind) }
-        };
-        changes.push(format!("{} {} → {}", column.name, shown(table.row(row).value(column)), shown(&value)));
-        table.set(row, column, value);
-        mark_as_given(table, row, column);
+        let shown = |value: &Value| if *value == Value::Null { "blank".into() } else { value.written(spec.columns[column.at].kind) };
+        let before = table.row(rows[0]).value(column);
+        let before = if rows.iter().all(|&row| table.row(row).value(column) == before) { format!("{} ", shown(before)) } else { String::new() };
+        changes.push(format!("{} {before}→ {}", column.name, shown(&value)));
+        for &row in rows {
+            table.set(row, column, value.clone());
+            mark_as_given(table, row, column);
+        }
     }
-    Ok(format!("{} {}: {}", spec.name, key.trim(), changes.join(", ")))
+    Ok(match rows.len() {
+        1 => format!("{} {keys}: {}", spec.name, changes.join(", ")),
+        rows => format!("{}, {rows} rows: {} ({keys})", spec.name, changes.join(", ")),
+    })
 }
 
 fn in_words(row: Row) -> String {

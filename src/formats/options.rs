@@ -54,23 +54,23 @@ options! {
     /// How to read a source. Most of these are for feeds: see `docs/feeds.md`.
     pub struct ImportOptions {
         /// GTFS: the day to take [default: a typical weekday of the feed]
-        date: Option<NaiveDate> => syntax::Syntax::new("YYYY-MM-DD", date, NaiveDate::to_string).optional(),
+        date: Option<NaiveDate> => syntax::Syntax::new("YYYY-MM-DD", date, NaiveDate::to_string).optional().asked_as("Day of a feed"),
         /// GTFS: keep a box (LAT,LON,LAT,LON), or these stations and the lines between them (A,B,…)
-        area: Option<String> => syntax::text("AREA").optional(),
+        area: Option<String> => syntax::text("AREA").optional().asked_as("Only this area"),
         /// GTFS: keep these agencies, by id or name, with commas between them
-        agency: Option<String> => syntax::text("NAMES").optional(),
+        agency: Option<String> => syntax::text("NAMES").optional().called("Only these operators"),
         /// GTFS: the route types that count as rail [default: 2,100-199]
-        route_types: Vec<(u32, u32)> => syntax::Syntax::new("TYPES", type_range, |(low, high)| format!("{low}-{high}")).several(','),
+        route_types: Vec<(u32, u32)> => syntax::Syntax::new("TYPES", type_range, |(low, high)| format!("{low}-{high}")).several(',').called("Route types that are rail"),
         /// GTFS: take trips on rail routes as trains even if they call at bus stops. --tracks does so too
-        keep_buses: bool => syntax::switch(),
+        keep_buses: bool => syntax::switch().called("Keep trips to bus stops"),
         /// GTFS: the unit of shape_dist_traveled [default: the one that fits the stops' positions]
-        distance_unit: Option<DistanceUnit> => syntax::choice("UNIT", DISTANCE_UNITS).optional(),
+        distance_unit: Option<DistanceUnit> => syntax::choice("UNIT", DISTANCE_UNITS).optional().called("Unit of distance"),
         /// GTFS: the headway of every section [default: 3min, or less where trains follow closer]
-        headway: Option<Seconds> => syntax::duration().optional(),
+        headway: Option<Seconds> => syntax::duration().optional().called("Headway everywhere"),
         /// The tracks of every section, with every node a station [default: inferred for GTFS, 2 for Netzgrafik]
-        tracks: Option<u32> => syntax::whole("N", 1, 100).optional(),
+        tracks: Option<u32> => syntax::whole("N", 1, 100).optional().called("Tracks everywhere"),
         /// Encoding of text files, if the guess is wrong (utf-8, windows-1250, …)
-        encoding: Option<String> => syntax::Syntax::new("NAME", encoding_name, String::clone).optional(),
+        encoding: Option<String> => syntax::Syntax::new("NAME", encoding_name, String::clone).optional().called("Text encoding"),
     }
 }
 

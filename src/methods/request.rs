@@ -15,13 +15,13 @@ options! {
     /// What every method takes beside its own options.
     pub struct RunOptions {
         /// Stop after this long and keep the best result (10s, 5min)
-        time_limit: Option<Duration> => syntax::time_limit().optional(),
+        time_limit: Option<Duration> => syntax::time_limit().optional().asked_as("Time limit"),
         /// Threads to use [default: every core]
-        threads: Option<u32> => syntax::whole("N", 1, limits::THREADS).optional(),
+        threads: Option<u32> => syntax::whole("N", 1, limits::THREADS).optional().called("Threads"),
         /// Seed of the search. The same seed and threads give the same result
-        seed: u32 = "1" => syntax::whole("N", 0, u32::MAX),
+        seed: u32 = "1" => syntax::whole("N", 0, u32::MAX).called("Seed"),
         /// A remark to store with the run
-        note: Option<String> => syntax::text("TEXT").optional(),
+        note: Option<String> => syntax::text("TEXT").optional().called("Remark"),
     }
 }
 

@@ -12,7 +12,11 @@ pub struct Declaration {
     pub flag: String,
     /// What it does, in a sentence.
     pub help: String,
-    /// How it is given.
+    /// What a form calls it, in a planner's words.
+pub label: &'static str,
+/// Most people will want to see it. A form may fold the others away.
+pub is_common: bool,
+/// How it is given.
     pub takes: Takes,
     /// What stands for its value in a help text, such as `DURATION`.
     pub placeholder: &'static str,
@@ -99,6 +103,8 @@ macro_rules! options {
                     $crate::options::declare::Declaration {
                         flag: options!(@flag $field $($flag)?),
                         help: concat!($($help),+).trim().into(),
+                        label: syntax.label.words,
+                        is_common: syntax.label.is_common,
                         takes: syntax.takes,
                         placeholder: syntax.placeholder,
                         default: options!(@some $($default)?),

@@ -1,5 +1,10 @@
 //! Changing a scenario's tables. Each change is validated as an import is, and logged.
 
+use std::path::Path;
+use crate::project::store::file::Access;
+use crate::edits::line::AddedLine;
+use crate::project::store::file::Store;
+use crate::LineOptions;
 use super::handle::Project;
 use super::store::scenarios::Scenario;
 use crate::edits::route::{AddedRoute, RouteOptions};
@@ -24,14 +29,46 @@ pub struct Edited {
 }
 
 impl Project {
-    /// Changes one row. It is an [`Error::Conflict`] if the scenario has changed since it was read as `seen`.
+    /// Makes one change. It is an [`Error::Conflict`] if the scenario has changed since it was read as `seen`.
     pub fn edit(&self, seen: &Scenario, edit: &Edit) -> Result<Edited> {
         let before = self.tables(seen)?;
         let (after, description) = edit.apply(&before)?;
         self.save(seen, before, &after, description)
     }
 
-    /// Adds an extra route on the shortest path. It need not stop, and may wait only at stations.
+    /// Adds a line of stations.
+pub fn add_line(&self, seen: &Scenario, options: &LineOptions) -> Result<(Edited, AddedLine)> {
+    let before = self.tables(seen)?;
+    let (after, description, line) = crate::edits::line::add(&before, options)?;
+    Ok((self.save(seen, before, &after, description)?, line))
+}
+
+/// The same, but it makes the project and the scenario too if there are none. A line that is refused leaves no file.
+pub fn add_line_into(path: impl AsRef<Path>, scenario: &str, options: &LineOptions) -> Result<(Self, String, AddedLine)> {
+    let path = path.as_ref();
+    let alone = || {
+        let (tables, description, line) = crate::edits::line::add(&Tables::default(), options)?;
+        Railway::validate(&tables).map(|_| (tables, description, line))
+    };
+    if Store::is_vacant(path) {
+        let (tables, description, line) = alone()?;
+        if let Some(store) = Store::create(path, |store| store.add_scenario(scenario, "", &tables, &description))? {
+            return Ok((Self { store }, description, line));
+        }
+    }
+    let project = Self::open(path, Access::Write)?;
+    let (description, line) = match project.store.find_scenario(scenario)? {
+        Some(seen) => project.add_line(&seen, options).map(|(edited, line)| (edited.description, line))?,
+        None => {
+            let (tables, description, line) = alone()?;
+            project.store.add_scenario(scenario, "", &tables, &description)?;
+            (description, line)
+        }
+    };
+    Ok((project, description, line))
+}
+
+/// Adds an extra route or a service on the shortest path. It may wait only at stations.
     pub fn add_route(&self, seen: &Scenario, options: &RouteOptions) -> Result<(Edited, AddedRoute)> {
         let before = self.tables(seen)?;
         let (after, description, route) = crate::edits::route::add(&before, options)?;

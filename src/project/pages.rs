@@ -1,5 +1,7 @@
 //! A project as pages, for railcap's own front ends. Screens change between releases, so none of this is public.
 
+use crate::page::document::OneTable;
+use crate::page::table::InputRows;
 use super::handle::Project;
 use super::store::scenarios::Scenario;
 use super::views::compare::Comparison;
@@ -48,7 +50,11 @@ impl Project {
         Comparison::new(runs.iter().map(|&run| self.view(run)).collect::<Result<_>>()?)
     }
 
-    pub(crate) fn network_view(&self, scenario: &Scenario) -> Result<NetworkView> {
+    pub(crate) fn row_history(&self, scenario: &str, rows: &InputRows, since: Option<&str>) -> Result<OneTable> {
+    super::views::row_history::of(&self.store, scenario, rows, since)
+}
+
+pub(crate) fn network_view(&self, scenario: &Scenario) -> Result<NetworkView> {
         NetworkView::new(self.tables(scenario)?)
     }
 }

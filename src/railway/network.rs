@@ -1,5 +1,6 @@
 //! The infrastructure and the routes over it.
 
+use crate::words::folded;
 use super::geography::Position;
 use super::ids::{LinkId, NodeId, RouteId, StretchId};
 use super::time::Seconds;
@@ -329,14 +330,18 @@ impl Network {
         }
     }
 
-    /// Finds a node by its id, or else by its name in any case.
+    /// Finds a node by its id, or else by its name, whatever its case and accents.
     pub fn find_node(&self, typed: &str) -> Result<NodeId> {
         if let Some(node) = self.node_ids.find(typed) {
             return Ok(node);
         }
         let lower = normalised(typed.trim()).to_lowercase();
         let called = |node: &Node| node.label().to_lowercase() == lower || node.id.to_lowercase() == lower;
-        let found: Vec<(NodeId, &Node)> = with_ids(&self.nodes).filter(|(_, node)| called(node)).collect();
+        let mut found: Vec<(NodeId, &Node)> = with_ids(&self.nodes).filter(|(_, node)| called(node)).collect();
+let bare = folded(typed);
+if found.is_empty() && !bare.is_empty() {
+    found.extend(with_ids(&self.nodes).filter(|(_, node)| folded(node.label()) == bare));
+}
         match found[..] {
             [(node, _)] => Ok(node),
             [] => {

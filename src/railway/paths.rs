@@ -1,5 +1,6 @@
 //! Shortest paths over the sections.
 
+use crate::error::{Error, Result};
 use super::ids::{LinkId, NodeId};
 use super::network::{Network, NodeKind};
 use crate::solvers::shortest_paths::{Graph, shortest};
@@ -38,4 +39,17 @@ pub fn through(network: &Network, nodes: &[NodeId]) -> Result<Vec<LinkId>, (Node
 pub fn nodes_along(network: &Network, path: &[LinkId]) -> Vec<NodeId> {
     let first = path.first().map(|&link| network.links[link].from);
     first.into_iter().chain(path.iter().map(|&link| network.links[link].to)).collect()
+}
+
+/// The same through stations that a person has named. It has at least one link.
+pub fn through_named(network: &Network, stations: &[String]) -> Result<Vec<LinkId>> {
+    let nodes: Vec<NodeId> = stations.iter().map(|name| network.find_node(name)).collect::<Result<_>>()?;
+    let path = through(network, &nodes).map_err(|(from, to)| {
+        let message = format!("there is no path from {} to {}", network.nodes[from].label(), network.nodes[to].label());
+        Error::input(message).help("they lie in parts of the network that no section joins")
+    })?;
+    if path.is_empty() {
+        return Err(Error::usage("the route would start and end at one station").help("name two, or add --via"));
+    }
+    Ok(path)
 }

@@ -1,5 +1,6 @@
 //! The input tables: their columns and cells, and building a railway from them.
 
+pub mod labels;
 pub mod build;
 pub mod columns;
 pub mod diff;

@@ -1,5 +1,7 @@
 //! The frame round the screens: which one is in view, and where each key and event goes.
 
+use crate::tui::tour::Tour;
+use crate::page::table::Detail;
 use super::dialog::Dialog;
 use super::keys::{self, Key};
 use super::moves::{self, Move};
@@ -39,7 +41,9 @@ pub struct App {
     /// In the order of their digits.
     pub places: Vec<Place>,
     pub current: usize,
-    pub overlay: Option<Overlay>,
+    /// The last is in view, and Esc takes it off.
+pub overlays: Vec<Overlay>,
+pub tour: Tour,
     /// The filter is being typed.
     pub finding: bool,
     pub clipboard: Option<String>,
@@ -74,7 +78,7 @@ impl App {
             bench,
             places: places(),
             current: 0,
-            overlay: None,
+            overlays: Vec::new(), tour: Tour::default(),
             finding: false,
             clipboard: None,
             held_keys: VecDeque::new(),
@@ -91,17 +95,16 @@ impl App {
     }
 
     fn screen_and_bench(&mut self) -> (&mut dyn Screen, &mut Workbench) {
-        match &mut self.overlay {
+        match self.overlays.last_mut() {
             Some(overlay) => (overlay, &mut self.bench),
             None => (&mut *self.places[self.current].screen, &mut self.bench),
         }
     }
 
     /// Returns whether there is such a screen.
-    fn go_to(&mut self, id: ScreenId) -> bool {
+fn go_to(&mut self, id: ScreenId) -> bool {
         let Some(at) = self.places.iter().position(|place| place.id == id) else { return false };
-        self.current = at;
-        self.overlay = None;
+        self.current = at; self.overlays.clear();
         true
     }
 
@@ -149,7 +152,7 @@ impl App {
             }
             match event {
                 Event::GoTo(id) => _ = self.go_to(id),
-                Event::ShowOver(document, runs) => self.overlay = Some(Overlay::new(document, runs)),
+                Event::ShowOver(document, runs) => self.overlays.push(Overlay::new(document, runs)),
                 Event::OpenRun(run, method) => self.open(run, method),
                 Event::RunEnded(run) if run.method.about().screen.is_none() => self.open(run.id, run.method),
                 _ => {}
@@ -159,10 +162,7 @@ impl App {
 
     /// A method with no screen shows its run over the one in view.
     fn open(&mut self, run: RunId, method: MethodKind) {
-        if !self.go_to(ScreenId::Method(method)) {
-            self.bench
-                .ask(move |project| Ok(Event::ShowOver(Arc::new(project.view(run)?), vec![run])), Workbench::emit);
-        }
+        if !self.go_to(ScreenId::Method(method)) { self.show_over(run); }
     }
 
     fn on_key(&mut self, key: KeyEvent) {
@@ -178,7 +178,8 @@ impl App {
             return self.on_filter_key(key);
         }
         let key = keys::plain(key);
-        let writes = |own: &Key| own.writes && key.as_char().is_some_and(|letter| own.letters.contains(letter));
+self.tour.on_key(key);
+let writes = |own: &Key| own.writes && key.as_char().is_some_and(|letter| own.letters.contains(letter));
         if self.bench.read_only && self.screen().keys().iter().chain(KEYS).any(writes) {
             self.bench.status = "This project is open for viewing only".into();
             return;
@@ -218,9 +219,8 @@ impl App {
             }
             KeyCode::Esc => {
                 if !self.screen().browser().back() {
-                    self.overlay = None;
-                }
-            }
+                    self.overlays.pop(); } }
+KeyCode::Enter => self.follow_link(),
             _ => {
                 if let Some(movement) = Move::of(key) {
                     self.screen().browser().navigate(movement);
@@ -229,7 +229,21 @@ impl App {
         }
     }
 
-    fn on_filter_key(&mut self, key: KeyEvent) {
+    /// The browser opens what lies in its own document, and the project is asked for the rest.
+fn follow_link(&mut self) {
+    let run = self.screen().run_in_view().and_then(|run| self.bench.listing.run(run)).cloned();
+    match self.screen().browser().selected().and_then(|(_, row)| row.link) {
+        Some(Detail::InputRows(rows)) => self.bench.show_history(rows, run.as_ref()),
+        Some(Detail::Run(run)) => self.show_over(run),
+        _ => self.screen().browser().navigate(Move::Open),
+    }
+}
+
+fn show_over(&mut self, run: RunId) {
+    self.bench.ask(move |project| Ok(Event::ShowOver(Arc::new(project.view(run)?), vec![run])), Workbench::emit);
+}
+
+fn on_filter_key(&mut self, key: KeyEvent) {
         let mut filter = self.screen().browser().filter().to_string();
         match key.code {
             KeyCode::Enter | KeyCode::Up | KeyCode::Down => return self.finding = false,

@@ -1,5 +1,7 @@
 //! The workbench.
 
+pub mod welcome;
+pub mod tour;
 mod app;
 mod browser;
 pub mod dialog;
@@ -21,6 +23,11 @@ mod worker;
 
 pub use self::terminal::has_terminal;
 
+use crate::tui::tour::Tour;
+use crate::home::demo_file;
+use crate::METHODS;
+use self::workbench::{Event, ScreenId};
+use self::welcome::Start;
 use self::app::App;
 use self::draw::theme::Theme;
 use self::terminal::Tty;
@@ -31,11 +38,40 @@ use std::path::Path;
 use std::sync::mpsc::channel;
 
 pub fn workbench(file: &Path, access: Access, scenario: Option<&str>) -> Result<()> {
-    let project = Project::open(file, access)?;
+    open(file, access, scenario, |_| {})
+}
+
+/// With no project named.
+pub fn welcome(access: Access) -> Result<()> {
+    match welcome::choose()? {
+        Some(Start::Line(file)) => open(&file, access, None, |app| app.bench.emit(Event::AddALine)),
+        Some(Start::Import(file)) => open(&file, access, None, |app| import::open_form(&mut app.bench)),
+        Some(Start::Open(file)) => workbench(&file, access, None),
+        Some(Start::Demo) => {
+            let file = demo_file()?;
+            Project::demo(&file)?.run_demo()?;
+            demo(&file, access)
+        }
+        None => Ok(()),
+    }
+}
+
+/// Opens a demo project on its line, and starts the tour.
+pub fn demo(file: &Path, access: Access) -> Result<()> {
+    let has_line = Project::open(file, access)?.scenario(Project::DEMO_LINE).is_ok();
+    open(file, access, has_line.then_some(Project::DEMO_LINE), |app| {
+        app.bench.emit(Event::GoTo(ScreenId::Method(METHODS[0])));
+        app.tour = Tour::start();
+    })
+}
+
+fn open(file: &Path, access: Access, scenario: Option<&str>, prepare: impl FnOnce(&mut App)) -> Result<()> {
+let project = Project::open(file, access)?;
     recent::remember(file);
     let (sender, messages) = channel();
     let mut app = App::new(Workbench::new(project, scenario, sender.clone())?);
-    let theme = Theme::from_environment();
+    prepare(&mut app);
+let theme = Theme::from_environment();
     let mut screen = Tty::enter(move |event| sender.send(Message::Input(event)).is_ok())?;
     let shown = crate::panics::caught(|| {
         let mut changed = true;

@@ -1,5 +1,6 @@
 //! Where the reader is in one table or picture: row, column, sorting, filter and zoom.
 
+use crate::words::without_accents;
 use crate::page::look::View;
 use crate::page::plot::{Axis, Plot, Scale};
 use crate::page::table::{Row, Table};
@@ -17,6 +18,8 @@ pub struct Pane {
     /// A column, and whether downwards.
     pub sort: Option<(usize, bool)>,
     pub filter: String,
+/// By the table's own index.
+pub marked: Vec<usize>,
     /// The rows to show, if they are sorted or filtered.
     order: Option<Vec<usize>>,
     /// The visible part of a picture's two axes, from 0 to 1.
@@ -35,10 +38,10 @@ impl Pane {
 
     pub fn arrange(&mut self, table: &Table) {
         self.order = (self.sort.is_some() || !self.filter.is_empty()).then(|| {
-            let wanted = self.filter.to_lowercase();
+            let wanted = without_accents(&self.filter);
             let column = self.sort.map_or(0, |(column, _)| column);
             let holds = |row: &Row| {
-                wanted.is_empty() || row.cells.iter().any(|cell| cell.text().to_lowercase().contains(&wanted))
+                wanted.is_empty() || row.cells.iter().any(|cell| without_accents(cell.text()).contains(&wanted))
             };
             let mut rows: Vec<_> = table
                 .rows()

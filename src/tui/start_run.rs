@@ -15,12 +15,13 @@ pub fn open_form(bench: &mut Workbench, method: MethodKind, shown: &[(String, St
     let mut given = bench.last_options.get(method.name()).map_or(shown, Vec::as_slice).to_vec();
     given.retain(|(flag, _)| flag != "note" && flag != "run");
     let mut fields = Field::of_options(&[method.options(), RunOptions::declarations()].concat(), &given);
-    fields.push(Field::switch("detach", detached, "Run in a process of its own, which outlives this terminal"));
+    fields.push(Field::switch("detach", detached, "Run in a process of its own, which outlives this terminal").called("Keep running if I leave"));
+if let Some(last) = fields.last_mut() { last.folded = !detached; }
     let scenarios =
         if bench.marked_scenarios.is_empty() { vec![bench.scenario.clone()] } else { bench.marked_scenarios.clone() };
-    bench.form(format!("Run {} on {}", method.name(), list(&scenarios)), fields, move |form, bench| {
+    bench.form(format!("{} Scenario {}", method.question(), list(&scenarios)), fields, move |form, bench| {
         let mut options = form.values();
-        let detached = options.pop_if(|(name, _)| name == "detach").is_some();
+        let detached = options.extract_if(.., |(name, _)| name == "detach").count() > 0;
         let request = Request::from_text(method, &options)?;
         bench.last_options.insert(method.name(), request.written().to_vec());
         for scenario in &scenarios {
@@ -46,7 +47,14 @@ pub fn choose_method(bench: &mut Workbench) {
 }
 
 pub fn start(bench: &mut Workbench, request: Request, scenario: String) {
-    let ended = bench.later(|bench, run| bench.ask(move |project| project.run_info(run), announce));
+    start_then(bench, request, scenario, |_, _| {});
+}
+
+pub fn start_then(bench: &mut Workbench, request: Request, scenario: String, then: impl FnOnce(&mut Workbench, RunId) + Send + 'static) {
+let ended = bench.later(|bench, run| {
+    bench.ask(move |project| project.run_info(run), announce);
+    then(bench, run);
+});
     bench.ask(
         move |project| Ok(Job::start(project.path().into(), scenario, request, ended)),
         |bench, job| bench.jobs.0.push(job),

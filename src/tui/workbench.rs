@@ -1,5 +1,6 @@
 //! What all screens share: the project, the scenario in hand, the jobs, and the line for messages.
 
+use crate::page::table::InputRows;
 use super::dialog::Dialog;
 use super::form::{Field, Form};
 use super::jobs::Jobs;
@@ -43,6 +44,8 @@ pub enum Event {
     ScenarioChosen,
     InputRead(Arc<NetworkView>),
     Edited(Undo),
+RowAdded(usize),
+AddALine,
     /// Each with the way back from it.
     Undone(Undo),
     Redone(Undo),
@@ -159,7 +162,15 @@ impl Workbench {
         self.dialog = Some(Dialog::Confirm(question, Box::new(agreed)));
     }
 
-    pub fn switch_to(&mut self, scenario: String) {
+    /// `run` is the one that the reader comes from.
+pub fn show_history(&mut self, rows: InputRows, run: Option<&RunInfo>) {
+    let scenario = run.map_or(&self.scenario, |run| &run.scenario).clone();
+    let since = run.map(|run| run.started.clone());
+    let read = move |project: &Project| Ok(Event::ShowOver(Arc::new(project.row_history(&scenario, &rows, since.as_deref())?), Vec::new()));
+    self.ask(read, Self::emit);
+}
+
+pub fn switch_to(&mut self, scenario: String) {
         self.status = format!("Working in scenario {scenario}");
         self.scenario = scenario;
         self.emit(Event::ScenarioChosen);

@@ -14,13 +14,13 @@ options! {
     /// How many trains does each section take? See `docs/line-capacity.md`.
     pub struct LineCapacityOptions {
         /// Count the timetable table's trains. That is the default where no route has a per_hour
-        keep_timetable: bool => syntax::switch(),
+        keep_timetable: bool => syntax::switch().called("Count the timetable's trains"),
         /// With a timetable: count from this time [default: its start]
-        from: Option<Seconds> => syntax::clock().optional(),
+        from: Option<Seconds> => syntax::clock().optional().asked_as("Starting at"),
         /// With a timetable: count over this many hours [default: its period or its span]
-        hours: Option<u32> => syntax::hours().optional(),
+        hours: Option<u32> => syntax::hours().optional().asked_as("Hours to count"),
         /// Headway of double track that has none in the sections table
-        headway: Seconds = "3min" => syntax::duration(),
+        headway: Seconds = "3min" => syntax::duration().called("Headway where none is given"),
     }
     /// The limits by STRELE and UIC 406.
     with quality: QualityOptions;
@@ -61,11 +61,11 @@ options! {
     /// The limits that give a section its line capacity.
     pub struct QualityOptions {
         /// Highest STRELE quality factor. The usual bands end at 0.5, 1.2 and 1.5
-        quality: f64 = "1.0" => syntax::number("Q", 0.01, 100.0),
+        quality: f64 = "1.0" => syntax::number("Q", 0.01, 100.0).called("Highest quality factor"),
         /// STRELE's constant. 0.260 matches LUKS; the literature gives 0.257
-        strele_constant: f64 = "0.260" => syntax::number("C", 0.001, 10.0),
+        strele_constant: f64 = "0.260" => syntax::number("C", 0.001, 10.0).called("STRELE's constant"),
         /// UIC 406 limit: 75% for the peak hour, 60% for a day; 85% and 70% on suburban lines
-        uic_limit: f64 = "75%" => syntax::share(),
+        uic_limit: f64 = "75%" => syntax::share().called("Limit of occupation"),
     }
 }
 

@@ -127,7 +127,7 @@ impl Store {
         Ok(())
     }
 
-    pub(super) fn write<T>(&self, change: impl FnOnce() -> Result<T>) -> Result<T> {
+    pub fn write<T>(&self, change: impl FnOnce() -> Result<T>) -> Result<T> {
         self.require_writable()?;
         if self.connection.is_autocommit() {
             self.transaction(TransactionBehavior::Immediate, change)

@@ -1,5 +1,6 @@
 //! The lists of a project: runs, scenarios and edits.
 
+use crate::project::store::scenarios::COPIED;
 use crate::control::Status;
 use crate::ids::RunId;
 use crate::page::document::{Document, Focus};
@@ -40,11 +41,13 @@ impl Listing {
         self.runs.iter().rposition(|(run, _)| run.seal == Seal::Unexamined && run.status != Status::Running)
     }
 
-    /// The run that one is most likely to be compared with: the first scenario's latest, else the one before.
+    /// The run that one is most likely to be compared with: the latest of the scenario that its own was copied from,
+/// else the first scenario's, else the one before.
     pub fn counterpart(&self, id: RunId) -> Option<RunId> {
         let run = self.run(id)?;
         let others = self.infos().filter(|other| other.method == run.method && other.id != id && other.passed_checker);
-        let base = self.scenarios.first().filter(|base| base.name != run.scenario);
+        let origin = self.edits.iter().filter(|edit| edit.scenario == run.scenario).find_map(|edit| edit.description.strip_prefix(COPIED));
+let base = origin.and_then(|name| self.scenario(name)).or(self.scenarios.first()).filter(|base| base.name != run.scenario);
         let in_base = others.clone().rfind(|other| base.is_some_and(|base| base.name == other.scenario));
         let before = others.clone().rfind(|other| other.id < id);
         in_base.or(before).or(others.clone().next()).map(|other| other.id)
@@ -55,7 +58,7 @@ fn tick(marked: bool) -> &'static str {
     if marked { "*" } else { "" }
 }
 
-fn minute(time: &str) -> String {
+pub fn minute(time: &str) -> String {
     time.chars().take(16).map(|c| if c == 'T' { ' ' } else { c }).collect()
 }
 

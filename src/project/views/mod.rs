@@ -1,5 +1,6 @@
 //! The pages about a project: its runs, their comparison, its input and its history.
 
+pub mod row_history;
 pub mod bought;
 pub mod brief;
 pub mod compare;

@@ -1,5 +1,7 @@
 //! A scenario's input: its tables, its map and its timetable.
 
+use crate::page::table::InputRows;
+use std::sync::Arc;
 use crate::error::Result;
 use crate::ids::{Name, Names};
 use crate::methods::common::assumptions::Scope;
@@ -18,6 +20,8 @@ use crate::words::count;
 
 pub struct NetworkView {
     pub tables: Tables,
+/// Each node's id and name.
+pub stations: Arc<Vec<(String, String)>>,
     railway: Railway,
     /// The tables that have a tab.
     specs: Vec<&'static TableSpec>,
@@ -40,8 +44,8 @@ impl NetworkView {
             *longest = if train.calls.len() > railway.timetable.trains[*longest].calls.len() { at } else { *longest };
         }
         services.sort_by_key(|&(_, trains, _)| std::cmp::Reverse(trains));
-        Ok(Self {
-            specs: tables.iter().map(|table| table.spec).collect(),
+        let stations = railway.network.nodes.iter().map(|node| (node.id.to_string(), node.label().to_string())).collect();
+Ok(Self { stations: Arc::new(stations), specs: tables.iter().map(|table| table.spec).collect(),
             tables,
             railway,
             map: Map::default(),
@@ -60,7 +64,14 @@ impl NetworkView {
         (format!("{} {}", spec.name, row.key().join(" ")), row.written(column))
     }
 
-    fn table(&self, spec: &'static TableSpec) -> Table {
+    /// One row, to see who changed it.
+pub fn input_row(&self, spec: &'static TableSpec, row: usize) -> InputRows {
+    InputRows { place: self.cell(spec, row, 0).0, table: spec.name, keys: vec![self.tables.get(spec).row(row).key()] }
+}
+
+pub fn has_routes(&self) -> bool { !self.railway.network.routes.is_empty() }
+
+fn table(&self, spec: &'static TableSpec) -> Table {
         let table = self.tables.get(spec);
         let columns = spec.column_names().collect::<Vec<_>>();
         let marks_guesses =
@@ -134,7 +145,7 @@ impl Document for NetworkView {
         let sizes: Vec<String> =
             sizes.into_iter().filter(|(size, _)| *size > 0).map(|(size, noun)| count(size, noun)).collect();
         if sizes.is_empty() {
-            "This scenario has no network yet. Press i to import one.".into()
+            "This scenario has no network yet.".into()
         } else {
             sizes.join(" · ")
         }
@@ -167,7 +178,7 @@ impl Document for NetworkView {
                 }
             }
             (_, Some(_)) => self.timetable(focus),
-            _ => Page::of(Panel::text("", vec!["Press i to import tables, a GTFS feed or a Netzgrafik file.".into()])),
+            _ => Page::of(Panel::text("", vec!["Press N to add a line from its stations' names.".into(), "Press i to import tables, a GTFS feed or a Netzgrafik file.".into()])),
         }
     }
 }

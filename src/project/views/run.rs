@@ -192,7 +192,7 @@ pub fn nothing_yet(method: MethodKind, scenario: &str, tables: &Tables) -> Messa
         true => vec![format!("Scenario {scenario} has no run of this kind yet. Press r to start one.")],
         false => vec![
             format!("Scenario {scenario} lacks {}.", missing.map(list).collect::<Vec<_>>().join(", or else ")),
-            "Press i to import a file, or 8 to choose another scenario.".into(),
+            "On screen 1, N adds a line and n a route. i imports a file, and 8 chooses another scenario.".into(),
         ],
     };
     Message { headline: method.question().into(), lines }

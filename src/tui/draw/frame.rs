@@ -1,5 +1,6 @@
 //! The whole screen: the strips of screens and tabs, the page, and the hint bar.
 
+use crate::tui::dialog::Dialog;
 use super::text::{indented, lines, wrapped};
 use super::theme::Theme;
 use super::{dialog, page};
@@ -28,11 +29,13 @@ fn too_small(frame: &mut Frame) -> bool {
 }
 
 /// A browser with no workbench round it.
-pub fn alone(frame: &mut Frame, browser: &mut Browser, theme: Theme) {
+pub fn alone<C>(frame: &mut Frame, browser: &mut Browser, dialog: Option<&mut Dialog<C>>, theme: Theme) {
     if !too_small(frame) {
         let area = frame.area();
-        page::document(frame.buffer_mut(), area, browser, theme);
-    }
+        let [body, footer] = Layout::vertical([Constraint::Fill(1), Constraint::Length(1)]).areas(area);
+page::document(frame.buffer_mut(), body, browser, theme);
+lines(frame.buffer_mut(), indented(footer), &["↑↓ choose  Enter go  q quit".into()], Style::new());
+if let Some(dialog) = dialog { dialog::draw(frame, body, dialog); } }
     theme.finish(frame.buffer_mut());
 }
 
@@ -111,8 +114,9 @@ fn footer(buffer: &mut Buffer, area: Rect, app: &mut App) {
     let finding = app.finding;
     let own_hints = app.hints();
     let status = app.bench.status.clone();
+let tip = app.tour.tip();
     let busy = app.bench.pending > 0;
-    let over = app.overlay.is_some();
+    let over = !app.overlays.is_empty();
     let browser = app.screen().browser();
     let mut hints = Vec::new();
     if over || browser.focus.detail.is_some() {
@@ -125,7 +129,7 @@ fn footer(buffer: &mut Buffer, area: Rect, app: &mut App) {
         hints.push("↑↓ train".into());
     }
     if opens {
-        hints.push("Enter open".into());
+        hints.push("Enter more".into());
     }
     if browser.document.tabs().len() > 1 {
         hints.push("[ ] view".into());
@@ -146,7 +150,8 @@ fn footer(buffer: &mut Buffer, area: Rect, app: &mut App) {
         }
         _ if !status.is_empty() => (status, Style::new().bold()),
         Some(progress) => (progress, Style::new().bold()),
-        None if busy => ("Working…".into(), Style::new()),
+        None if tip.is_some() => (tip.unwrap_or_default().into(), Style::new().bold()),
+None if busy => ("Working…".into(), Style::new()),
         None => (hints.join("  "), Style::new()),
     };
     let text = if text.width() <= room {

@@ -1,5 +1,6 @@
 //! One method's screen: its latest run in the scenario in hand, or a run that was opened on purpose.
 
+use super::screen::hints_of;
 use super::run_keys;
 use super::screen::Screen;
 use crate::project::views::run::nothing_yet;
@@ -46,7 +47,15 @@ impl Screen for MethodScreen {
         [&[start_run::RUN, DETACH], run_keys::RESULT_KEYS, run_keys::RECORD_KEYS].concat()
     }
 
-    fn on_key(&mut self, key: KeyCode, bench: &mut Workbench) -> bool {
+    fn hints(&self) -> Vec<String> {
+    let can_try = self.browser.document.brief().is_some_and(|brief| !brief.suggestions.is_empty());
+    let keys = self.keys();
+    let mut hints = hints_of(if self.shown.is_some() { &keys } else { &keys[..1] });
+    if can_try { hints.insert(0, "t try".into()); }
+    hints
+}
+
+fn on_key(&mut self, key: KeyCode, bench: &mut Workbench) -> bool {
         match (key, self.run_in_view()) {
             (KeyCode::Char(letter @ ('r' | 'D')), _) => {
                 let shown = self.shown.as_ref().map(|run| &run.options[..]).unwrap_or_default();

@@ -1,5 +1,6 @@
 //! The screens. Each owns its state and its keys, and leaves the work to the library.
 
+pub mod editor;
 pub mod method;
 pub mod network;
 pub mod overlay;

@@ -1,39 +1,42 @@
 //! The scenario's tables, to edit, and its map and timetable.
 
 use super::screen::{Screen, hints_of};
-use crate::options::declare::Options;
-use crate::project::views::network::NetworkView;
 use crate::tui::browser::Browser;
-use crate::tui::form::Field;
-use crate::tui::keys::Key;
+use super::editor::Editor;
+use crate::tui::keys::{self, Key};
+use crate::tui::moves::Move;
 use crate::tui::start_run;
 use crate::tui::workbench::{Event, Workbench};
-use crate::{Edit, METHODS, Result, RouteOptions, RowChoice, Scenario, TableSpec, Undo, table_named};
+use crate::{Edit, METHODS, RowChoice, Undo};
 use crossterm::event::KeyCode;
-use std::sync::Arc;
 
 const KEYS: &[Key] = &[
-    Key::new("e", "edit the cell (Enter too)").hinted("edit").writing(),
-    Key::new("a", "add a row").hinted("add").writing(),
-    Key::new("A", "add a row to any table, also one that is still empty").writing(),
-    Key::new("d", "remove the row").hinted("remove").writing(),
+    Key::new("e", "edit the cell, or that column of the marked rows (Enter too)").hinted("edit").writing(),
+    Key::new("N", "add a line from its stations' names, km posts and loops").hinted("line").writing(),
+    Key::new("S", "add a scheduled service").hinted("service").writing(),
+    Key::new("n", "add a route for extra trains").hinted("route").writing(),
     Key::new("uU", "undo and redo an edit").shown_as("u U").hinted("undo").writing(),
-    Key::new("n", "add a new route on the shortest path").writing(),
+    keys::MARK,
+    Key::new("E", "edit the column in every row that the filter shows").writing(),
+    Key::new("R", "change every section along a route, such as its tracks").writing(),
+    Key::new("a", "add a row below this one").hinted("add").writing(),
+    Key::new("A", "add a row to any table, also one that is still empty").writing(),
+    Key::new("d", "remove the row, or the marked ones").hinted("remove").writing(),
+    Key::new("b", "show who changed the row, and when"),
     Key::new("r", "work out the line capacities").writing(),
 ];
 
-/// With more rows than this, validating an edit would hold up the screen.
-const MOST_ROWS_TO_TRY: usize = 20_000;
 
 pub struct NetworkScreen {
     browser: Browser,
     undo: Vec<Undo>,
     redo: Vec<Undo>,
-}
+/// The row that is being added. The cursor goes there, so that the next one follows it.
+added: Option<usize>, }
 
 impl NetworkScreen {
     pub fn new() -> Self {
-        Self { browser: Browser::saying("Reading…"), undo: Vec::new(), redo: Vec::new() }
+        Self { browser: Browser::saying("Reading…"), undo: Vec::new(), redo: Vec::new(), added: None }
     }
 }
 
@@ -47,7 +50,7 @@ impl Screen for NetworkScreen {
     }
 
     fn hints(&self) -> Vec<String> {
-        if self.browser.table().is_some() { hints_of(KEYS) } else { Vec::new() }
+        hints_of(if self.browser.table().is_some() { KEYS } else { &KEYS[1..5] })
     }
 
     fn on_key(&mut self, key: KeyCode, bench: &mut Workbench) -> bool {
@@ -56,16 +59,24 @@ impl Screen for NetworkScreen {
         let row = self.browser.selected().map(|(row, _)| row);
         let table = view.table_at(self.browser.focus.tab);
         let editor = Editor { seen, view };
-        match (key, table, row) {
-            (Char('e') | KeyCode::Enter, Some(table), Some(row)) if !bench.read_only => {
-                let column = self.browser.panes.first().map_or(0, |pane| pane.column);
-                editor.cell_form(table, row, column, bench);
-            }
-            (Char('a'), Some(table), _) => editor.row_form(table, Some(row.map_or(0, |row| row + 1)), bench),
-            (Char('A'), ..) => editor.choose_table(bench),
-            (Char('d'), Some(table), Some(row)) => editor.store(Edit::remove(table.name, RowChoice::At(row)), bench),
-            (Char('n'), ..) => editor.route_form(bench),
-            (Char('u'), ..) => take_back(self.undo.last(), "undo", Event::Undone, bench),
+let pane = self.browser.panes.first().cloned().unwrap_or_default();
+let chosen = |row: usize| if pane.marked.is_empty() { vec![row] } else { pane.marked.clone() };
+match (key, table, row) {
+(Char('e') | KeyCode::Enter, Some(table), Some(row)) if !bench.read_only => editor.cell_form(table, chosen(row), pane.column, bench),
+(Char('E'), Some(table), Some(_)) => editor.cell_form(table, self.browser.shown_rows(), pane.column, bench),
+(Char(' '), Some(_), Some(row)) => {
+    keys::toggle(&mut self.browser.panes[0].marked, row);
+    self.browser.navigate(Move::Down);
+}
+(Char('b'), Some(table), Some(row)) => bench.show_history(editor.view.input_row(table, row), None),
+(Char('a'), Some(table), _) => editor.row_form(table, Some(row.map_or(0, |row| row + 1)), bench),
+(Char('A'), ..) => editor.choose_table(bench),
+(Char('d'), Some(table), Some(row)) => editor.store(Edit::remove(table.name, RowChoice::Several(chosen(row))), bench),
+(Char('N'), ..) => editor.line_form(bench),
+(Char('S'), ..) => editor.service_form(bench),
+(Char('n'), ..) => editor.extra_route_form(bench),
+(Char('R'), ..) => editor.along_form(bench),
+(Char('u'), ..) => take_back(self.undo.last(), "undo", Event::Undone, bench),
             (Char('U'), ..) => take_back(self.redo.last(), "redo", Event::Redone, bench),
             (Char('r'), ..) => {
                 if let Some(&method) = METHODS.iter().find(|method| method.about().screen.is_none()) {
@@ -79,7 +90,14 @@ impl Screen for NetworkScreen {
 
     fn on_event(&mut self, event: &Event, bench: &mut Workbench) {
         match event {
-            Event::InputRead(view) => self.browser.update(view.clone()),
+            Event::InputRead(view) => {
+self.browser.update(view.clone());
+for pane in &mut self.browser.panes { pane.marked.clear(); }
+if let Some(row) = self.added.take() { self.browser.select(row); } }
+Event::RowAdded(row) => self.added = Some(*row),
+Event::AddALine => {
+    if let Some((seen, view)) = bench.input.clone() { Editor { seen, view }.line_form(bench); }
+}
             Event::ScenarioChosen => {
                 self.undo.clear();
                 self.redo.clear();
@@ -116,63 +134,4 @@ fn take_back(last: Option<&Undo>, word: &'static str, done: fn(Undo) -> Event, b
     );
 }
 
-/// The scenario as it was on screen when a form opened. The edit is refused if somebody changes it meanwhile.
-#[derive(Clone)]
-struct Editor {
-    seen: Scenario,
-    view: Arc<NetworkView>,
-}
 
-impl Editor {
-    fn cell_form(self, table: &'static TableSpec, row: usize, column: usize, bench: &mut Workbench) {
-        let (title, text) = self.view.cell(table, row, column);
-        let column = &table.columns[column];
-        bench.form(title, vec![Field::text(column.name, &text, &column.help())], move |form, bench| {
-            self.submit(Edit::set(table.name, RowChoice::At(row), &[(column.name, form.first())]), bench)
-        });
-    }
-
-    fn row_form(self, table: &'static TableSpec, at: Option<usize>, bench: &mut Workbench) {
-        let fields = table.columns.iter().map(|column| Field::text(column.name, "", &column.help())).collect();
-        bench.form(format!("Add a row to {}", table.name), fields, move |form, bench| {
-            self.submit(Edit::add(table.name, at, &form.values()), bench)
-        });
-    }
-
-    fn choose_table(self, bench: &mut Workbench) {
-        let names = crate::TABLES.iter().map(|table| table.name.into()).collect();
-        bench.form(
-            "Add a row to which table?",
-            vec![Field::choice("table", names, "", "Left and right choose")],
-            move |form, bench| {
-                self.clone().row_form(table_named(&form.first())?, None, bench);
-                Ok(())
-            },
-        );
-    }
-
-    fn route_form(self, bench: &mut Workbench) {
-        let fields = Field::of_options(&RouteOptions::declarations(), &[]);
-        bench.form("Add an extra route on the shortest path", fields, move |form, bench| {
-            let options: RouteOptions = form.options()?;
-            self.view.tables.with_route(&options)?;
-            let seen = self.seen.clone();
-            bench.ask(move |project| Ok(Event::Edited(project.add_route(&seen, &options)?.0.undo)), Workbench::emit);
-            Ok(())
-        });
-    }
-
-    /// A fault shows in the form, so that nothing typed is lost.
-    fn submit(&self, edit: Edit, bench: &mut Workbench) -> Result<()> {
-        if self.view.tables.row_count() < MOST_ROWS_TO_TRY {
-            self.view.tables.edited(&edit)?;
-        }
-        self.store(edit, bench);
-        Ok(())
-    }
-
-    fn store(&self, edit: Edit, bench: &mut Workbench) {
-        let seen = self.seen.clone();
-        bench.ask(move |project| Ok(Event::Edited(project.edit(&seen, &edit)?.undo)), Workbench::emit);
-    }
-}

@@ -18,10 +18,12 @@ pub const RECORD_KEYS: &[Key] = &[
 ];
 
 pub const RESULT_KEYS: &[Key] = &[
-    Key::new("c", "compare this run with the base's, or the one before").hinted("compare"),
+Key::new("t", "try what may help, in a copy of the scenario, and compare").writing(),
+Key::new("a", "list the assumptions and warnings").hinted("assumed"),
+    Key::new("c", "compare this run with its original scenario's, or the one before").hinted("compare"),
     Key::new("p", "compress this run's timetable").writing(),
     Key::new("m", "sidings: make the chosen variant a scenario").writing(),
-    Key::new("o", "compression: show the original timetable, and back"),
+    Key::new("o", "show the original timetable or today's line, and back"),
 ];
 
 /// Comparing, verifying and reporting. `chosen` are the runs to compare or report, and may be just `run`.
@@ -57,10 +59,31 @@ pub fn on_result(key: KeyCode, run: RunId, browser: &mut Browser, bench: &mut Wo
                 },
             );
         }
-        KeyCode::Char('o') => browser.navigate(Move::Alternative),
+        KeyCode::Char('t') => try_suggestion(run, browser, bench),
+KeyCode::Char('a') => browser.go_to_tab("Notes"),
+KeyCode::Char('o') => browser.navigate(Move::Alternative),
         _ => return false,
     }
     true
+}
+
+fn try_suggestion(run: RunId, browser: &Browser, bench: &mut Workbench) {
+    let suggestions = browser.document.brief().map(|brief| brief.suggestions.clone()).unwrap_or_default();
+    if suggestions.is_empty() {
+        bench.status = "This result suggests no change to try".into();
+        return;
+    }
+    let names = suggestions.iter().map(|own| own.what.clone()).collect();
+    let help = "It runs again on a copy of the scenario with this change, and compares the two";
+    bench.form("Try a change", vec![Field::choice("with", names, "", help)], move |form, bench| {
+        let Some(chosen) = suggestions.iter().find(|own| own.what == form.first()).cloned() else { return Ok(()) };
+        let branch = move |project: &Project| Ok((project.run_info(run)?.request()?, project.branch(run, &chosen.what, &chosen.edits)?));
+        bench.ask(branch, move |bench, (request, scenario)| {
+            bench.switch_to(scenario.clone());
+            start_run::start_then(bench, request, scenario, move |bench, tried| compare(tried, vec![run, tried], bench));
+        });
+        Ok(())
+    });
 }
 
 fn compare(run: RunId, mut chosen: Vec<RunId>, bench: &mut Workbench) {

@@ -1,5 +1,6 @@
 //! The list of scenarios.
 
+use crate::tui::workbench::ScreenId;
 use super::screen::Screen;
 use crate::page::document::OneTable;
 use crate::project::views::compare::difference_table;
@@ -19,7 +20,8 @@ const KEYS: &[Key] = &[
     Key::new("", "work in the scenario").shown_as("Enter").hinted("open"),
     start_run::RUN,
     keys::MARK,
-    Key::new("c", "copy the scenario and work in the copy").hinted("copy").writing(),
+    Key::new("N", "make an empty scenario and work in it").hinted("new").writing(),
+Key::new("c", "copy the scenario and work in the copy").hinted("copy").writing(),
     Key::new("n", "rename the scenario").hinted("rename").writing(),
     Key::new("a", "annotate the scenario").hinted("note").writing(),
     Key::new("d", "delete the scenario; its runs stay").hinted("delete").writing(),
@@ -58,7 +60,8 @@ impl Screen for ScenariosScreen {
                 keys::toggle(&mut bench.marked_scenarios, name);
                 self.browser.navigate(Move::Down);
             }
-            KeyCode::Char('c') => copy(name, bench),
+            KeyCode::Char('N') => add(bench),
+KeyCode::Char('c') => copy(name, bench),
             KeyCode::Char('n') => rename(name, bench),
             KeyCode::Char('a') => annotate(name, &note, bench),
             KeyCode::Char('d') => bench.confirm(format!("Delete scenario {name}? Its runs stay."), |bench| {
@@ -84,6 +87,17 @@ impl Screen for ScenariosScreen {
         };
         self.browser.update(Arc::new(list));
     }
+}
+
+fn add(bench: &mut Workbench) {
+    bench.form("An empty scenario", vec![Field::text("name", "", "Its name")], |form, bench| {
+        let name = form.required()?;
+        bench.ask(move |project| project.add_scenario(&name).map(|()| name), |bench, name| {
+            bench.switch_to(name);
+            bench.emit(Event::GoTo(ScreenId::Network));
+        });
+        Ok(())
+    });
 }
 
 fn copy(from: String, bench: &mut Workbench) {

@@ -1,0 +1,68 @@
+//! What a form calls each column of the input tables.
+
+/// Most columns mean the same in every table that has them.
+pub fn of(table: &str, column: &'static str) -> &'static str {
+    match (table, column) {
+        ("nodes", "node") => "Short name",
+        ("nodes", "name") => "Full name",
+        ("nodes", "tracks") => "Tracks to stand on",
+        ("nodes", "km") => "Km post",
+        ("nodes", "dwell") => "Usual stop",
+        ("train_types", "speed") => "Top speed, km/h",
+        ("line_blocks", "separation") => "Time until the next train",
+        (_, "node") => "Station",
+        (_, "kind") => "Kind of place",
+        (_, "crossing") => "Time to cross",
+        (_, "lat") => "Latitude",
+        (_, "lon") => "Longitude",
+        (_, "siding_cost") => "Cost of a loop",
+        (_, "double_cost") => "Cost of a second track",
+        (_, "assumed") => "Values that are assumed",
+        (_, "observed") => "Values seen in a timetable",
+        (_, "km") => "Length, km",
+        (_, "speed") => "Line speed, km/h",
+        (_, "buffer") => "Buffer time",
+        (_, "capacity") => "Most trains an hour",
+        (_, "blocks") => "Signal blocks",
+        (_, "type") => "Type of train",
+        (_, "per_hour") => "Trains an hour",
+        (_, "every") => "Or one train every",
+        (_, "extra") => "Open to extra trains",
+        (_, "spacing") => "Least time between trains",
+        (_, "weight") => "Weight of its waiting",
+        (_, "return") => "Route back",
+        (_, "seq") => "Place in the order",
+        (_, "run") => "Running time",
+        (_, "min_dwell") => "Shortest stop",
+        (_, "max_dwell") => "Longest stop",
+        (_, "route_a") => "First route",
+        (_, "route_b") => "Second route",
+        (_, "node_a" | "node_b") => "Its station",
+        (_, "event_a" | "event_b") => "Its arrival or departure",
+        (_, "separation") => "Least time between them",
+        (_, "min") => "At least",
+        (_, "max") => "At most",
+        (_, "modulus") => "Repeats after",
+        (_, "repeats") => "Runs in every period",
+        (_, "member") => "Station or resource in it",
+        (_, "length") => "Length, metres",
+        (_, "passenger") => "Carries passengers",
+        (_, "rank") => "Rank, from 1",
+        (_, "delay_probability") => "Share that enters late",
+        (_, "mean_delay") => "Their mean delay",
+        (_, "brake") => "Time lost in braking",
+        (_, "accelerate") => "Time lost in starting",
+        (_, "min_trains") => "Fewest trains",
+        (_, "max_trains") => "Most trains",
+        (_, "forward") => "Share in this direction",
+        (_, "arriving") => "Arriving train",
+        (_, "departing") => "Departing train",
+        (_, "minimum") => "Least time to turn",
+        _ => column,
+    }
+}
+
+/// Whether its cells name nodes.
+pub fn names_nodes(table: &str, column: &str) -> bool {
+    table != "nodes" && ["node", "from", "to", "node_a", "node_b", "member"].contains(&column)
+}
