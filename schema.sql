@@ -185,7 +185,7 @@ CREATE TABLE runs (
     scenario       TEXT NOT NULL, -- its name at the time
     scenario_id    INTEGER NOT NULL, -- the scenario may be gone
     scenario_input INTEGER NOT NULL REFERENCES inputs, -- the run is out of date if the scenario has another now
-    input          INTEGER NOT NULL REFERENCES inputs, -- what it ran on: the same, unless it took a run's timetable
+    input          INTEGER NOT NULL REFERENCES inputs, -- what it ran on: the same, unless it took a run's timetable or a sweep's values
     status         TEXT NOT NULL, -- running, finished, infeasible, stopped, failed or interrupted
     reason         TEXT NOT NULL DEFAULT '', -- why it stopped
     checked        INTEGER NOT NULL DEFAULT 0, -- the checker passed every stored result
@@ -198,7 +198,27 @@ CREATE TABLE runs (
     elapsed_s      REAL NOT NULL DEFAULT 0,
     engine_s       REAL NOT NULL DEFAULT 0, -- without reading, checking and storing
     seal           INTEGER, -- of this row, the options, the notes and the counts in run_tables; set at the end
-    format         INTEGER -- whose rules it ran with; null for format 1
+    format         INTEGER, -- whose rules it ran with; null for format 1
+    sweep          INTEGER, -- the sweep that it is part of, if any
+    point          INTEGER, -- its place in that sweep, from 1
+    origin         TEXT -- if it was merged from a task's file: the hash of its link in that file's chain
+) STRICT;
+
+CREATE UNIQUE INDEX runs_by_sweep ON runs (sweep, point);
+
+-- One method on every combination of some values. The last thing varied changes fastest from point to point.
+CREATE TABLE sweeps (
+    id             INTEGER PRIMARY KEY AUTOINCREMENT,
+    key            TEXT NOT NULL UNIQUE, -- SHA-256 of the input's hash, engine, options and varied
+    engine         TEXT NOT NULL,
+    scenario       TEXT NOT NULL, -- these four as in runs
+    scenario_id    INTEGER NOT NULL,
+    scenario_input INTEGER NOT NULL REFERENCES inputs,
+    input          INTEGER NOT NULL REFERENCES inputs, -- before anything is varied
+    options        TEXT NOT NULL, -- JSON: each option's flag and text
+    varied         TEXT NOT NULL, -- JSON: each --vary as it was typed
+    user           TEXT NOT NULL,
+    started        TEXT NOT NULL -- UTC, RFC 3339
 ) STRICT;
 
 -- Every option by its flag's name, defaults included. A switch that is on has the value yes.

@@ -54,6 +54,7 @@ mod panics;
 mod project;
 mod railway;
 mod signals;
+mod slurm;
 mod solvers;
 mod tables;
 #[cfg(test)]
@@ -90,6 +91,7 @@ pub use project::run::{Run, RunInfo};
 pub use project::store::audit::Chain;
 pub use project::store::file::Access;
 pub use project::store::scenarios::{LogEntry, Scenario};
+pub use project::sweep::run::{Sweep, SweepPoint};
 pub use project::verify::{Verdict, VerifyOptions};
 pub use railway::time::{Seconds, Step};
 pub use tables::columns::ALL as TABLES;

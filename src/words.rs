@@ -103,12 +103,17 @@ pub fn plain(text: &str) -> String {
 }
 
 /// Drops the accents of Latin letters too.
-pub fn folded(text: &str) -> String { without_accents(&plain(text)) }
+pub fn folded(text: &str) -> String {
+    without_accents(&plain(text))
+}
 
 /// In lower case.
 pub fn without_accents(text: &str) -> String {
-if text.is_ascii() { return text.to_ascii_lowercase(); }
-let mut letters = String::new(); for letter in text.to_lowercase().chars() {
+    if text.is_ascii() {
+        return text.to_ascii_lowercase();
+    }
+    let mut letters = String::new();
+    for letter in text.to_lowercase().chars() {
         match deunicode::deunicode_char(letter)
             .filter(|_| matches!(letter, '\u{c0}'..='\u{24f}' | '\u{1e00}'..='\u{1eff}'))
         {

@@ -1,11 +1,13 @@
 //! The commands and their arguments. The methods declare their own options.
 
-use crate::LineOptions;
 use super::flags::{Flags, flag};
 use super::output::Output;
 use crate::detach::WORKER_FLAG;
 use crate::options::declare::Options;
-use crate::{Access, ImportOptions, METHODS, MethodKind, Project, Result, RouteOptions, RunId, RunOptions};
+use crate::slurm::TASK_COMMAND;
+use crate::{
+    Access, ImportOptions, LineOptions, METHODS, MethodKind, Project, Result, RouteOptions, RunId, RunOptions, SweepId,
+};
 use clap::{Arg, ArgAction, Args, CommandFactory, Parser, Subcommand, value_parser};
 use std::path::{Path, PathBuf};
 
@@ -59,6 +61,24 @@ fn run_id(text: &str) -> Result<RunId, String> {
     text.parse().map(RunId).map_err(|_| "a run is named by its number; `railcap runs FILE` lists them".into())
 }
 
+/// A run or a sweep.
+#[derive(Clone, Copy)]
+pub enum Subject {
+    Run(RunId),
+    Sweep(SweepId),
+}
+
+fn sweep_id(text: &str) -> Result<SweepId, String> {
+    text.trim_start_matches('s')
+        .parse()
+        .map(SweepId)
+        .map_err(|_| "a sweep is named as s1; `railcap runs FILE` lists them".into())
+}
+
+fn subject(text: &str) -> Result<Subject, String> {
+    if text.starts_with('s') { sweep_id(text).map(Subject::Sweep) } else { run_id(text).map(Subject::Run) }
+}
+
 #[derive(Subcommand)]
 pub enum Command {
     /// Make a project of the bundled examples with a result on every screen, and open it
@@ -90,13 +110,14 @@ pub enum Command {
         run: Option<RunId>,
     },
     /// Add a line from its stations' names, km posts and loops, as in `line p.railcap "Ash 0 loop" "Birch 6" "Dale 20 loop"`
-#[command(display_order = 1)]
-Line {
-/// The project file. It is made if it does not exist
-file: PathBuf,
-#[command(flatten)]
-options: Flags<LineOptions>, },
-/// Add an extra route or a scheduled service on the shortest path. It may wait only at stations
+    #[command(display_order = 1)]
+    Line {
+        /// The project file. It is made if it does not exist
+        file: PathBuf,
+        #[command(flatten)]
+        options: Flags<LineOptions>,
+    },
+    /// Add an extra route or a scheduled service on the shortest path. It may wait only at stations
     #[command(display_order = 3)]
     Route {
         /// The project file
@@ -113,12 +134,24 @@ options: Flags<LineOptions>, },
     },
     /// Edit, add or remove rows, as in `set p.railcap sections 2 3 tracks=2`
     Set(Set),
-    /// List the runs
+    /// Run a method for each of some values, as in `sweep p.railcap --vary "sections 9 10 capacity=8,9,10" -- saturate`
+    Sweep(Sweep),
+    /// Bring the files that a sweep's Slurm tasks wrote into the project, and say which tasks are missing
+    Merge {
+        /// The project file
+        file: PathBuf,
+        /// Tasks' files, or their folders [default: the folders of the project's sweeps]
+        #[arg(value_name = "SOURCE")]
+        sources: Vec<PathBuf>,
+    },
+    #[command(name = TASK_COMMAND, hide = true)]
+    SweepTask { folder: PathBuf, task: u32 },
+    /// List the runs and the sweeps
     Runs {
         /// The project file
         file: PathBuf,
     },
-    /// Show one run
+    /// Show one run or sweep
     Show(Show),
     /// Stop a running job. It keeps its best result
     Cancel {
@@ -157,9 +190,9 @@ options: Flags<LineOptions>, },
     Report {
         /// The project file
         file: PathBuf,
-        /// Runs of one method are also compared
-        #[arg(value_name = "RUN", required = true, value_parser = run_id)]
-        runs: Vec<RunId>,
+        /// Runs, of which those of one method are also compared; or one sweep, such as s1
+        #[arg(value_name = "RUN", required = true, value_parser = subject)]
+        runs: Vec<Subject>,
         /// The file to write: .html or .svg
         #[arg(short, long, value_name = "OUT", alias = "output")]
         out: PathBuf,
@@ -181,9 +214,8 @@ pub enum ScenarioAction {
     /// List the scenarios
     List,
     /// Make an empty scenario
-New { name: String },
-/// Copy a scenario
-
+    New { name: String },
+    /// Copy a scenario
     Copy { from: String, to: String },
     /// Rename a scenario
     Rename { from: String, to: String },
@@ -223,29 +255,51 @@ pub struct Set {
     /// Name the row by its number, from 1
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
     pub row: Option<u32>,
-/// Take the sections or nodes on the shortest path from A to B. Give it again to go on from there
-#[arg(long, value_names = ["A", "B"], num_args = 2, conflicts_with_all = ["add", "row", "filter"])]
-pub along: Vec<String>,
-/// Take every row that has this value. Give it again for more conditions
-#[arg(long = "where", value_name = "COLUMN=VALUE", conflicts_with_all = ["add", "row"])]
-pub filter: Vec<String>,
-/// Take every row
-#[arg(long, conflicts_with_all = ["add", "row", "filter", "along"])]
-pub all: bool, }
+    /// Take the sections or nodes on the shortest path from A to B. Give it again to go on from there
+    #[arg(long, value_names = ["A", "B"], num_args = 2, conflicts_with_all = ["add", "row", "filter"])]
+    pub along: Vec<String>,
+    /// Take every row that has this value. Give it again for more conditions
+    #[arg(long = "where", value_name = "COLUMN=VALUE", conflicts_with_all = ["add", "row"])]
+    pub filter: Vec<String>,
+    /// Take every row
+    #[arg(long, conflicts_with_all = ["add", "row", "filter", "along"])]
+    pub all: bool,
+}
 
 #[derive(Args)]
 pub struct Show {
     /// The project file
     pub file: PathBuf,
-    /// The run's number
-    #[arg(value_parser = run_id)]
-    pub run: RunId,
+    /// The run's number, or a sweep's, such as s1
+    #[arg(value_parser = subject)]
+    pub run: Subject,
     /// Show this iteration, or other step, and not the last
     #[arg(long, value_name = "N")]
     pub iteration: Option<usize>,
     /// Print every row of long tables
     #[arg(long)]
     pub all: bool,
+}
+
+#[derive(Args)]
+pub struct Sweep {
+    /// The project file
+    pub file: PathBuf,
+    /// "TABLE KEY COLUMN=A,B,C" or OPTION=A,B,C. A range is 1..10 or 1..3:0.5, and the key * is every row. Give it again for every combination
+    #[arg(long, value_name = "WHAT=VALUES", required_unless_present = "resume", allow_hyphen_values = true)]
+    pub vary: Vec<String>,
+    /// Go on with this sweep, such as s1. Giving the same command again does so too
+    #[arg(long, value_name = "SWEEP", value_parser = sweep_id, conflicts_with_all = ["vary", "method"])]
+    pub resume: Option<SweepId>,
+    /// Submit it to Slurm as a job array, and bring its results in later with `railcap merge`
+    #[arg(long)]
+    pub slurm: bool,
+    /// An option for sbatch, such as --sbatch=--partition=long. Give it again for more
+    #[arg(long, value_name = "OPTION", requires = "slurm", allow_hyphen_values = true)]
+    pub sbatch: Vec<String>,
+    /// A method's command with its options, such as saturate --hours 1
+    #[arg(last = true, value_name = "METHOD", required_unless_present = "resume")]
+    pub method: Vec<String>,
 }
 
 pub fn command() -> clap::Command {

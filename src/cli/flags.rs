@@ -13,7 +13,7 @@ pub fn flag(option: &Declaration) -> Arg {
     let arg = match option.takes {
         Takes::Nothing => return arg.long(long).action(ArgAction::SetTrue),
         Takes::Position => arg.required(true),
-Takes::Positions => arg.required(true).num_args(1..),
+        Takes::Positions => arg.required(true).num_args(1..),
         Takes::Required => arg.long(long).required(true),
         Takes::Several(_) => arg.long(long).action(ArgAction::Append),
         Takes::One => arg.long(long),
@@ -35,7 +35,7 @@ pub fn typed(options: &[Declaration], matches: &ArgMatches) -> Vec<(String, Stri
         let text = match option.takes {
             Takes::Nothing => "yes".into(),
             Takes::Positions => values().join("\n"),
-Takes::Several(between) => values().join(&between.to_string()),
+            Takes::Several(between) => values().join(&between.to_string()),
             _ => values().concat(),
         };
         typed.push((option.flag.clone(), text));

@@ -1,21 +1,20 @@
 //! Running a method from the command line.
 
-use crate::home::demo_file;
 use super::args::Globals;
 use super::output::{Exit, Output};
 use super::{flags, runs};
+use crate::home::demo_file;
 use crate::options::declare::Options;
 use crate::signals::Interrupt;
 use crate::words::printable;
-use crate::{Ended, MethodKind, Project, Request, Result, RunOptions, Status, WrittenModel, detach, tui};
+use crate::{MethodKind, Progress, Project, Request, Result, RunOptions, Status, WrittenModel, detach, tui};
 use clap::ArgMatches;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 pub fn run(method: MethodKind, matches: &ArgMatches, globals: &Globals, output: &Output) -> Result<Exit> {
-    let request =
-        Request::from_text(method, &flags::typed(&[method.options(), RunOptions::declarations()].concat(), matches))?;
+    let request = request(method, matches)?;
     let file: &PathBuf = matches.get_one("file").expect("a required argument");
     if matches.get_flag(detach::WORKER_FLAG) {
         return detach::work(file, globals.scenario(), &request).map(|()| Exit::Done);
@@ -36,7 +35,7 @@ pub fn run(method: MethodKind, matches: &ArgMatches, globals: &Globals, output: 
         output.result(project.run_object(run)?, || vec![follow]);
         return Ok(Exit::Done);
     }
-    let ended = in_foreground(&project, globals.scenario(), &request)?;
+    let ended = watched(|watch| project.run_with(globals.scenario(), &request, watch))?;
     runs::outcome(&project, ended.run, output)?;
     let info = project.run_info(ended.run)?;
     Ok(match info.status {
@@ -46,17 +45,22 @@ pub fn run(method: MethodKind, matches: &ArgMatches, globals: &Globals, output: 
     })
 }
 
-fn in_foreground(project: &Project, scenario: &str, request: &Request) -> Result<Ended> {
+/// Does some work with a progress bar, until Ctrl-C.
+pub fn watched<T>(work: impl FnOnce(&mut dyn FnMut(&Progress) -> ControlFlow<()>) -> T) -> T {
     let interrupt = Interrupt::watch();
     let style = ProgressStyle::with_template("[{bar:24}] {percent:>3} % {elapsed:>4} {wide_msg}");
     let bar = ProgressBar::new(1000).with_style(style.unwrap_or(ProgressStyle::default_bar()).progress_chars("=> "));
-    let ended = project.run_with(scenario, request, |progress| {
+    let ended = work(&mut |progress| {
         bar.set_position((progress.fraction * 1000.0) as u64);
         bar.set_message(printable(&progress.message));
         if interrupt.is_raised() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     });
     bar.finish_and_clear();
     ended
+}
+
+pub fn request(method: MethodKind, matches: &ArgMatches) -> Result<Request> {
+    Request::from_text(method, &flags::typed(&[method.options(), RunOptions::declarations()].concat(), matches))
 }
 
 /// Returns whether the run can go ahead. A model that is too large to solve here is only written.
@@ -76,10 +80,10 @@ pub fn demo(file: Option<PathBuf>, globals: &Globals, output: &Output) -> Result
     let file = file.map_or_else(|| demo_file(), Ok)?;
     let project = Project::demo(&file)?;
     let run = project.run_demo()?;
-if tui::has_terminal() && !output.json {
-drop(project);
-tui::demo(&file, globals.access())?;
-} else {
+    if tui::has_terminal() && !output.json {
+        drop(project);
+        tui::demo(&file, globals.access())?;
+    } else {
         runs::outcome(&project, run, output)?;
         output.aside(
             "note",

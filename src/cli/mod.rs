@@ -6,8 +6,9 @@ pub mod method;
 mod output;
 mod project;
 mod runs;
+pub mod sweep;
 
-use self::args::{Cli, Command, Globals};
+use self::args::{Cli, Command, Globals, Subject};
 use self::flags::usage_error;
 use self::output::{Exit, Output};
 use crate::words::nearest;
@@ -42,7 +43,10 @@ pub fn main() -> ExitCode {
             error.exit()
         }
     };
-    let output = Output::new(matches.get_flag("json"));
+    // A sweep's method comes after `--`, and the flag may too.
+    let mut of_method =
+        matches.subcommand_matches("sweep").and_then(|own| own.get_many::<String>("method")).into_iter().flatten();
+    let output = Output::new(matches.get_flag("json") || of_method.any(|word| word == "--json"));
     match crate::panics::caught(|| dispatch(&matches, &output))
         .and_then(|exit| exit)
         .and_then(|exit| output.finish().map(|()| exit))
@@ -70,14 +74,20 @@ fn dispatch(matches: &ArgMatches, output: &Output) -> Result<Exit> {
         Command::Verify { file, run, rerun, head } => {
             return runs::verify(&globals.open(&file)?, &VerifyOptions { run, rerun, head }, output);
         }
+        Command::Sweep(asked) => return sweep::sweep(&asked, &globals, output),
+        Command::SweepTask { folder, task } => return sweep::task(&folder, task),
+        Command::Merge { file, sources } => return sweep::merge(&globals.open(&file)?, &sources, output),
         Command::Import { file, source, options } => project::import(&file, &source, &options.0, &globals, output)?,
         Command::Export { file, out, run } => project::export(&globals.open(&file)?, &out, run, &globals, output)?,
         Command::Line { file, options } => project::line(&file, &options.0, &globals, output)?,
-Command::Route { file, options } => project::route(&globals.open(&file)?, &options.0, &globals, output)?,
+        Command::Route { file, options } => project::route(&globals.open(&file)?, &options.0, &globals, output)?,
         Command::Scenario { file, action } => project::scenario(&globals.open(&file)?, action, output)?,
         Command::Set(set) => project::set(&set, &globals, output)?,
         Command::Runs { file } => runs::list(&globals.open(&file)?, globals.scenario.as_deref(), output)?,
-        Command::Show(show) => runs::show(&globals.open(&show.file)?, &show, output)?,
+        Command::Show(show) => match show.run {
+            Subject::Run(run) => runs::show(&globals.open(&show.file)?, run, &show, output)?,
+            Subject::Sweep(id) => sweep::show(&globals.open(&show.file)?, id, show.all, output)?,
+        },
         Command::Cancel { file, run } => runs::cancel(&globals.open(&file)?, run, output)?,
         Command::Compare { file, runs, all } => runs::compare(&globals.open(&file)?, &runs, all, output)?,
         Command::Report { file, runs, out, figure } => {
@@ -104,7 +114,7 @@ fn manual() -> std::io::Result<Vec<u8>> {
     whole.render_synopsis_section(&mut page)?;
     whole.render_options_section(&mut page)?;
     whole.render_extra_section(&mut page)?;
-    for own in command.get_subcommands() {
+    for own in command.get_subcommands().filter(|own| !own.is_hide_set()) {
         let part = clap_mangen::Man::new(own.clone());
         let mut text = Vec::new();
         part.render_synopsis_section(&mut text)?;

@@ -1,14 +1,14 @@
 //! Commands about a project's input.
 
-use crate::words::shell_word;
-use crate::LineOptions;
 use super::args::{Globals, ScenarioAction, Set};
 use super::output::{Exit, Output};
 use crate::page::render::text;
 use crate::project::views::compare::difference_table;
 use crate::project::views::history::{Listing, edit_table, scenario_table};
-use crate::words::{count, nearest};
-use crate::{Edit, Error, ImportOptions, Project, Result, RouteOptions, RowChoice, RunId, Trust, table_named, tui};
+use crate::words::{count, nearest, shell_word};
+use crate::{
+    Edit, Error, ImportOptions, LineOptions, Project, Result, RouteOptions, RowChoice, RunId, Trust, table_named, tui,
+};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 
@@ -30,7 +30,7 @@ pub fn workbench(file: Option<PathBuf>, globals: &Globals, output: &Output) -> R
             crate::cli::runs::list(&project, None, output)?;
         }
         None if interactive => tui::welcome(globals.access())?,
-None => {
+        None => {
             let recent: Vec<String> = tui::recent::list().iter().map(|path| path.display().to_string()).collect();
             let hint = "No recent projects. Try `railcap demo`, or `railcap --help`.";
             output.result(json!({ "recent": recent }), || {
@@ -90,7 +90,8 @@ pub fn line(file: &Path, options: &LineOptions, globals: &Globals, output: &Outp
     let input_hash = project.scenario(globals.scenario())?.input_hash;
     let file = shell_word(&file.to_string_lossy());
     let [from, to] = [&line.nodes[0], &line.nodes[line.nodes.len() - 1]].map(|node| shell_word(node));
-    let scenario = globals.scenario.as_ref().map(|name| format!(" --scenario {}", shell_word(name))).unwrap_or_default();
+    let scenario =
+        globals.scenario.as_ref().map(|name| format!(" --scenario {}", shell_word(name))).unwrap_or_default();
     output.result(json!({"nodes": line.nodes, "km": line.km, "change": description, "input_hash": input_hash}), || {
         vec![
             description.clone(),
@@ -116,7 +117,7 @@ pub fn route(project: &Project, options: &RouteOptions, globals: &Globals, outpu
 pub fn scenario(project: &Project, action: ScenarioAction, output: &Output) -> Result<()> {
     match action {
         ScenarioAction::List => {}
-ScenarioAction::New { name } => project.add_scenario(&name)?,
+        ScenarioAction::New { name } => project.add_scenario(&name)?,
         ScenarioAction::Copy { from, to } => project.copy_scenario(&from, &to)?,
         ScenarioAction::Rename { from, to } => project.rename_scenario(&from, &to)?,
         ScenarioAction::Note { name, text } => project.annotate_scenario(&name, &text)?,
@@ -167,14 +168,16 @@ fn edit_from_words(set: &Set) -> Result<Edit> {
         |word: &String| Error::usage(format!("\"{word}\" is not COLUMN=VALUE")).help("the key values come first");
     let cells: Vec<(&str, &str)> =
         changes.iter().map(|word| word.split_once('=').ok_or_else(|| malformed(word))).collect::<Result<_>>()?;
-    let conditions = set.filter.iter().map(|word| word.split_once('=').map(|(column, value)| (column.into(), value.into())).ok_or_else(|| malformed(word)));
-let row = match (set.row, key.first()) {
-    (Some(row), _) => RowChoice::At(row as usize - 1),
-    _ if !set.all && set.filter.is_empty() && set.along.is_empty() => RowChoice::key(key),
-    (None, Some(word)) => return Err(malformed(word).help("with --along, --where or --all, give no key")),
-    _ if set.along.is_empty() => RowChoice::Where(conditions.collect::<Result<_>>()?),
-    _ => RowChoice::Along(set.along.clone()),
-};
+    let conditions = set.filter.iter().map(|word| {
+        word.split_once('=').map(|(column, value)| (column.into(), value.into())).ok_or_else(|| malformed(word))
+    });
+    let row = match (set.row, key.first()) {
+        (Some(row), _) => RowChoice::At(row as usize - 1),
+        _ if !set.all && set.filter.is_empty() && set.along.is_empty() => RowChoice::key(key),
+        (None, Some(word)) => return Err(malformed(word).help("with --along, --where or --all, give no key")),
+        _ if set.along.is_empty() => RowChoice::Where(conditions.collect::<Result<_>>()?),
+        _ => RowChoice::Along(set.along.clone()),
+    };
     if set.remove {
         return Ok(Edit::remove(spec.name, row));
     }

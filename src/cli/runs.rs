@@ -1,12 +1,12 @@
 //! Commands about stored runs.
 
-use super::args::Show;
+use super::args::{Show, Subject};
 use super::output::{Exit, Output};
 use crate::page::document::{Document, Focus};
 use crate::page::panels::Panel;
 use crate::page::render::text;
 use crate::page::table::{Cell, Table};
-use crate::project::views::history::{Listing, run_table};
+use crate::project::views::history::{Listing, run_table, sweep_table};
 use crate::words::count;
 use crate::{Chain, Error, Project, Result, RunId, Status, VerifyOptions};
 use serde_json::{Value, json};
@@ -48,7 +48,12 @@ pub fn list(project: &Project, scenario: Option<&str>, output: &Output) -> Resul
         .filter(|_| output.json)
         .map(|(run, _)| project.run_object(run.id))
         .collect::<Result<Vec<_>>>()?;
-    output.result(json!({ "runs": objects }), || text::table(&run_table(&listing.into(), &[]), usize::MAX));
+    listing.sweeps.retain(|sweep| scenario.is_none_or(|name| sweep.scenario.name == name));
+    let sweeps = listing.sweeps.iter().map(|own| json!({"sweep": own.id.to_string(), "engine": own.method.name(), "scenario": own.scenario.name, "varied": own.varied, "done": own.done}));
+    output.result(json!({ "runs": objects, "sweeps": sweeps.collect::<Vec<_>>() }), || {
+        let sweeps = (!listing.sweeps.is_empty()).then(|| text::table(&sweep_table(&listing), usize::MAX));
+        [text::table(&run_table(&listing.into(), &[]), usize::MAX), sweeps.unwrap_or_default()].concat()
+    });
     Ok(())
 }
 
@@ -58,21 +63,21 @@ fn every_page(document: &dyn Document, step: Option<usize>, all: bool) -> Vec<St
     text::opening(document).into_iter().chain((0..document.tabs().len()).flat_map(page)).collect()
 }
 
-pub fn show(project: &Project, show: &Show, output: &Output) -> Result<()> {
+pub fn show(project: &Project, run: RunId, show: &Show, output: &Output) -> Result<()> {
     if output.json && show.iteration.is_none() {
-        output.result(project.run_object(show.run)?, Vec::new);
+        output.result(project.run_object(run)?, Vec::new);
         return Ok(());
     }
-    let view = project.view(show.run)?;
+    let view = project.view(run)?;
     let stepped = || (0..view.tabs().len()).filter_map(|tab| Some((tab, view.steps(tab)?)));
     let last = stepped().map(|(_, steps)| steps.last).max();
     if show.iteration > last {
         let help = last.map_or("this run has none".into(), |last| format!("its last is {last}"));
         return Err(
-            Error::not_found(format!("run {} has no iteration {}", show.run, show.iteration.unwrap_or(0))).help(help)
+            Error::not_found(format!("run {} has no iteration {}", run, show.iteration.unwrap_or(0))).help(help)
         );
     }
-    let mut object = project.run_object(show.run)?;
+    let mut object = project.run_object(run)?;
     let pages: Vec<_> = stepped()
         .filter(|_| output.json)
         .map(|(tab, _)| view.page(&Focus { step: show.iteration, ..Focus::tab(tab) }))
@@ -156,10 +161,20 @@ fn about(chain: &Chain) -> Vec<String> {
     migrated.chain([format!("Chain head, after {}: {head}", count(chain.links, "link"))]).collect()
 }
 
-pub fn report(project: &Project, runs: &[RunId], figure: Option<&str>, out: &Path, output: &Output) -> Result<()> {
-    project.report(runs, figure, out)?;
-    output.result(json!({"path": out.to_string_lossy()}), || {
-        vec![format!("Wrote {} for {}", out.display(), count(runs.len(), "run"))]
-    });
+pub fn report(
+    project: &Project,
+    subjects: &[Subject],
+    figure: Option<&str>,
+    out: &Path,
+    output: &Output,
+) -> Result<()> {
+    let runs: Vec<RunId> =
+        subjects.iter().filter_map(|subject| if let Subject::Run(run) = subject { Some(*run) } else { None }).collect();
+    let about = match subjects {
+        [Subject::Sweep(id)] => project.report_sweep(*id, out).map(|()| format!("sweep {id}"))?,
+        _ if runs.len() == subjects.len() => project.report(&runs, figure, out).map(|()| count(runs.len(), "run"))?,
+        _ => return Err(Error::usage("a sweep has a report of its own").help("name runs, or one sweep")),
+    };
+    output.result(json!({"path": out.to_string_lossy()}), || vec![format!("Wrote {} for {about}", out.display())]);
     Ok(())
 }

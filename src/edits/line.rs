@@ -1,22 +1,21 @@
 //! Adding a line from its stations' names, km posts and loops.
 
-use crate::railway::ids::NodeId;
-use crate::ids::Name;
-use crate::error::Error;
-use crate::railway::time::Seconds;
-use crate::railway::Railway;
-use crate::error::Result;
-use rustc_hash::FxHashSet;
+use crate::error::{Error, Result};
 use crate::formats::cells::{self, units::tidy};
+use crate::ids::Name;
 use crate::options::declare::options;
 use crate::options::stored;
 use crate::options::syntax::{self, Takes};
+use crate::railway::Railway;
+use crate::railway::ids::NodeId;
 use crate::railway::network::{Network, NodeKind};
+use crate::railway::time::Seconds;
 use crate::tables::columns::{NODES, SECTIONS, nodes, sections};
 use crate::tables::provenance::{Source, add_marked, mark_as_given};
 use crate::tables::table::Tables;
 use crate::tables::value::Field;
 use crate::words::{count, decimal, excerpt, folded, normalised};
+use rustc_hash::FxHashSet;
 
 const USUAL_SPEED: f64 = 80.0;
 
@@ -63,10 +62,15 @@ struct Station {
 
 fn station(network: &Network, text: &str, is_first: bool) -> Result<Station> {
     let text = normalised(text);
-    let fault = |cause: &str| Error::usage(format!("station \"{}\" {cause}", excerpt(&text))).help("write its name, its km post, and loop if it has one: \"Cedar 11 loop\"");
+    let fault = |cause: &str| {
+        Error::usage(format!("station \"{}\" {cause}", excerpt(&text)))
+            .help("write its name, its km post, and loop if it has one: \"Cedar 11 loop\"")
+    };
     let mut words: Vec<&str> = text.split_whitespace().collect();
     let has_loop = words.len() > 1 && words.pop_if(|word| ["loop", "l"].contains(&&*word.to_lowercase())).is_some();
-    let is_number = |word: &mut &str| word.trim_start_matches(['-', '−', '+']).starts_with(|c: char| c.is_ascii_digit() || c == '.');
+    let is_number = |word: &mut &str| {
+        word.trim_start_matches(['-', '−', '+']).starts_with(|c: char| c.is_ascii_digit() || c == '.')
+    };
     let km = match words.len() > 1 && words.last_mut().is_some_and(is_number) {
         true => {
             let post = cells::typed(&NODES.columns[nodes::KM.at], words.pop().unwrap_or_default());
@@ -75,7 +79,8 @@ fn station(network: &Network, text: &str, is_first: bool) -> Result<Station> {
         false => is_first.then_some(0.0),
     };
     let km = km.ok_or_else(|| fault("has no km post"))?;
-    let name = cells::typed(&NODES.columns[nodes::NODE.at], &words.join(" ")).map_err(|problem| fault(&problem.message))?;
+    let name =
+        cells::typed(&NODES.columns[nodes::NODE.at], &words.join(" ")).map_err(|problem| fault(&problem.message))?;
     let name = Name::from_value(&name).ok_or_else(|| fault("has no name"))?;
     let known = match network.find_node(&name) {
         Ok(node) => Some(node),
@@ -86,13 +91,24 @@ fn station(network: &Network, text: &str, is_first: bool) -> Result<Station> {
 }
 
 fn stations(network: &Network, options: &LineOptions) -> Result<Vec<Station>> {
-    let stations = options.stations.iter().enumerate().map(|(at, text)| station(network, text, at == 0)).collect::<Result<Vec<_>>>()?;
+    let stations = options
+        .stations
+        .iter()
+        .enumerate()
+        .map(|(at, text)| station(network, text, at == 0))
+        .collect::<Result<Vec<_>>>()?;
     let [first, second, ..] = &stations[..] else {
-        return Err(Error::usage("a line needs two stations or more").help("such as \"Ash 0 loop\" and \"Dale 20 loop\""));
+        return Err(
+            Error::usage("a line needs two stations or more").help("such as \"Ash 0 loop\" and \"Dale 20 loop\"")
+        );
     };
     let mut seen = FxHashSet::default();
-    if let Some(twice) = stations.iter().find(|station| !seen.insert(Some(folded(&station.id)).filter(|bare| !bare.is_empty()).unwrap_or(station.id.to_string()))) {
-        return Err(Error::usage(format!("station {} is on the line twice", twice.id)).help("close a ring with a second line"));
+    if let Some(twice) = stations.iter().find(|station| {
+        !seen.insert(Some(folded(&station.id)).filter(|bare| !bare.is_empty()).unwrap_or(station.id.to_string()))
+    }) {
+        return Err(
+            Error::usage(format!("station {} is on the line twice", twice.id)).help("close a ring with a second line")
+        );
     }
     for pair in stations.windows(2) {
         let [from, to] = [&pair[0], &pair[1]];
@@ -101,7 +117,8 @@ fn stations(network: &Network, options: &LineOptions) -> Result<Vec<Station>> {
             return Err(Error::usage(message).help("give the stations in their order, with km posts that rise or fall"));
         }
         if from.known.zip(to.known).is_some_and(|(from, to)| network.link_between(from, to).is_some()) {
-            return Err(Error::conflict(format!("there is already a section {}–{}", from.id, to.id)).help("change it with `railcap set`"));
+            return Err(Error::conflict(format!("there is already a section {}–{}", from.id, to.id))
+                .help("change it with `railcap set`"));
         }
     }
     Ok(stations)
@@ -116,7 +133,8 @@ pub fn add(tables: &Tables, options: &LineOptions) -> Result<(Tables, String, Ad
     let mut node_table = tables.copy_of(&NODES);
     for (at, station) in stations.iter().enumerate() {
         // Trains start and end at a line's ends, so those are stations even with no loop.
-        let kind = if station.has_loop || at == 0 || at + 1 == stations.len() { NodeKind::Station } else { NodeKind::Halt };
+        let kind =
+            if station.has_loop || at == 0 || at + 1 == stations.len() { NodeKind::Station } else { NodeKind::Halt };
         let own_tracks = tracks + u32::from(station.has_loop);
         match station.known {
             None => node_table.add([
@@ -128,7 +146,11 @@ pub fn add(tables: &Tables, options: &LineOptions) -> Result<(Tables, String, Ad
             ]),
             Some(node) if station.has_loop && !network.has_loop(node) => {
                 node_table.set(node.into(), nodes::KIND, kind);
-                node_table.set(node.into(), nodes::TRACKS, network.nodes[node].tracks.map(|before| own_tracks.max(before + 1)));
+                node_table.set(
+                    node.into(),
+                    nodes::TRACKS,
+                    network.nodes[node].tracks.map(|before| own_tracks.max(before + 1)),
+                );
                 mark_as_given(&mut node_table, node.into(), nodes::KIND);
                 mark_as_given(&mut node_table, node.into(), nodes::TRACKS);
             }

@@ -1,7 +1,7 @@
 //! Changes to a scenario's tables. Nothing here touches the project file.
 
-pub mod line;
 pub mod km_posts;
+pub mod line;
 pub mod loops;
 pub mod merge;
 pub mod overlay;

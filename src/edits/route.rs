@@ -47,8 +47,8 @@ pub fn add(tables: &Tables, options: &RouteOptions) -> Result<(Tables, String, A
         return Err(Error::input("this scenario has no sections table").help("import a network first"));
     }
     let named = [std::slice::from_ref(&options.from), &options.via, std::slice::from_ref(&options.to)].concat();
-let path = paths::through_named(network, &named)?;
-let name = options.name.trim().to_string();
+    let path = paths::through_named(network, &named)?;
+    let name = options.name.trim().to_string();
     let train_type = options.train_type.trim().to_string();
     let mut types = Known::default();
     for known in &network.types {
@@ -80,8 +80,11 @@ let name = options.name.trim().to_string();
             routes::ROUTE.is(Name::from(&*own)),
             routes::TYPE.is(train_type.map(Name::from)),
             routes::EXTRA.is(options.per_hour.is_none()),
-routes::PER_HOUR.is(options.per_hour.map(f64::from)),
-routes::SPACING.is(options.per_hour.filter(|&trains| trains > 1).map(|trains| Seconds::minutes(60 / i64::from(trains)))),
+            routes::PER_HOUR.is(options.per_hour.map(f64::from)),
+            routes::SPACING.is(options
+                .per_hour
+                .filter(|&trains| trains > 1)
+                .map(|trains| Seconds::minutes(60 / i64::from(trains)))),
             routes::RETURN.is(other.map(Name::from)),
         ]);
         for (seq, node) in paths::nodes_along(network, &links).into_iter().enumerate() {
@@ -91,14 +94,15 @@ routes::SPACING.is(options.per_hour.filter(|&trains| trains > 1).map(|trains| Se
             slowed += usize::from(run != by_speed && own == name);
             running_time += run.filter(|_| own == name).unwrap_or_default();
             let kind = network.nodes[node].kind;
-let calls = link.is_some() && seq < links.len() && matches!(kind, NodeKind::Station | NodeKind::Halt);
-let dwell = options.dwell.filter(|_| calls).unwrap_or_default();
+            let calls = link.is_some() && seq < links.len() && matches!(kind, NodeKind::Station | NodeKind::Halt);
+            let dwell = options.dwell.filter(|_| calls).unwrap_or_default();
             stops.add([
                 route_stops::ROUTE.is(Name::from(&*own)),
                 route_stops::SEQ.is(seq as u32 + 1),
                 route_stops::NODE.is(network.nodes[node].id.clone()),
                 route_stops::RUN.is(run),
-                route_stops::MIN_DWELL.is(dwell), route_stops::MAX_DWELL.is((kind != NodeKind::Station).then_some(dwell)),
+                route_stops::MIN_DWELL.is(dwell),
+                route_stops::MAX_DWELL.is((kind != NodeKind::Station).then_some(dwell)),
             ]);
         }
     }

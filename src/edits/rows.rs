@@ -1,9 +1,8 @@
 //! Changes to a scenario's rows, validated as an import is.
 
-use crate::railway::paths;
 use crate::error::{Error, Problem, Result};
 use crate::formats::cells;
-use crate::railway::Railway;
+use crate::railway::{Railway, paths};
 use crate::tables::columns::{self, NODES, SECTIONS};
 use crate::tables::provenance::mark_as_given;
 use crate::tables::spec::{AnyColumn, TableSpec};
@@ -25,12 +24,13 @@ pub enum RowChoice {
     Key(Vec<String>),
     /// By its place, from zero.
     At(usize),
-/// By their places.
-Several(Vec<usize>),
-/// The rows with these values in these columns, or with none all rows.
-Where(Vec<(String, String)>),
-/// The sections or nodes on the shortest path through these stations, each named by its id or its name.
-Along(Vec<String>), }
+    /// By their places.
+    Several(Vec<usize>),
+    /// The rows with these values in these columns, or with none all rows.
+    Where(Vec<(String, String)>),
+    /// The sections or nodes on the shortest path through these stations, each named by its id or its name.
+    Along(Vec<String>),
+}
 
 /// A change to rows of an input table. A cell is typed as in a CSV file, and an empty text clears it.
 #[derive(Clone, Debug, PartialEq)]
@@ -52,27 +52,29 @@ impl RowChoice {
         Self::Key(values.iter().map(|value| value.as_ref().into()).collect())
     }
 
-/// At least one, in the table's order.
-fn find(&self, tables: &Tables, spec: &'static TableSpec) -> Result<Vec<usize>> {
-    let mut rows = match self {
-        Self::Key(key) => vec![find_row(tables, spec, key)?],
-        Self::At(row) => vec![*row],
-        Self::Several(rows) => rows.clone(),
-        Self::Where(cells) => {
-            let wanted = values(spec, cells)?;
-            let fits = |row: &Row| wanted.iter().all(|(column, value)| row.value(*column) == value);
-            tables.rows(spec).filter(fits).map(|row| row.index).collect()
+    /// At least one, in the table's order.
+    fn find(&self, tables: &Tables, spec: &'static TableSpec) -> Result<Vec<usize>> {
+        let mut rows = match self {
+            Self::Key(key) => vec![find_row(tables, spec, key)?],
+            Self::At(row) => vec![*row],
+            Self::Several(rows) => rows.clone(),
+            Self::Where(cells) => {
+                let wanted = values(spec, cells)?;
+                let fits = |row: &Row| wanted.iter().all(|(column, value)| row.value(*column) == value);
+                tables.rows(spec).filter(fits).map(|row| row.index).collect()
+            }
+            Self::Along(stations) => rows_along(tables, spec, stations)?,
+        };
+        rows.sort_unstable();
+        rows.dedup();
+        match rows.last() {
+            None => Err(Error::not_found(format!("no row of {} is chosen by that", spec.name))),
+            Some(&last) if last >= tables.get(spec).len() => {
+                Err(Error::not_found(format!("the {} table has no row {}", spec.name, last.saturating_add(1))))
+            }
+            Some(_) => Ok(rows),
         }
-        Self::Along(stations) => rows_along(tables, spec, stations)?,
-    };
-    rows.sort_unstable();
-    rows.dedup();
-    match rows.last() {
-        None => Err(Error::not_found(format!("no row of {} is chosen by that", spec.name))),
-        Some(&last) if last >= tables.get(spec).len() => Err(Error::not_found(format!("the {} table has no row {}", spec.name, last.saturating_add(1)))),
-        Some(_) => Ok(rows),
     }
-}
 }
 
 fn assignments(cells: &[(impl AsRef<str>, impl AsRef<str>)]) -> Assignments {
@@ -100,12 +102,12 @@ impl Edit {
         let spec = table_named(&self.table)?;
         let mut table = tables.copy_of(spec);
         let mut set_rows = Vec::new();
-let mut description = match &self.change {
-Change::Set(rows, cells) => {
-    set_rows = rows.find(tables, spec)?;
-    set_cells(&mut table, &set_rows, cells)?
-}
-Change::Add(at, cells) => {
+        let mut description = match &self.change {
+            Change::Set(rows, cells) => {
+                set_rows = rows.find(tables, spec)?;
+                set_cells(&mut table, &set_rows, cells)?
+            }
+            Change::Add(at, cells) => {
                 let last = table.len();
                 table.add(values(spec, cells)?);
                 let description = format!("{}: added {}", spec.name, in_words(table.row(last)));
@@ -113,18 +115,20 @@ Change::Add(at, cells) => {
                 description
             }
             Change::Remove(rows) => {
-    let rows = rows.find(tables, spec)?;
-    let description = format!("{}: removed {}", spec.name, list(rows.iter().map(|&row| in_words(table.row(row)))));
-    table.remove(&rows);
-    description
-} };
-let mut edited = tables.clone();
+                let rows = rows.find(tables, spec)?;
+                let description =
+                    format!("{}: removed {}", spec.name, list(rows.iter().map(|&row| in_words(table.row(row)))));
+                table.remove(&rows);
+                description
+            }
+        };
+        let mut edited = tables.clone();
         edited.put(table);
         let mut consequences = Vec::new();
         for &row in set_rows.iter().filter(|_| spec.name == NODES.name) {
-    consequences.extend(super::loops::follow(tables.get(spec).row(row), &mut edited));
-}
-if [NODES.name, SECTIONS.name].contains(&spec.name) {
+            consequences.extend(super::loops::follow(tables.get(spec).row(row), &mut edited));
+        }
+        if [NODES.name, SECTIONS.name].contains(&spec.name) {
             consequences.extend(super::km_posts::follow(tables, &mut edited));
         }
         for consequence in consequences.into_iter().take(MOST_CONSEQUENCES) {
@@ -195,9 +199,13 @@ fn rows_along(tables: &Tables, spec: &TableSpec, stations: &[String]) -> Result<
     let network = &Railway::new(tables)?.network;
     let path = paths::through_named(network, stations)?;
     match spec.name {
-        name if name == SECTIONS.name => Ok(path.iter().flat_map(|&link| [link, link.reversed()]).map(|link| network.links[link].row).collect()),
+        name if name == SECTIONS.name => {
+            Ok(path.iter().flat_map(|&link| [link, link.reversed()]).map(|link| network.links[link].row).collect())
+        }
         name if name == NODES.name => Ok(paths::nodes_along(network, &path).into_iter().map(usize::from).collect()),
-        name => Err(Error::usage(format!("the rows of {name} do not lie along a route")).help("only sections and nodes do")),
+        name => {
+            Err(Error::usage(format!("the rows of {name} do not lie along a route")).help("only sections and nodes do"))
+        }
     }
 }
 
@@ -207,9 +215,15 @@ fn set_cells(table: &mut Table, rows: &[usize], cells: &Assignments) -> Result<S
     let keys = list(rows.iter().map(|&row| table.row(row).key().join(" ").trim().to_string()));
     let mut changes = Vec::new();
     for (column, value) in values(spec, cells)? {
-        let shown = |value: &Value| if *value == Value::Null { "blank".into() } else { value.written(spec.columns[column.at].kind) };
+        let shown = |value: &Value| {
+            if *value == Value::Null { "blank".into() } else { value.written(spec.columns[column.at].kind) }
+        };
         let before = table.row(rows[0]).value(column);
-        let before = if rows.iter().all(|&row| table.row(row).value(column) == before) { format!("{} ", shown(before)) } else { String::new() };
+        let before = if rows.iter().all(|&row| table.row(row).value(column) == before) {
+            format!("{} ", shown(before))
+        } else {
+            String::new()
+        };
         changes.push(format!("{} {before}→ {}", column.name, shown(&value)));
         for &row in rows {
             table.set(row, column, value.clone());

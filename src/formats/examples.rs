@@ -19,8 +19,13 @@ pub const ALL: [Example; 6] = [
         folder: "nrw",
         note: "Saturation: a network in North Rhine-Westphalia. Its times, tracks and capacities are assumed",
     },
-    Example { scenario: "wagrowiec", folder: "wagrowiec", note: "The single-track line from Poznań to Wągrowiec. Its running and crossing times are assumed, and its freight route is made up", },
-Example { scenario: "station",
+    Example {
+        scenario: "wagrowiec",
+        folder: "wagrowiec",
+        note: "The single-track line from Poznań to Wągrowiec. Its running and crossing times are assumed, and its freight route is made up",
+    },
+    Example {
+        scenario: "station",
         folder: "station",
         note: "Compression: a made-up station with a crossing and a turnaround",
     },

@@ -12,6 +12,7 @@ use crate::solvers::lp::Program;
 use crate::tables::results::{Layout, Results};
 use crate::tables::spec::TableSpec;
 use crate::tables::table::Tables;
+use crate::words::list;
 use std::any::Any;
 use std::sync::Arc;
 
@@ -110,6 +111,14 @@ impl MethodKind {
 
     pub(crate) fn about(self) -> &'static About {
         (self.about)()
+    }
+
+    /// The tables that each of its sets of input lacks. None if one set is whole.
+    pub(crate) fn lacking(self, tables: &Tables) -> Option<String> {
+        let lacks =
+            |set: &&[&TableSpec]| set.iter().filter(|spec| !tables.has(spec)).map(|spec| spec.name).collect::<Vec<_>>();
+        let missing = self.about().needs.iter().map(lacks);
+        missing.clone().all(|names| !names.is_empty()).then(|| missing.map(list).collect::<Vec<_>>().join(", or else "))
     }
 
     /// Its name in a stored run and in JSON, such as `saturation`.

@@ -44,12 +44,20 @@ pub fn solve_with(
     request: &Request,
     watch: impl FnMut(&Progress) -> ControlFlow<()>,
 ) -> Result<Outcome> {
+    Ok(in_memory(tables, request, watch)?.outcome)
+}
+
+pub fn in_memory(
+    tables: &Tables,
+    request: &Request,
+    watch: impl FnMut(&Progress) -> ControlFlow<()>,
+) -> Result<Solved> {
     let control = request.run.control();
     let mut listener = InMemory { control: &control, watch, rows: Results::default() };
-    let mut outcome = supervise(tables, request, &control, &mut listener)?.outcome;
-    listener.rows.append(outcome.results);
-    outcome.results = listener.rows;
-    Ok(outcome)
+    let mut solved = supervise(tables, request, &control, &mut listener)?;
+    listener.rows.append(solved.outcome.results);
+    solved.outcome.results = listener.rows;
+    Ok(solved)
 }
 
 struct InMemory<'a, W> {

@@ -13,10 +13,10 @@ pub struct Declaration {
     /// What it does, in a sentence.
     pub help: String,
     /// What a form calls it, in a planner's words.
-pub label: &'static str,
-/// Most people will want to see it. A form may fold the others away.
-pub is_common: bool,
-/// How it is given.
+    pub label: &'static str,
+    /// Most people will want to see it. A form may fold the others away.
+    pub is_common: bool,
+    /// How it is given.
     pub takes: Takes,
     /// What stands for its value in a help text, such as `DURATION`.
     pub placeholder: &'static str,

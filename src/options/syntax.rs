@@ -18,8 +18,8 @@ pub enum Takes {
     /// One value, which comes without its flag on a command line.
     Position,
     /// One value or more, which come without a flag on a command line. As text, each has a line.
-Positions,
-/// Any number of values, with this character between them.
+    Positions,
+    /// Any number of values, with this character between them.
     Several(char),
 }
 
@@ -33,15 +33,18 @@ pub struct Syntax<T> {
     pub placeholder: &'static str,
     /// Each choice's words, the usual one first.
     pub choices: Vec<&'static [&'static str]>,
-    pub read: Read<T>, pub write: Write<T>,
-pub label: Label, }
+    pub read: Read<T>,
+    pub write: Write<T>,
+    pub label: Label,
+}
 
 /// What a form calls an option.
 #[derive(Clone, Copy, Default)]
 pub struct Label {
-pub words: &'static str,
-/// A form shows it at once, and folds the others away.
-pub is_common: bool, }
+    pub words: &'static str,
+    /// A form shows it at once, and folds the others away.
+    pub is_common: bool,
+}
 
 impl<T: 'static> Syntax<T> {
     pub fn new(
@@ -50,18 +53,30 @@ impl<T: 'static> Syntax<T> {
         write: impl Fn(&T) -> String + 'static,
     ) -> Self {
         let write = Box::new(move |value: &T| Some(write(value)));
-        Self { takes: Takes::One, placeholder, choices: Vec::new(), read: Box::new(read), write, label: Label::default() } }
+        Self {
+            takes: Takes::One,
+            placeholder,
+            choices: Vec::new(),
+            read: Box::new(read),
+            write,
+            label: Label::default(),
+        }
+    }
 
     pub fn taken_as(self, takes: Takes) -> Self {
         Self { takes, ..self }
     }
 
     /// For an option that most runs leave alone.
-pub fn called(self, words: &'static str) -> Self { Self { label: Label { words, is_common: false }, ..self } }
+    pub fn called(self, words: &'static str) -> Self {
+        Self { label: Label { words, is_common: false }, ..self }
+    }
 
-pub fn asked_as(self, words: &'static str) -> Self { Self { label: Label { words, is_common: true }, ..self } }
+    pub fn asked_as(self, words: &'static str) -> Self {
+        Self { label: Label { words, is_common: true }, ..self }
+    }
 
-pub fn optional(self) -> Syntax<Option<T>> {
+    pub fn optional(self) -> Syntax<Option<T>> {
         let Self { takes, placeholder, choices, read, write, label } = self;
         let read = Box::new(move |text: &str| read(text).map(Some));
         Syntax { takes, placeholder, choices, label, read, write: Box::new(move |value| write(value.as_ref()?)) }
@@ -74,7 +89,8 @@ pub fn optional(self) -> Syntax<Option<T>> {
             let texts: Vec<String> = values.iter().filter_map(&write).collect();
             (!texts.is_empty()).then(|| texts.join(&between.to_string()))
         });
-        Syntax { takes: Takes::Several(between), placeholder, choices, read, write, label } }
+        Syntax { takes: Takes::Several(between), placeholder, choices, read, write, label }
+    }
 }
 
 pub fn switch() -> Syntax<bool> {
@@ -84,7 +100,15 @@ pub fn switch() -> Syntax<bool> {
         _ => Err("give yes or no".into()),
     };
     let write = Box::new(|on: &bool| on.then(|| "yes".into()));
-    Syntax { takes: Takes::Nothing, placeholder: "", choices: Vec::new(), read: Box::new(read), write, label: Label::default() } }
+    Syntax {
+        takes: Takes::Nothing,
+        placeholder: "",
+        choices: Vec::new(),
+        read: Box::new(read),
+        write,
+        label: Label::default(),
+    }
+}
 
 pub fn text(placeholder: &'static str) -> Syntax<String> {
     Syntax::new(placeholder, |text| Ok(text.into()), String::clone)

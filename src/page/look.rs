@@ -26,6 +26,7 @@ pub enum Look {
 pub struct Traffic {
     /// The selected train's times and places.
     pub journey: Vec<(f64, f64)>,
+    pub stations: Vec<f64>,
     /// The part of the line that has to be in view.
     pub focus: (f64, f64),
     /// The mean time between two trains there, of either direction.
@@ -57,7 +58,12 @@ impl Traffic {
         let least = (self.focus.1 - self.focus.0) * 1.5;
         let size = if share > 0.75 { length } else { (share * length).max(least).min(length) };
         let top = ((self.focus.0 + self.focus.1 - size) / 2.0).clamp(0.0, length - size);
-        let line = (top, top + size);
+        // A picture that ends at stations has names at its edges.
+        let nearest = |km: f64, allowed: &dyn Fn(f64) -> bool| {
+            let close = self.stations.iter().copied().filter(|&at| allowed(at) && (at - km).abs() < size / 2.0);
+            close.min_by(|a, b| (a - km).abs().total_cmp(&(b - km).abs())).unwrap_or(km)
+        };
+        let line = (nearest(top, &|at| at <= self.focus.0), nearest(top + size, &|at| at >= self.focus.1));
         let (start, end) = self.times_in(line);
         let needed = (end - start) * 1.25;
         let window = readable.min(needed * 4.0).max(needed.min(readable * 2.0)).max(SHORTEST_WINDOW);
@@ -81,7 +87,13 @@ mod tests {
 
     /// 200 km in four hours, with the limit from km 90 to km 110.
     fn traffic(headway: f64, at_once: f64) -> Traffic {
-        Traffic { journey: vec![(0.0, 0.0), (14_400.0, 200.0)], focus: (90.0, 110.0), headway, at_once }
+        Traffic {
+            journey: vec![(0.0, 0.0), (14_400.0, 200.0)],
+            stations: Vec::new(),
+            focus: (90.0, 110.0),
+            headway,
+            at_once,
+        }
     }
 
     #[test]

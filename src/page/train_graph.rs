@@ -135,7 +135,8 @@ impl<'a> TrainGraph<'a> {
             seconds_on_line += (points[points.len() - 1].0.min(near.end) - points[0].0.max(near.start)).max(0.0);
         }
         let span = (near.end - near.start).max(1.0);
-        Some(Traffic { journey, focus, headway: span / passing, at_once: seconds_on_line / span })
+        let stations = self.stations.iter().map(|station| station.at).collect();
+        Some(Traffic { journey, stations, focus, headway: span / passing, at_once: seconds_on_line / span })
     }
 
     /// The selected train's name and times: at its two ends, at the limit, and then at the other stations.

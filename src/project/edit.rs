@@ -1,18 +1,17 @@
 //! Changing a scenario's tables. Each change is validated as an import is, and logged.
 
-use std::path::Path;
-use crate::project::store::file::Access;
-use crate::edits::line::AddedLine;
-use crate::project::store::file::Store;
-use crate::LineOptions;
 use super::handle::Project;
+use super::store::file::{Access, Store};
 use super::store::scenarios::Scenario;
+use crate::LineOptions;
+use crate::edits::line::AddedLine;
 use crate::edits::route::{AddedRoute, RouteOptions};
 use crate::edits::rows::Edit;
 use crate::edits::undo::Undo;
 use crate::error::{Error, Problem, Result};
 use crate::railway::Railway;
 use crate::tables::table::Tables;
+use std::path::Path;
 
 /// A change that was made.
 #[derive(Clone, Debug)]
@@ -37,38 +36,42 @@ impl Project {
     }
 
     /// Adds a line of stations.
-pub fn add_line(&self, seen: &Scenario, options: &LineOptions) -> Result<(Edited, AddedLine)> {
-    let before = self.tables(seen)?;
-    let (after, description, line) = crate::edits::line::add(&before, options)?;
-    Ok((self.save(seen, before, &after, description)?, line))
-}
-
-/// The same, but it makes the project and the scenario too if there are none. A line that is refused leaves no file.
-pub fn add_line_into(path: impl AsRef<Path>, scenario: &str, options: &LineOptions) -> Result<(Self, String, AddedLine)> {
-    let path = path.as_ref();
-    let alone = || {
-        let (tables, description, line) = crate::edits::line::add(&Tables::default(), options)?;
-        Railway::validate(&tables).map(|_| (tables, description, line))
-    };
-    if Store::is_vacant(path) {
-        let (tables, description, line) = alone()?;
-        if let Some(store) = Store::create(path, |store| store.add_scenario(scenario, "", &tables, &description))? {
-            return Ok((Self { store }, description, line));
-        }
+    pub fn add_line(&self, seen: &Scenario, options: &LineOptions) -> Result<(Edited, AddedLine)> {
+        let before = self.tables(seen)?;
+        let (after, description, line) = crate::edits::line::add(&before, options)?;
+        Ok((self.save(seen, before, &after, description)?, line))
     }
-    let project = Self::open(path, Access::Write)?;
-    let (description, line) = match project.store.find_scenario(scenario)? {
-        Some(seen) => project.add_line(&seen, options).map(|(edited, line)| (edited.description, line))?,
-        None => {
-            let (tables, description, line) = alone()?;
-            project.store.add_scenario(scenario, "", &tables, &description)?;
-            (description, line)
-        }
-    };
-    Ok((project, description, line))
-}
 
-/// Adds an extra route or a service on the shortest path. It may wait only at stations.
+    /// The same, but it makes the project and the scenario too if there are none. A line that is refused leaves no file.
+    pub fn add_line_into(
+        path: impl AsRef<Path>,
+        scenario: &str,
+        options: &LineOptions,
+    ) -> Result<(Self, String, AddedLine)> {
+        let path = path.as_ref();
+        let alone = || {
+            let (tables, description, line) = crate::edits::line::add(&Tables::default(), options)?;
+            Railway::validate(&tables).map(|_| (tables, description, line))
+        };
+        if Store::is_vacant(path) {
+            let (tables, description, line) = alone()?;
+            if let Some(store) = Store::create(path, |store| store.add_scenario(scenario, "", &tables, &description))? {
+                return Ok((Self { store }, description, line));
+            }
+        }
+        let project = Self::open(path, Access::Write)?;
+        let (description, line) = match project.store.find_scenario(scenario)? {
+            Some(seen) => project.add_line(&seen, options).map(|(edited, line)| (edited.description, line))?,
+            None => {
+                let (tables, description, line) = alone()?;
+                project.store.add_scenario(scenario, "", &tables, &description)?;
+                (description, line)
+            }
+        };
+        Ok((project, description, line))
+    }
+
+    /// Adds an extra route or a service on the shortest path. It may wait only at stations.
     pub fn add_route(&self, seen: &Scenario, options: &RouteOptions) -> Result<(Edited, AddedRoute)> {
         let before = self.tables(seen)?;
         let (after, description, route) = crate::edits::route::add(&before, options)?;

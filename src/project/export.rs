@@ -5,12 +5,13 @@ use super::run::Run;
 use super::views::compare::Comparison;
 use super::views::report;
 use crate::error::{Error, Result};
-use crate::ids::RunId;
+use crate::ids::{RunId, SweepId};
 use crate::methods::method::ExactModel;
 use crate::methods::request::Request;
 use crate::railway::Railway;
 use crate::tables::results::Results;
 use crate::tables::table::Tables;
+use std::collections::BTreeSet;
 use std::path::Path;
 
 /// What an export wrote.
@@ -45,6 +46,14 @@ fn has_extension(path: &Path, wanted: &str) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
 }
 
+fn require_report_name(out: &Path) -> Result<()> {
+    if out.extension().is_some() && !["html", "htm", "svg"].iter().any(|known| has_extension(out, known)) {
+        let help = "write .html, which a browser can print as PDF, or .svg";
+        return Err(Error::usage(format!("{} is not a kind of report", out.display())).help(help));
+    }
+    Ok(())
+}
+
 impl Tables {
     /// Writes a folder of CSV files, or for a name that ends in `.xlsx` a workbook.
     pub fn export(&self, out: impl AsRef<Path>) -> Result<Exported> {
@@ -64,9 +73,14 @@ impl Project {
     /// For `.svg` it writes one picture: the first whose title holds `figure`.
     pub fn report(&self, runs: &[RunId], figure: Option<&str>, out: impl AsRef<Path>) -> Result<()> {
         let out = out.as_ref();
-        if out.extension().is_some() && !["html", "htm", "svg"].iter().any(|known| has_extension(out, known)) {
-            let help = "write .html, which a browser can print as PDF, or .svg";
-            return Err(Error::usage(format!("{} is not a kind of report", out.display())).help(help));
+        require_report_name(out)?;
+        let sweeps: BTreeSet<_> = runs.iter().map(|&run| Ok(self.store.run_info(run)?.sweep)).collect::<Result<_>>()?;
+        // A report on all the runs of a sweep is one on that sweep.
+        if let [Some(sweep)] = sweeps.into_iter().collect::<Vec<_>>()[..]
+            && runs.len() > 2
+            && runs.len() == self.store.sweep(sweep)?.done
+        {
+            return self.report_sweep(sweep, out);
         }
         let views = runs.iter().map(|&run| self.view(run)).collect::<Result<Vec<_>>>()?;
         let name = self.path().file_stem().unwrap_or_default().to_string_lossy();
@@ -83,6 +97,17 @@ impl Project {
         } else {
             report::of_runs(&name, &views, None)
         };
+        crate::files::replace(out, text.as_bytes())
+    }
+
+    /// Writes a sweep's table and chart as one HTML page, or its chart as `.svg`.
+    pub fn report_sweep(&self, sweep: SweepId, out: impl AsRef<Path>) -> Result<()> {
+        let out = out.as_ref();
+        require_report_name(out)?;
+        let view = self.sweep_view(sweep)?;
+        let name = self.path().file_stem().unwrap_or_default().to_string_lossy();
+        let text =
+            if has_extension(out, "svg") { report::picture(&view, "")? } else { report::of_document(&name, &view) };
         crate::files::replace(out, text.as_bytes())
     }
 

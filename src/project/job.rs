@@ -3,12 +3,11 @@
 use super::handle::Project;
 use super::run::Run;
 use super::store::file::Store;
-use super::store::runs::{Ending, NewRun};
+use super::store::runs::{Ending, Maker, NewRun};
 use super::store::scenarios::Scenario;
-use crate::control::{Control, Progress, Status};
+use crate::control::{Control, Progress};
 use crate::error::{Error, Result};
 use crate::ids::RunId;
-use crate::methods::outcome::Outcome;
 use crate::methods::request::Request;
 use crate::methods::run::{Listener, Solved, supervise};
 use crate::tables::results::Results;
@@ -56,6 +55,8 @@ impl Project {
             tables: &tables,
             seed: request.run.seed,
             threads: control.threads as u32,
+            maker: Maker::here_and_now(),
+            point: None,
         };
         let mut job = Job {
             store: &self.store,
@@ -149,25 +150,12 @@ impl Job<'_> {
             (None, Err(error)) => return Err(error.clone()),
         };
         let elapsed_s = self.started.elapsed().as_secs_f64();
-        let failed = |error: &Error| Ending {
-            status: Status::Failed,
-            reason: error.to_string(),
-            checked: false,
-            notes: Vec::new(),
-            elapsed_s,
-            engine_s: 0.0,
-        };
-        let ending = match solved {
-            Ok(Solved { outcome, engine_s }) => {
-                let Outcome { status, reason, results, notes, answered } = outcome;
-                self.unstored.append(results);
-                Ending { status, reason, checked: answered, notes, elapsed_s, engine_s }
-            }
-            Err(error) => failed(&error),
-        };
+        let (ending, results) = Ending::of(solved, elapsed_s);
+        self.unstored.append(results);
         if let Err(error) = self.store.end_run(run, &self.unstored, &ending) {
             // If the results do not fit on the disk, the few bytes that say so may.
-            self.store.end_run(run, &Results::default(), &failed(&error)).ok();
+            let (failed, no_rows) = Ending::of(Err(error.clone()), elapsed_s);
+            self.store.end_run(run, &no_rows, &failed).ok();
             return Err(error);
         }
         self.failure.map_or(Ok(run), Err)

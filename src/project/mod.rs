@@ -10,5 +10,6 @@ pub mod run;
 pub mod runs;
 pub mod scenarios;
 pub mod store;
+pub mod sweep;
 pub mod verify;
 pub mod views;

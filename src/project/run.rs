@@ -2,7 +2,7 @@
 
 use crate::control::{Progress, Status};
 use crate::error::Result;
-use crate::ids::RunId;
+use crate::ids::{RunId, SweepId};
 use crate::methods::common::fact_to_check::FactToCheck;
 use crate::methods::method::MethodKind;
 use crate::methods::notes::Note;
@@ -60,6 +60,10 @@ pub struct RunInfo {
     pub engine_s: f64,
     /// While it runs.
     pub progress: Option<Progress>,
+    /// The sweep that it is part of.
+    pub sweep: Option<SweepId>,
+    /// Its place in that sweep, from 1.
+    pub point: Option<u32>,
     /// The project file, as it was named when opened.
     pub(crate) file: String,
     pub(crate) edition: Edition,

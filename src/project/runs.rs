@@ -14,7 +14,7 @@ use crate::tables::results::Results;
 use serde_json::{Value, json};
 
 impl Project {
-    /// Every run, the oldest first. Each is read whole to see that it is unaltered, which takes a while in a large project.
+    /// Every run, those of sweeps too, the oldest first. Each is read whole to see that it is unaltered, which takes a while in a large project.
     pub fn runs(&self) -> Result<Vec<RunInfo>> {
         self.store.runs()?.into_iter().map(|info| self.store.examined(info)).collect()
     }
@@ -72,6 +72,8 @@ fn object(info: &RunInfo, results: &Results, notes: &[Note]) -> Result<Value> {
         "notes": notes.iter().map(|note| json!({"kind": note.kind.word(), "text": note.text})).collect::<Vec<_>>(),
         "facts_to_check": crate::project::views::facts::objects(&results.all()?, info),
         "note": info.note,
+        "sweep": info.sweep.map(|sweep| sweep.to_string()),
+        "point": info.point,
         "options": info.options.iter().map(|(name, value)| (name.clone(), json!(value))).collect::<serde_json::Map<_, _>>(),
         "seed": info.seed,
         "threads": info.threads,

@@ -1,16 +1,14 @@
 //! A project's scenarios as wholes.
 
-use crate::railway::Railway;
-use crate::words::printable;
-use crate::project::store::scenarios::COPIED;
-use crate::edits::rows::Edit;
 use super::handle::Project;
-use super::store::scenarios::{LogEntry, Scenario};
+use super::store::scenarios::{COPIED, LogEntry, Scenario};
+use crate::edits::rows::Edit;
 use crate::error::{Error, Result};
 use crate::ids::RunId;
+use crate::railway::Railway;
 use crate::tables::diff::{Difference, differences};
 use crate::tables::table::Tables;
-use crate::words::excerpt_of;
+use crate::words::{excerpt_of, printable};
 
 impl Project {
     /// The oldest first. There is always one.
@@ -41,31 +39,31 @@ impl Project {
     }
 
     /// It has no tables yet.
-pub fn add_scenario(&self, name: &str) -> Result<()> {
-    self.store.add_scenario(name, "", &Tables::default(), "made empty")
-}
-
-/// Makes a scenario of a run's input with some changes, and returns its name, which follows `what`.
-pub fn branch(&self, run: RunId, what: &str, edits: &[Edit]) -> Result<String> {
-    let stored = self.load_run(run)?;
-    let mut tables = stored.tables.clone();
-    let mut descriptions = Vec::new();
-    for edit in edits {
-        let (edited, description) = edit.apply(&tables)?;
-        tables = edited;
-        descriptions.push(description);
+    pub fn add_scenario(&self, name: &str) -> Result<()> {
+        self.store.add_scenario(name, "", &Tables::default(), "made empty")
     }
-    Railway::validate(&tables)?;
-    let name = self.free_name(printable(&excerpt_of(what.strip_prefix("a ").unwrap_or(what), 80)).trim())?;
-    let from = &stored.info.scenario;
-    self.store.write(|| {
-        self.store.add_scenario(&name, &stored.scenario_note, &stored.tables, &format!("{COPIED}{from}"))?;
-        self.store.replace_tables(&self.scenario(&name)?, &tables, &descriptions.join("; "))
-    })?;
-    Ok(name)
-}
 
-/// The copy has the same tables and note, and no runs.
+    /// Makes a scenario of a run's input with some changes, and returns its name, which follows `what`.
+    pub fn branch(&self, run: RunId, what: &str, edits: &[Edit]) -> Result<String> {
+        let stored = self.load_run(run)?;
+        let mut tables = stored.tables.clone();
+        let mut descriptions = Vec::new();
+        for edit in edits {
+            let (edited, description) = edit.apply(&tables)?;
+            tables = edited;
+            descriptions.push(description);
+        }
+        Railway::validate(&tables)?;
+        let name = self.free_name(printable(&excerpt_of(what.strip_prefix("a ").unwrap_or(what), 80)).trim())?;
+        let from = &stored.info.scenario;
+        self.store.write(|| {
+            self.store.add_scenario(&name, &stored.scenario_note, &stored.tables, &format!("{COPIED}{from}"))?;
+            self.store.replace_tables(&self.scenario(&name)?, &tables, &descriptions.join("; "))
+        })?;
+        Ok(name)
+    }
+
+    /// The copy has the same tables and note, and no runs.
     pub fn copy_scenario(&self, from: &str, to: &str) -> Result<()> {
         let scenario = self.scenario(from)?;
         self.store.add_scenario(to, &scenario.note, &self.tables(&scenario)?, &format!("{COPIED}{from}"))

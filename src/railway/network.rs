@@ -1,12 +1,11 @@
 //! The infrastructure and the routes over it.
 
-use crate::words::folded;
 use super::geography::Position;
 use super::ids::{LinkId, NodeId, RouteId, StretchId};
 use super::time::Seconds;
 use crate::error::{Error, Result};
 use crate::ids::{Name, Names, with_ids};
-use crate::words::{list, normalised, suggestion};
+use crate::words::{folded, list, normalised, suggestion};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum NodeKind {
@@ -338,10 +337,10 @@ impl Network {
         let lower = normalised(typed.trim()).to_lowercase();
         let called = |node: &Node| node.label().to_lowercase() == lower || node.id.to_lowercase() == lower;
         let mut found: Vec<(NodeId, &Node)> = with_ids(&self.nodes).filter(|(_, node)| called(node)).collect();
-let bare = folded(typed);
-if found.is_empty() && !bare.is_empty() {
-    found.extend(with_ids(&self.nodes).filter(|(_, node)| folded(node.label()) == bare));
-}
+        let bare = folded(typed);
+        if found.is_empty() && !bare.is_empty() {
+            found.extend(with_ids(&self.nodes).filter(|(_, node)| folded(node.label()) == bare));
+        }
         match found[..] {
             [(node, _)] => Ok(node),
             [] => {

@@ -1,8 +1,8 @@
 //! Shortest paths over the sections.
 
-use crate::error::{Error, Result};
 use super::ids::{LinkId, NodeId};
 use super::network::{Network, NodeKind};
+use crate::error::{Error, Result};
 use crate::solvers::shortest_paths::{Graph, shortest};
 
 impl Graph for Network {

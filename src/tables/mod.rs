@@ -1,9 +1,9 @@
 //! The input tables: their columns and cells, and building a railway from them.
 
-pub mod labels;
 pub mod build;
 pub mod columns;
 pub mod diff;
+pub mod labels;
 pub mod provenance;
 pub mod references;
 pub mod results;

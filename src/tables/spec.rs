@@ -1,8 +1,8 @@
 //! What describes an input table and a column.
 
-use crate::words::capitalised;
 use super::labels;
 use super::value::{Field, Kind, Value};
+use crate::words::capitalised;
 use std::marker::PhantomData;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -65,11 +65,15 @@ impl TableSpec {
     }
 
     /// What a form calls one of its columns.
-pub(crate) fn label(&self, column: &ColumnSpec) -> String { capitalised(labels::of(self.name, column.name)) }
+    pub(crate) fn label(&self, column: &ColumnSpec) -> String {
+        capitalised(labels::of(self.name, column.name))
+    }
 
-pub(crate) fn names_nodes(&self, column: &ColumnSpec) -> bool { labels::names_nodes(self.name, column.name) }
+    pub(crate) fn names_nodes(&self, column: &ColumnSpec) -> bool {
+        labels::names_nodes(self.name, column.name)
+    }
 
-/// For work that is the same on every column.
+    /// For work that is the same on every column.
     pub(crate) fn all_columns(&self) -> impl Iterator<Item = AnyColumn> + Clone + use<> {
         let table = self.name;
         self.columns.iter().enumerate().map(move |(at, column)| Column::new(table, column.name, at))

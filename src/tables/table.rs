@@ -77,12 +77,12 @@ impl Table {
         self.cells_mut()[row * width..].rotate_right(width);
     }
 
-/// `rows` are in order.
-pub fn remove(&mut self, rows: &[usize]) {
-    let width = self.spec.columns.len();
-    let mut cells = 0..;
-    self.cells_mut().retain(|_| cells.next().is_some_and(|cell| rows.binary_search(&(cell / width)).is_err()));
-}
+    /// `rows` are in order.
+    pub fn remove(&mut self, rows: &[usize]) {
+        let width = self.spec.columns.len();
+        let mut cells = 0..;
+        self.cells_mut().retain(|_| cells.next().is_some_and(|cell| rows.binary_search(&(cell / width)).is_err()));
+    }
 
     /// SHA-256 of the filled cells with their column names, so a column added later changes no hash.
     pub fn hash(&self) -> &str {

@@ -1,7 +1,5 @@
 //! The frame round the screens: which one is in view, and where each key and event goes.
 
-use crate::tui::tour::Tour;
-use crate::page::table::Detail;
 use super::dialog::Dialog;
 use super::keys::{self, Key};
 use super::moves::{self, Move};
@@ -11,8 +9,10 @@ use super::screens::overlay::Overlay;
 use super::screens::runs::RunsScreen;
 use super::screens::scenarios::ScenariosScreen;
 use super::screens::screen::{Screen, hints_of};
+use super::tour::Tour;
 use super::workbench::{Event, Message, ScreenId, Workbench};
 use super::{import, start_run};
+use crate::page::table::Detail;
 use crate::words::count;
 use crate::{METHODS, MethodKind, RunId};
 use crossterm::event::{self, KeyCode, KeyEvent};
@@ -42,8 +42,8 @@ pub struct App {
     pub places: Vec<Place>,
     pub current: usize,
     /// The last is in view, and Esc takes it off.
-pub overlays: Vec<Overlay>,
-pub tour: Tour,
+    pub overlays: Vec<Overlay>,
+    pub tour: Tour,
     /// The filter is being typed.
     pub finding: bool,
     pub clipboard: Option<String>,
@@ -78,7 +78,8 @@ impl App {
             bench,
             places: places(),
             current: 0,
-            overlays: Vec::new(), tour: Tour::default(),
+            overlays: Vec::new(),
+            tour: Tour::default(),
             finding: false,
             clipboard: None,
             held_keys: VecDeque::new(),
@@ -102,9 +103,10 @@ impl App {
     }
 
     /// Returns whether there is such a screen.
-fn go_to(&mut self, id: ScreenId) -> bool {
+    fn go_to(&mut self, id: ScreenId) -> bool {
         let Some(at) = self.places.iter().position(|place| place.id == id) else { return false };
-        self.current = at; self.overlays.clear();
+        self.current = at;
+        self.overlays.clear();
         true
     }
 
@@ -153,6 +155,10 @@ fn go_to(&mut self, id: ScreenId) -> bool {
             match event {
                 Event::GoTo(id) => _ = self.go_to(id),
                 Event::ShowOver(document, runs) => self.overlays.push(Overlay::new(document, runs)),
+                Event::ShowSweep(document, id) => {
+                    self.overlays.retain(|overlay| overlay.sweep != Some(id));
+                    self.overlays.push(Overlay::of_sweep(document, id));
+                }
                 Event::OpenRun(run, method) => self.open(run, method),
                 Event::RunEnded(run) if run.method.about().screen.is_none() => self.open(run.id, run.method),
                 _ => {}
@@ -162,7 +168,9 @@ fn go_to(&mut self, id: ScreenId) -> bool {
 
     /// A method with no screen shows its run over the one in view.
     fn open(&mut self, run: RunId, method: MethodKind) {
-        if !self.go_to(ScreenId::Method(method)) { self.show_over(run); }
+        if !self.go_to(ScreenId::Method(method)) {
+            self.show_over(run);
+        }
     }
 
     fn on_key(&mut self, key: KeyEvent) {
@@ -178,8 +186,8 @@ fn go_to(&mut self, id: ScreenId) -> bool {
             return self.on_filter_key(key);
         }
         let key = keys::plain(key);
-self.tour.on_key(key);
-let writes = |own: &Key| own.writes && key.as_char().is_some_and(|letter| own.letters.contains(letter));
+        self.tour.on_key(key);
+        let writes = |own: &Key| own.writes && key.as_char().is_some_and(|letter| own.letters.contains(letter));
         if self.bench.read_only && self.screen().keys().iter().chain(KEYS).any(writes) {
             self.bench.status = "This project is open for viewing only".into();
             return;
@@ -219,8 +227,10 @@ let writes = |own: &Key| own.writes && key.as_char().is_some_and(|letter| own.le
             }
             KeyCode::Esc => {
                 if !self.screen().browser().back() {
-                    self.overlays.pop(); } }
-KeyCode::Enter => self.follow_link(),
+                    self.overlays.pop();
+                }
+            }
+            KeyCode::Enter => self.follow_link(),
             _ => {
                 if let Some(movement) = Move::of(key) {
                     self.screen().browser().navigate(movement);
@@ -230,20 +240,21 @@ KeyCode::Enter => self.follow_link(),
     }
 
     /// The browser opens what lies in its own document, and the project is asked for the rest.
-fn follow_link(&mut self) {
-    let run = self.screen().run_in_view().and_then(|run| self.bench.listing.run(run)).cloned();
-    match self.screen().browser().selected().and_then(|(_, row)| row.link) {
-        Some(Detail::InputRows(rows)) => self.bench.show_history(rows, run.as_ref()),
-        Some(Detail::Run(run)) => self.show_over(run),
-        _ => self.screen().browser().navigate(Move::Open),
+    fn follow_link(&mut self) {
+        let run = self.screen().run_in_view().and_then(|run| self.bench.listing.run(run)).cloned();
+        match self.screen().browser().selected().and_then(|(_, row)| row.link) {
+            Some(Detail::InputRows(rows)) => self.bench.show_history(rows, run.as_ref()),
+            Some(Detail::Run(run)) => self.show_over(run),
+            Some(Detail::Sweep(id)) => super::sweeps::open(&mut self.bench, id),
+            _ => self.screen().browser().navigate(Move::Open),
+        }
     }
-}
 
-fn show_over(&mut self, run: RunId) {
-    self.bench.ask(move |project| Ok(Event::ShowOver(Arc::new(project.view(run)?), vec![run])), Workbench::emit);
-}
+    fn show_over(&mut self, run: RunId) {
+        self.bench.ask(move |project| Ok(Event::ShowOver(Arc::new(project.view(run)?), vec![run])), Workbench::emit);
+    }
 
-fn on_filter_key(&mut self, key: KeyEvent) {
+    fn on_filter_key(&mut self, key: KeyEvent) {
         let mut filter = self.screen().browser().filter().to_string();
         match key.code {
             KeyCode::Enter | KeyCode::Up | KeyCode::Down => return self.finding = false,

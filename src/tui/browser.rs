@@ -84,19 +84,19 @@ impl Browser {
     }
 
     /// The table's own index of each row that its filter lets through.
-pub fn shown_rows(&self) -> Vec<usize> {
-    let Some((table, pane)) = self.table().zip(self.panes.get(self.active)) else { return Vec::new() };
-    (0..pane.len(table)).map(|row| pane.index(row)).collect()
-}
-
-/// Puts the cursor on a row, by the table's own index.
-pub fn select(&mut self, index: usize) {
-    if let Some(row) = self.shown_rows().into_iter().position(|own| own == index) {
-        self.panes[self.active].row = row;
+    pub fn shown_rows(&self) -> Vec<usize> {
+        let Some((table, pane)) = self.table().zip(self.panes.get(self.active)) else { return Vec::new() };
+        (0..pane.len(table)).map(|row| pane.index(row)).collect()
     }
-}
 
-pub fn filter(&self) -> &str {
+    /// Puts the cursor on a row, by the table's own index.
+    pub fn select(&mut self, index: usize) {
+        if let Some(row) = self.shown_rows().into_iter().position(|own| own == index) {
+            self.panes[self.active].row = row;
+        }
+    }
+
+    pub fn filter(&self) -> &str {
         self.panes.get(self.active).map_or("", |pane| &pane.filter)
     }
 

@@ -28,7 +28,7 @@ impl<C> Dialog<C> {
         match self {
             Self::Form(ref mut form, ref mut submit) if key.code == KeyCode::Enter => {
                 form.complete();
-form.error = Some(submit(form, context).err()?.to_string())
+                form.error = Some(submit(form, context).err()?.to_string())
             }
             Self::Form(ref mut form, _) => form.key(key),
             Self::Confirm(_, agreed) if matches!(key.code, Char('y' | 'Y')) => {

@@ -7,7 +7,10 @@ use crate::options::declare::Options;
 use crate::{ImportOptions, Imported, Trust};
 
 pub fn open_form(bench: &mut Workbench) {
-    let mut fields = vec![Field::text("source", "", "A folder, zip, CSV file, workbook, GTFS feed or Netzgrafik file").called("File or folder")];
+    let mut fields = vec![
+        Field::text("source", "", "A folder, zip, CSV file, workbook, GTFS feed or Netzgrafik file")
+            .called("File or folder"),
+    ];
     fields.extend(Field::of_options(&ImportOptions::declarations(), &[]));
     bench.form(format!("Import into {}", bench.scenario), fields, |form, bench| {
         let source = form.path()?;

@@ -1,6 +1,6 @@
 //! The runs that this workbench has under way, each on a thread and a connection of its own.
 
-use crate::{Access, Error, MethodKind, Progress, Project, Request, Result, RunId};
+use crate::{Access, Error, MethodKind, Progress, Project, Result};
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -24,25 +24,25 @@ pub struct Job {
 }
 
 impl Job {
-    /// Returns once the job has read its scenario, so that the next edit cannot come before it.
-    pub fn start(
+    /// Returns once the work has first reported. It has then read its scenario, so that the next edit cannot come before it.
+    pub fn start<T>(
         file: PathBuf,
+        method: MethodKind,
         scenario: String,
-        request: Request,
-        ended: impl FnOnce(Result<RunId>) + Send + 'static,
+        work: impl FnOnce(&Project, &mut dyn FnMut(&Progress) -> ControlFlow<()>) -> Result<T> + Send + 'static,
+        ended: impl FnOnce(Result<T>) + Send + 'static,
     ) -> Self {
-        let method = request.kind();
         let shared = Arc::new(Shared::default());
         let own = shared.clone();
         let (reading, has_read) = channel::<()>();
         let thread = std::thread::spawn(move || {
             let mut reading = Some(reading);
-            let watch = move |progress: &Progress| {
+            let mut watch = move |progress: &Progress| {
                 reading.take();
                 own.progress.lock().unwrap_or_else(PoisonError::into_inner).clone_from(progress);
                 if own.cancelled.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             };
-            let run = || Ok(Project::open(&file, Access::Write)?.run_with(&scenario, &request, watch)?.run);
+            let run = move || work(&Project::open(&file, Access::Write)?, &mut watch);
             let mut result = crate::panics::caught(run).and_then(|run| run);
             for problem in result.as_mut().err().into_iter().flat_map(Error::problems_mut) {
                 problem.message += &format!(" (scenario {scenario})");

@@ -1,7 +1,5 @@
 //! The workbench.
 
-pub mod welcome;
-pub mod tour;
 mod app;
 mod browser;
 pub mod dialog;
@@ -13,27 +11,29 @@ mod keys;
 pub mod moves;
 pub mod pane;
 pub mod recent;
+pub mod report;
 pub mod screens;
 pub mod start_run;
+pub mod sweeps;
 mod terminal;
 #[cfg(test)]
 mod tests;
+pub mod tour;
+pub mod welcome;
 pub mod workbench;
 mod worker;
 
 pub use self::terminal::has_terminal;
 
-use crate::tui::tour::Tour;
-use crate::home::demo_file;
-use crate::METHODS;
-use self::workbench::{Event, ScreenId};
-use self::welcome::Start;
 use self::app::App;
 use self::draw::theme::Theme;
 use self::terminal::Tty;
-use self::workbench::{Message, Workbench};
+use self::tour::Tour;
+use self::welcome::Start;
+use self::workbench::{Event, Message, ScreenId, Workbench};
 use self::worker::TICK;
-use crate::{Access, Project, Result};
+use crate::home::demo_file;
+use crate::{Access, METHODS, Project, Result};
 use std::path::Path;
 use std::sync::mpsc::channel;
 
@@ -66,12 +66,12 @@ pub fn demo(file: &Path, access: Access) -> Result<()> {
 }
 
 fn open(file: &Path, access: Access, scenario: Option<&str>, prepare: impl FnOnce(&mut App)) -> Result<()> {
-let project = Project::open(file, access)?;
+    let project = Project::open(file, access)?;
     recent::remember(file);
     let (sender, messages) = channel();
     let mut app = App::new(Workbench::new(project, scenario, sender.clone())?);
     prepare(&mut app);
-let theme = Theme::from_environment();
+    let theme = Theme::from_environment();
     let mut screen = Tty::enter(move |event| sender.send(Message::Input(event)).is_ok())?;
     let shown = crate::panics::caught(|| {
         let mut changed = true;

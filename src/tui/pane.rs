@@ -1,9 +1,9 @@
 //! Where the reader is in one table or picture: row, column, sorting, filter and zoom.
 
-use crate::words::without_accents;
 use crate::page::look::View;
 use crate::page::plot::{Axis, Plot, Scale};
 use crate::page::table::{Row, Table};
+use crate::words::without_accents;
 
 #[derive(Clone, Default)]
 pub struct Pane {
@@ -18,8 +18,8 @@ pub struct Pane {
     /// A column, and whether downwards.
     pub sort: Option<(usize, bool)>,
     pub filter: String,
-/// By the table's own index.
-pub marked: Vec<usize>,
+    /// By the table's own index.
+    pub marked: Vec<usize>,
     /// The rows to show, if they are sorted or filtered.
     order: Option<Vec<usize>>,
     /// The visible part of a picture's two axes, from 0 to 1.

@@ -27,4 +27,3 @@ pub fn remember(project: &Path) {
         .collect();
     crate::files::replace(&file, lines.as_bytes()).ok();
 }
-

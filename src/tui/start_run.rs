@@ -15,8 +15,13 @@ pub fn open_form(bench: &mut Workbench, method: MethodKind, shown: &[(String, St
     let mut given = bench.last_options.get(method.name()).map_or(shown, Vec::as_slice).to_vec();
     given.retain(|(flag, _)| flag != "note" && flag != "run");
     let mut fields = Field::of_options(&[method.options(), RunOptions::declarations()].concat(), &given);
-    fields.push(Field::switch("detach", detached, "Run in a process of its own, which outlives this terminal").called("Keep running if I leave"));
-if let Some(last) = fields.last_mut() { last.folded = !detached; }
+    fields.push(
+        Field::switch("detach", detached, "Run in a process of its own, which outlives this terminal")
+            .called("Keep running if I leave"),
+    );
+    if let Some(last) = fields.last_mut() {
+        last.folded = !detached;
+    }
     let scenarios =
         if bench.marked_scenarios.is_empty() { vec![bench.scenario.clone()] } else { bench.marked_scenarios.clone() };
     bench.form(format!("{} Scenario {}", method.question(), list(&scenarios)), fields, move |form, bench| {
@@ -32,14 +37,14 @@ if let Some(last) = fields.last_mut() { last.folded = !detached; }
     });
 }
 
-pub fn choose_method(bench: &mut Workbench) {
+pub fn choose_method(bench: &mut Workbench, then: impl Fn(&mut Workbench, MethodKind) + 'static) {
     let names = METHODS.iter().map(|method| method.name().into()).collect();
     bench.form(
         "Run which method?",
         vec![Field::choice("method", names, "", "Left and right choose")],
-        |form, bench| {
+        move |form, bench| {
             if let Some(&method) = METHODS.iter().find(|method| method.name() == form.first()) {
-                open_form(bench, method, &[], false);
+                then(bench, method);
             }
             Ok(())
         },
@@ -50,13 +55,28 @@ pub fn start(bench: &mut Workbench, request: Request, scenario: String) {
     start_then(bench, request, scenario, |_, _| {});
 }
 
-pub fn start_then(bench: &mut Workbench, request: Request, scenario: String, then: impl FnOnce(&mut Workbench, RunId) + Send + 'static) {
-let ended = bench.later(|bench, run| {
-    bench.ask(move |project| project.run_info(run), announce);
-    then(bench, run);
-});
+pub fn start_then(
+    bench: &mut Workbench,
+    request: Request,
+    scenario: String,
+    then: impl FnOnce(&mut Workbench, RunId) + Send + 'static,
+) {
+    let ended = bench.later(|bench, run| {
+        bench.ask(move |project| project.run_info(run), announce);
+        then(bench, run);
+    });
     bench.ask(
-        move |project| Ok(Job::start(project.path().into(), scenario, request, ended)),
+        move |project| {
+            let name = scenario.clone();
+            let method = request.kind();
+            Ok(Job::start(
+                project.path().into(),
+                method,
+                scenario,
+                move |project, watch| Ok(project.run_with(&name, &request, watch)?.run),
+                ended,
+            ))
+        },
         |bench, job| bench.jobs.0.push(job),
     );
 }

@@ -45,7 +45,10 @@ pub fn choose() -> Result<Option<Start>> {
     ];
     let projects = recent.iter().map(|path| {
         let folder = path.parent().unwrap_or(path).display();
-        row![path.file_name().unwrap_or_default().to_string_lossy().into_owned(), format!("open it again, from {folder}")]
+        row![
+            path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+            format!("open it again, from {folder}")
+        ]
     });
     let table = Table::new("Start", &["", ""], starts.into_iter().chain(projects));
     let mut browser = Browser::new(Arc::new(OneTable("railcap: how many more trains fit on a railway?".into(), table)));
@@ -54,7 +57,9 @@ pub fn choose() -> Result<Option<Start>> {
     let theme = Theme::from_environment();
     let mut dialog: Option<Dialog<Option<Start>>> = None;
     let mut chosen = None;
-    while chosen.is_none() && screen.draw(|frame| draw::frame::alone(frame, &mut browser, dialog.as_mut(), theme)).is_ok() {
+    while chosen.is_none()
+        && screen.draw(|frame| draw::frame::alone(frame, &mut browser, dialog.as_mut(), theme)).is_ok()
+    {
         let mut waits = std::iter::repeat_with(|| events.recv_timeout(TICK)).take_while(|_| !screen.is_gone());
         let key = match waits.find_map(Result::ok) {
             Some(Event::Key(key)) => key,

@@ -1,11 +1,12 @@
 //! What all screens share: the project, the scenario in hand, the jobs, and the line for messages.
 
-use crate::page::table::InputRows;
 use super::dialog::Dialog;
 use super::form::{Field, Form};
 use super::jobs::Jobs;
 use super::worker::Worker;
+use crate::ids::SweepId;
 use crate::page::document::Document;
+use crate::page::table::InputRows;
 use crate::project::views::history::Listing;
 use crate::project::views::network::NetworkView;
 use crate::{Error, MethodKind, Project, Result, RunId, RunInfo, Scenario, Undo};
@@ -38,14 +39,15 @@ pub enum Event {
     GoTo(ScreenId),
     /// A comparison or the like, over the screen until Esc, with the runs that it is about.
     ShowOver(Arc<dyn Document>, Vec<RunId>),
+    ShowSweep(Arc<dyn Document>, SweepId),
     OpenRun(RunId, MethodKind),
     RunRead(MethodKind, Arc<dyn Document>),
     RunEnded(Box<RunInfo>),
     ScenarioChosen,
     InputRead(Arc<NetworkView>),
     Edited(Undo),
-RowAdded(usize),
-AddALine,
+    RowAdded(usize),
+    AddALine,
     /// Each with the way back from it.
     Undone(Undo),
     Redone(Undo),
@@ -158,19 +160,28 @@ impl Workbench {
         self.dialog = Some(Dialog::Form(Form::new(title, fields), Box::new(submit)));
     }
 
+    /// Typing then adds to the open form's first field, and does not replace it.
+    pub fn keep_typed_text(&mut self) {
+        if let Some(Dialog::Form(form, _)) = &mut self.dialog {
+            form.selected = false;
+        }
+    }
+
     pub fn confirm(&mut self, question: String, agreed: impl FnOnce(&mut Self) + 'static) {
         self.dialog = Some(Dialog::Confirm(question, Box::new(agreed)));
     }
 
     /// `run` is the one that the reader comes from.
-pub fn show_history(&mut self, rows: InputRows, run: Option<&RunInfo>) {
-    let scenario = run.map_or(&self.scenario, |run| &run.scenario).clone();
-    let since = run.map(|run| run.started.clone());
-    let read = move |project: &Project| Ok(Event::ShowOver(Arc::new(project.row_history(&scenario, &rows, since.as_deref())?), Vec::new()));
-    self.ask(read, Self::emit);
-}
+    pub fn show_history(&mut self, rows: InputRows, run: Option<&RunInfo>) {
+        let scenario = run.map_or(&self.scenario, |run| &run.scenario).clone();
+        let since = run.map(|run| run.started.clone());
+        let read = move |project: &Project| {
+            Ok(Event::ShowOver(Arc::new(project.row_history(&scenario, &rows, since.as_deref())?), Vec::new()))
+        };
+        self.ask(read, Self::emit);
+    }
 
-pub fn switch_to(&mut self, scenario: String) {
+    pub fn switch_to(&mut self, scenario: String) {
         self.status = format!("Working in scenario {scenario}");
         self.scenario = scenario;
         self.emit(Event::ScenarioChosen);

@@ -29,7 +29,7 @@ pub struct Canvas {
     /// The rows above the x labels.
     rows: usize,
     ascii: bool,
-    /// A dotted line cannot be followed among others, so a train graph has none.
+    /// A dotted line cannot be followed among others, so a train graph has dashed ones.
     dots_faint_lines: bool,
     glyphs: Vec<Glyph>,
 }
@@ -256,7 +256,8 @@ impl Canvas {
             let x = (from.0 + dx * along).round() as usize;
             let y = (from.1 + dy * along).round() as usize;
             let even = (if steep { y } else { x }) % 2 == 0;
-            if tone != Tone::Faint || even || !self.dots_faint_lines {
+            let is_gap = if self.dots_faint_lines { !even } else { (if steep { y } else { x }) % 4 == 3 };
+            if tone != Tone::Faint || !is_gap {
                 self.dot(x, y, tone, stroke);
             }
             if matches!(tone, Tone::High | Tone::Strong) || (tone == Tone::Medium && even) {

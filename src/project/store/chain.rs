@@ -144,7 +144,8 @@ impl Store {
             "SELECT name, value FROM run_options WHERE run = ? ORDER BY row",
             "SELECT kind, text FROM run_notes WHERE run = ? ORDER BY row",
             "SELECT name, rows FROM run_tables WHERE run = ? ORDER BY name",
-        ];
+"SELECT point, origin, key, s.engine, options, varied, s.user, s.started, (SELECT hash FROM inputs WHERE id = s.input)
+             FROM runs r LEFT JOIN sweeps s ON s.id = sweep WHERE r.id = ?", ];
         let mut hasher = self.digest_of(&queries, run.0.into())?;
         for (name, rows) in self.select(queries[3], [run.0], |row| <(String, i64)>::try_from(row))? {
             if let Some(layout) = result_tables().find(|layout| layout.table == name) {

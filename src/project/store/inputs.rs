@@ -74,23 +74,23 @@ impl Store {
         Ok(hex(&hasher.finalize()))
     }
 
-fn cached_table(&self, version: Version) -> Result<Arc<Table>> {
-    let cached = self.cache.borrow().get(&version.hash).and_then(Weak::upgrade);
-    let table = cached.map_or_else(|| self.read_table(&version).map(Arc::new), Ok)?;
-    self.cache.borrow_mut().insert(version.hash, Arc::downgrade(&table));
-    Ok(table)
-}
-
-pub(super) fn table_of(&self, input: i64, spec: &'static TableSpec) -> Result<Arc<Table>> {
-    let version = self.versions(input)?.into_iter().find(|version| version.spec.name == spec.name);
-    version.map_or_else(|| Ok(Arc::new(Table::new(spec))), |version| self.cached_table(version))
-}
-
-pub(super) fn input(&self, input: i64) -> Result<Tables> {
-    let mut tables = Tables::default();
-    for version in self.versions(input)? {
-        tables.put(self.cached_table(version)?);
+    fn cached_table(&self, version: Version) -> Result<Arc<Table>> {
+        let cached = self.cache.borrow().get(&version.hash).and_then(Weak::upgrade);
+        let table = cached.map_or_else(|| self.read_table(&version).map(Arc::new), Ok)?;
+        self.cache.borrow_mut().insert(version.hash, Arc::downgrade(&table));
+        Ok(table)
     }
-    Ok(tables)
-}
+
+    pub(super) fn table_of(&self, input: i64, spec: &'static TableSpec) -> Result<Arc<Table>> {
+        let version = self.versions(input)?.into_iter().find(|version| version.spec.name == spec.name);
+        version.map_or_else(|| Ok(Arc::new(Table::new(spec))), |version| self.cached_table(version))
+    }
+
+    pub(super) fn input(&self, input: i64) -> Result<Tables> {
+        let mut tables = Tables::default();
+        for version in self.versions(input)? {
+            tables.put(self.cached_table(version)?);
+        }
+        Ok(tables)
+    }
 }

@@ -10,3 +10,4 @@ pub mod progress;
 pub mod rows;
 pub mod runs;
 pub mod scenarios;
+pub mod sweeps;

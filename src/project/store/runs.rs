@@ -7,10 +7,12 @@ use super::rows::Stored;
 use super::scenarios::Scenario;
 use crate::control::Status;
 use crate::error::{Error, Result};
-use crate::ids::RunId;
+use crate::ids::{RunId, SweepId};
 use crate::methods::method::MethodKind;
 use crate::methods::notes::{Note, NoteKind};
+use crate::methods::outcome::Outcome;
 use crate::methods::request::Request;
+use crate::methods::run::Solved;
 use crate::methods::{METHODS, result_tables};
 use crate::options::declare::Edition;
 use crate::project::run::{Run, RunInfo, Seal};
@@ -24,6 +26,26 @@ pub struct NewRun<'a> {
     pub tables: &'a Tables,
     pub seed: u32,
     pub threads: u32,
+    pub maker: Maker,
+    /// Its sweep, and its place there from 1.
+    pub point: Option<(SweepId, u32)>,
+}
+
+/// Who made a run, when and with what.
+#[derive(Clone)]
+pub struct Maker {
+    pub user: String,
+    pub host: String,
+    pub started: String,
+    pub version: String,
+    /// If another project file had it first: the hash of its link there.
+    pub origin: Option<String>,
+}
+
+impl Maker {
+    pub fn here_and_now() -> Self {
+        Self { user: user(), host: host(), started: now(), version: env!("CARGO_PKG_VERSION").into(), origin: None }
+    }
 }
 
 pub struct Ending {
@@ -35,17 +57,42 @@ pub struct Ending {
     pub engine_s: f64,
 }
 
+impl Ending {
+    /// Also returns the rows that are still to be stored.
+    pub fn of(solved: Result<Solved>, elapsed_s: f64) -> (Self, Results) {
+        match solved {
+            Ok(Solved { outcome: Outcome { status, reason, results, notes, answered }, engine_s }) => {
+                (Self { status, reason, checked: answered, notes, elapsed_s, engine_s }, results)
+            }
+            Err(error) => {
+                let reason = error.to_string();
+                (
+                    Self {
+                        status: Status::Failed,
+                        reason,
+                        checked: false,
+                        notes: Vec::new(),
+                        elapsed_s,
+                        engine_s: 0.0,
+                    },
+                    Results::default(),
+                )
+            }
+        }
+    }
+}
+
 impl Store {
     pub fn begin_run(&self, run: &NewRun) -> Result<RunId> {
         self.write(|| {
             let scenario = run.scenario;
 let input = self.put_input(run.tables)?;
             let engine = run.request.kind().name();
-let version = env!("CARGO_PKG_VERSION");
+let Maker { user, host, started, version, origin } = &run.maker;
+let (sweep, point) = run.point.map(|(sweep, point)| (sweep.0, point)).unzip();
             self.connection.execute(
-                "INSERT INTO runs (engine, scenario, scenario_id, scenario_input, input, status, seed, threads, version, user, host, started, format)
-                 VALUES (?, ?, ?, ?, ?, 'running', ?, ?, ?, ?, ?, ?, ?)",
-                params![engine, scenario.name, scenario.id, scenario.input, input, run.seed, run.threads, version, user(), host(), now(), FORMAT],
+                "INSERT INTO runs (engine, scenario, scenario_id, scenario_input, input, status, seed, threads, version, user, host, started, format, sweep, point, origin) VALUES (?, ?, ?, ?, ?, 'running', ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                params![engine, scenario.name, scenario.id, scenario.input, input, run.seed, run.threads, version, user, host, started, FORMAT, sweep, point, origin],
             )?;
             let id = RunId(self.connection.last_insert_rowid() as u32);
             for ((name, value), row) in run.request.written().iter().zip(1..) {
@@ -100,15 +147,20 @@ let version = env!("CARGO_PKG_VERSION");
 
     /// Not yet examined, so none has its tick.
     pub fn runs(&self) -> Result<Vec<RunInfo>> {
-        self.runs_between(0, u32::MAX)
+        self.runs_where("true", [])
     }
 
-    fn runs_between(&self, first: u32, last: u32) -> Result<Vec<RunInfo>> {
-        let sql = "SELECT r.id, engine, coalesce(s.name, scenario || iif(scenario IN (SELECT name FROM scenarios), ' (deleted)', '')),
+    /// The same, without those of sweeps.
+    pub fn single_runs(&self) -> Result<Vec<RunInfo>> {
+        self.runs_where("sweep IS NULL", [])
+    }
+
+    fn runs_where(&self, condition: &'static str, values: impl rusqlite::Params) -> Result<Vec<RunInfo>> {
+        let sql = format!("SELECT r.id, engine, coalesce(s.name, scenario || iif(scenario IN (SELECT name FROM scenarios), ' (deleted)', '')),
                           i.hash, s.input IS NOT scenario_input, status, reason, checked,
-                          seed, threads, version, user, host, started, elapsed_s, engine_s, format IS NULL
+                          seed, threads, version, user, host, started, elapsed_s, engine_s, format IS NULL, sweep, point
                    FROM runs r JOIN inputs i ON i.id = r.input LEFT JOIN scenarios s ON s.id = scenario_id
-                   WHERE r.id BETWEEN ? AND ? ORDER BY r.id";
+                   WHERE {condition} ORDER BY r.id");
         fn known<T: Copy>(
             row: &rusqlite::Row,
             at: usize,
@@ -123,7 +175,7 @@ let version = env!("CARGO_PKG_VERSION");
             ))
         }
         self.read(|| {
-            let mut runs = self.select(sql, [first, last], |row| {
+            let mut runs = self.select(&sql, values, |row| {
                 Ok(RunInfo {
                     id: RunId(row.get(0)?),
                     file: self.path.to_string_lossy().into(),
@@ -147,6 +199,8 @@ let version = env!("CARGO_PKG_VERSION");
                     elapsed_s: row.get(14)?,
                     engine_s: row.get(15)?,
                     progress: None,
+                    sweep: row.get::<_, Option<u32>>(17)?.map(SweepId),
+                    point: row.get(18)?,
                 })
             })?;
             for run in &mut runs {
@@ -166,7 +220,7 @@ let version = env!("CARGO_PKG_VERSION");
 
     pub fn run_info(&self, run: RunId) -> Result<RunInfo> {
         let missing = || Error::not_found(format!("there is no run {run}")).help("`railcap runs FILE` lists them");
-        self.runs_between(run.0, run.0)?.pop().ok_or_else(missing)
+        self.runs_where("r.id = ?", [run.0])?.pop().ok_or_else(missing)
     }
 
     pub(super) fn input_of(&self, run: RunId) -> Result<i64> {

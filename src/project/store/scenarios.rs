@@ -1,12 +1,11 @@
 //! Scenarios, and the log of their edits.
 
-use crate::tables::spec::TableSpec;
-use crate::tables::table::Table;
 use super::chain::Subject;
 use super::file::{Store, host, now, user};
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::tables::table::Tables;
+use crate::tables::spec::TableSpec;
+use crate::tables::table::{Table, Tables};
 use crate::words::suggestion;
 use rusqlite::params;
 
@@ -89,28 +88,37 @@ impl Store {
     }
 
     /// Each edit with the scenario's tables before and after it, the latest first. It follows a scenario through its
-/// renamings, and then the one that it was copied from. `visit` gets None for the tables of a scenario that did not exist.
-pub fn walk_back(&self, scenario: &str, table: &'static TableSpec, mut visit: impl FnMut(&LogEntry, Option<&Table>, &Table)) -> Result<()> {
-    self.read(|| {
-        let inputs = self.select("SELECT input_before, input_after FROM edits ORDER BY id", [], |row| <(Option<i64>, Option<i64>)>::try_from(row))?;
-        let mut name = scenario.to_string();
-        for (edit, (before, after)) in self.edits()?.into_iter().zip(inputs).rev() {
-            let Some(after) = after.filter(|_| edit.scenario == name) else { continue };
-            if let Some(earlier) = [COPIED, RENAMED].into_iter().find_map(|start| edit.description.strip_prefix(start)) {
-                name = earlier.into();
-                continue;
+    /// renamings, and then the one that it was copied from. `visit` gets None for the tables of a scenario that did not exist.
+    pub fn walk_back(
+        &self,
+        scenario: &str,
+        table: &'static TableSpec,
+        mut visit: impl FnMut(&LogEntry, Option<&Table>, &Table),
+    ) -> Result<()> {
+        self.read(|| {
+            let inputs = self.select("SELECT input_before, input_after FROM edits ORDER BY id", [], |row| {
+                <(Option<i64>, Option<i64>)>::try_from(row)
+            })?;
+            let mut name = scenario.to_string();
+            for (edit, (before, after)) in self.edits()?.into_iter().zip(inputs).rev() {
+                let Some(after) = after.filter(|_| edit.scenario == name) else { continue };
+                if let Some(earlier) =
+                    [COPIED, RENAMED].into_iter().find_map(|start| edit.description.strip_prefix(start))
+                {
+                    name = earlier.into();
+                    continue;
+                }
+                let before = before.map(|input| self.table_of(input, table)).transpose()?;
+                visit(&edit, before.as_deref(), &*self.table_of(after, table)?);
+                if before.is_none() {
+                    break;
+                }
             }
-            let before = before.map(|input| self.table_of(input, table)).transpose()?;
-            visit(&edit, before.as_deref(), &*self.table_of(after, table)?);
-            if before.is_none() {
-                break;
-            }
-        }
-        Ok(())
-    })
-}
+            Ok(())
+        })
+    }
 
-/// Records a change that has just been made to a scenario.
+    /// Records a change that has just been made to a scenario.
     fn log(&self, id: i64, name: &str, description: &str, before: Option<i64>, after: Option<i64>) -> Result<()> {
         // An id is never given out again, not even that of an edit which somebody has deleted.
         let sql = "INSERT INTO edits (id, time, user, host, scenario, description, input_before, input_after)

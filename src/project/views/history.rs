@@ -1,13 +1,14 @@
 //! The lists of a project: runs, scenarios and edits.
 
-use crate::project::store::scenarios::COPIED;
 use crate::control::Status;
 use crate::ids::RunId;
 use crate::page::document::{Document, Focus};
 use crate::page::panels::Page;
-use crate::page::table::{Cell, Table, row};
+use crate::page::table::{Cell, Detail, Table, row};
 use crate::project::run::{RunInfo, Seal};
-use crate::project::store::scenarios::{LogEntry, Scenario};
+use crate::project::store::scenarios::{COPIED, LogEntry, Scenario};
+use crate::project::store::sweeps::StoredSweep;
+use crate::project::sweep::plan::Plan;
 use crate::words::count;
 use std::sync::Arc;
 
@@ -18,6 +19,8 @@ pub struct Listing {
     /// Each run with its answer in brief.
     pub runs: Vec<(RunInfo, String)>,
     pub edits: Vec<LogEntry>,
+    /// Their runs are not among `runs`.
+    pub sweeps: Vec<StoredSweep>,
 }
 
 impl Listing {
@@ -42,12 +45,19 @@ impl Listing {
     }
 
     /// The run that one is most likely to be compared with: the latest of the scenario that its own was copied from,
-/// else the first scenario's, else the one before.
+    /// else the first scenario's, else the one before.
     pub fn counterpart(&self, id: RunId) -> Option<RunId> {
         let run = self.run(id)?;
         let others = self.infos().filter(|other| other.method == run.method && other.id != id && other.passed_checker);
-        let origin = self.edits.iter().filter(|edit| edit.scenario == run.scenario).find_map(|edit| edit.description.strip_prefix(COPIED));
-let base = origin.and_then(|name| self.scenario(name)).or(self.scenarios.first()).filter(|base| base.name != run.scenario);
+        let origin = self
+            .edits
+            .iter()
+            .filter(|edit| edit.scenario == run.scenario)
+            .find_map(|edit| edit.description.strip_prefix(COPIED));
+        let base = origin
+            .and_then(|name| self.scenario(name))
+            .or(self.scenarios.first())
+            .filter(|base| base.name != run.scenario);
         let in_base = others.clone().rfind(|other| base.is_some_and(|base| base.name == other.scenario));
         let before = others.clone().rfind(|other| other.id < id);
         in_base.or(before).or(others.clone().next()).map(|other| other.id)
@@ -90,6 +100,25 @@ pub fn run_table(listing: &Arc<Listing>, marked: &[RunId]) -> Table {
     })
 }
 
+/// Newest first.
+pub fn sweep_table(listing: &Listing) -> Table {
+    let rows = listing.sweeps.iter().rev().map(|sweep| {
+        let points = Plan::of(sweep).map_or(0, |plan| plan.points());
+        let done = format!("{} of {points}{}", sweep.done, if sweep.out_of_date { ", out of date" } else { "" });
+        let row = row![
+            sweep.id.to_string(),
+            sweep.method.name(),
+            &sweep.scenario.name,
+            done,
+            sweep.varied.join("; "),
+            minute(&sweep.started),
+            &sweep.user
+        ];
+        row.key(sweep.id).link(Detail::Sweep(sweep.id))
+    });
+    Table::new("Sweeps", &["sweep", "method", "scenario", "points run", "varied", "started, UTC", "user"], rows)
+}
+
 pub fn scenario_table(listing: &Listing, current: &str, marked: &[String]) -> Table {
     let rows = listing.scenarios.iter().map(|scenario| {
         let runs = listing.runs.iter().filter(|(run, _)| run.scenario == scenario.name).count();
@@ -116,6 +145,9 @@ pub struct RunList {
 impl Document for RunList {
     fn headline(&self) -> String {
         match (self.listing.runs.len(), self.marked.len()) {
+            (runs, 0) if !self.listing.sweeps.is_empty() => {
+                format!("{} · {}", count(runs, "run"), count(self.listing.sweeps.len(), "sweep"))
+            }
             (0, _) => "There are no runs yet. Go to a method's screen, 2 to 6, and press r.".into(),
             (runs, 0) => count(runs, "run"),
             (runs, marked) => format!("{} · {marked} marked", count(runs, "run")),
@@ -123,10 +155,17 @@ impl Document for RunList {
     }
 
     fn tabs(&self) -> Vec<String> {
-        vec!["Runs".into(), "Edits".into()]
+        ["Runs", "Edits"]
+            .into_iter()
+            .chain((!self.listing.sweeps.is_empty()).then_some("Sweeps"))
+            .map(String::from)
+            .collect()
     }
 
     fn page(&self, focus: &Focus) -> Page {
+        if focus.tab == 2 {
+            return Page::of(sweep_table(&self.listing));
+        }
         if focus.tab == 1 {
             return Page::of(edit_table(&self.listing));
         }

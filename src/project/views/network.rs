@@ -1,27 +1,28 @@
 //! A scenario's input: its tables, its map and its timetable.
 
-use crate::page::table::InputRows;
-use std::sync::Arc;
 use crate::error::Result;
 use crate::ids::{Name, Names};
 use crate::methods::common::assumptions::Scope;
+use crate::methods::request::Request;
 use crate::page::document::{Document, Focus};
 use crate::page::map::{Map, Subject};
 use crate::page::panels::{Page, Panel};
 use crate::page::plot::Tone;
-use crate::page::table::{Cell, Row, Table, row};
+use crate::page::table::{Cell, InputRows, Row, Table, row};
 use crate::page::train_graph::TrainGraph;
+use crate::project::sweep::plan::Plan;
 use crate::railway::Railway;
 use crate::railway::time::Seconds;
 use crate::tables::spec::{self, TableSpec};
 use crate::tables::table::Tables;
 use crate::tables::value::{Kind, Value};
-use crate::words::count;
+use crate::words::{count, shell_word};
+use std::sync::Arc;
 
 pub struct NetworkView {
     pub tables: Tables,
-/// Each node's id and name.
-pub stations: Arc<Vec<(String, String)>>,
+    /// Each node's id and name.
+    pub stations: Arc<Vec<(String, String)>>,
     railway: Railway,
     /// The tables that have a tab.
     specs: Vec<&'static TableSpec>,
@@ -44,8 +45,11 @@ impl NetworkView {
             *longest = if train.calls.len() > railway.timetable.trains[*longest].calls.len() { at } else { *longest };
         }
         services.sort_by_key(|&(_, trains, _)| std::cmp::Reverse(trains));
-        let stations = railway.network.nodes.iter().map(|node| (node.id.to_string(), node.label().to_string())).collect();
-Ok(Self { stations: Arc::new(stations), specs: tables.iter().map(|table| table.spec).collect(),
+        let stations =
+            railway.network.nodes.iter().map(|node| (node.id.to_string(), node.label().to_string())).collect();
+        Ok(Self {
+            stations: Arc::new(stations),
+            specs: tables.iter().map(|table| table.spec).collect(),
             tables,
             railway,
             map: Map::default(),
@@ -65,13 +69,31 @@ Ok(Self { stations: Arc::new(stations), specs: tables.iter().map(|table| table.s
     }
 
     /// One row, to see who changed it.
-pub fn input_row(&self, spec: &'static TableSpec, row: usize) -> InputRows {
-    InputRows { place: self.cell(spec, row, 0).0, table: spec.name, keys: vec![self.tables.get(spec).row(row).key()] }
-}
+    pub fn input_row(&self, spec: &'static TableSpec, row: usize) -> InputRows {
+        InputRows {
+            place: self.cell(spec, row, 0).0,
+            table: spec.name,
+            keys: vec![self.tables.get(spec).row(row).key()],
+        }
+    }
 
-pub fn has_routes(&self) -> bool { !self.railway.network.routes.is_empty() }
+    /// What `--vary` calls a cell, up to its values.
+    pub fn vary_text(&self, spec: &'static TableSpec, row: usize, column: usize) -> String {
+        let key: Vec<String> = self.tables.get(spec).row(row).key().iter().map(|word| shell_word(word)).collect();
+        format!("{} {} {}=", spec.name, key.join(" "), spec.columns[column].name)
+    }
 
-fn table(&self, spec: &'static TableSpec) -> Table {
+    /// Finds most faults of a sweep, in no time to speak of.
+    pub fn try_sweep(&self, request: &Request, varied: &[String]) -> Result<()> {
+        let plan = Plan::new(request.kind(), request.written(), varied)?;
+        [1, plan.points()].into_iter().try_for_each(|point| plan.point(&self.tables, point).map(drop))
+    }
+
+    pub fn has_routes(&self) -> bool {
+        !self.railway.network.routes.is_empty()
+    }
+
+    fn table(&self, spec: &'static TableSpec) -> Table {
         let table = self.tables.get(spec);
         let columns = spec.column_names().collect::<Vec<_>>();
         let marks_guesses =
@@ -144,11 +166,7 @@ impl Document for NetworkView {
         ];
         let sizes: Vec<String> =
             sizes.into_iter().filter(|(size, _)| *size > 0).map(|(size, noun)| count(size, noun)).collect();
-        if sizes.is_empty() {
-            "This scenario has no network yet.".into()
-        } else {
-            sizes.join(" · ")
-        }
+        if sizes.is_empty() { "This scenario has no network yet.".into() } else { sizes.join(" · ") }
     }
 
     fn tabs(&self) -> Vec<String> {
@@ -178,7 +196,13 @@ impl Document for NetworkView {
                 }
             }
             (_, Some(_)) => self.timetable(focus),
-            _ => Page::of(Panel::text("", vec!["Press N to add a line from its stations' names.".into(), "Press i to import tables, a GTFS feed or a Netzgrafik file.".into()])),
+            _ => Page::of(Panel::text(
+                "",
+                vec![
+                    "Press N to add a line from its stations' names.".into(),
+                    "Press i to import tables, a GTFS feed or a Netzgrafik file.".into(),
+                ],
+            )),
         }
     }
 }

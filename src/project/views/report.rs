@@ -5,7 +5,7 @@ use super::run::RunView;
 use crate::error::{Error, Result};
 use crate::methods::notes::NoteKind;
 use crate::page::document::{Document, Focus};
-use crate::page::panels::Panel;
+use crate::page::panels::{Page, Panel};
 use crate::page::render::html::{STYLE, Writer};
 use crate::page::render::svg;
 use crate::words::{capitalised, list, printable};
@@ -56,8 +56,13 @@ pub fn of_document(project: &str, document: &dyn Document) -> String {
     writer.whole_tables = true;
     whole_page(
         project,
-        html! { (opening(document, &mut writer)) p.quiet { (printable(&document.headline())) } (evidence(document, &mut writer)) },
+        html! { (opening(document, &mut writer)) p.quiet { (printable(&document.headline())) } h2 { "The evidence" } (writer.page(&pictures_first(document.page(&Focus::default())))) },
     )
+}
+
+fn pictures_first(mut page: Page) -> Page {
+    page.bands.sort_by_key(|band| !band.iter().any(|panel| matches!(panel, Panel::Plot(_))));
+    page
 }
 
 /// The question, the answer, what limits it and what would help.

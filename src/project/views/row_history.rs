@@ -1,18 +1,15 @@
 //! Who changed some rows of a scenario, and when.
 
-use crate::project::store::scenarios::LogEntry;
-use crate::tables::diff::Difference;
-use crate::tables::diff::differences;
-use crate::error::Result;
-use crate::table_named;
-use crate::tables::table::Tables;
-use crate::words::list;
-use crate::words::capitalised;
 use super::history::minute;
+use crate::error::Result;
 use crate::page::document::OneTable;
 use crate::page::table::{InputRows, Table, row};
 use crate::project::store::file::Store;
-use crate::tables::table::{self as input};
+use crate::project::store::scenarios::LogEntry;
+use crate::table_named;
+use crate::tables::diff::{Difference, differences};
+use crate::tables::table::{self as input, Tables};
+use crate::words::{capitalised, list};
 
 /// The rows that are asked about, as a table of their own.
 fn only(table: &input::Table, rows: &InputRows) -> Tables {
@@ -44,14 +41,24 @@ pub fn of(store: &Store, scenario: &str, rows: &InputRows, since: Option<&str>) 
     })?;
     let place = capitalised(&rows.place);
     let headline = match changes.first() {
-        Some((last, what)) => format!("{place} was last changed by {} on {}, at {} UTC: {what}", last.user, last.host, minute(&last.time)),
+        Some((last, what)) => {
+            format!("{place} was last changed by {} on {}, at {} UTC: {what}", last.user, last.host, minute(&last.time))
+        }
         None => format!("{place} is not in scenario {scenario}"),
     };
     let rows = changes.iter().map(|(edit, what)| {
         let is_later = since.is_some_and(|since| edit.time.as_str() > since);
-        row![minute(&edit.time), &edit.user, &edit.scenario, format!("{}{what}", if is_later { "after the run: " } else { "" })]
+        row![
+            minute(&edit.time),
+            &edit.user,
+            &edit.scenario,
+            format!("{}{what}", if is_later { "after the run: " } else { "" })
+        ]
     });
-    Ok(OneTable(headline, Table::new("Its changes, the latest first", &["time, UTC", "user", "scenario", "change"], rows)))
+    Ok(OneTable(
+        headline,
+        Table::new("Its changes, the latest first", &["time, UTC", "user", "scenario", "change"], rows),
+    ))
 }
 
 fn or_blank(text: &str) -> &str {

@@ -12,9 +12,7 @@ use crate::page::panels::{Page, Panel};
 use crate::page::table::{Detail, Table, row};
 use crate::project::run::{Run, RunInfo};
 use crate::railway::Railway;
-use crate::tables::spec::TableSpec;
 use crate::tables::table::Tables;
-use crate::words::list;
 
 pub struct RunView {
     pub info: RunInfo,
@@ -185,13 +183,10 @@ impl Document for RunView {
 
 /// What a method's screen says before its first run.
 pub fn nothing_yet(method: MethodKind, scenario: &str, tables: &Tables) -> Message {
-    let lacking =
-        |set: &&[&TableSpec]| set.iter().filter(|spec| !tables.has(spec)).map(|spec| spec.name).collect::<Vec<_>>();
-    let missing = method.about().needs.iter().map(lacking);
-    let lines = match missing.clone().any(|names| names.is_empty()) {
-        true => vec![format!("Scenario {scenario} has no run of this kind yet. Press r to start one.")],
-        false => vec![
-            format!("Scenario {scenario} lacks {}.", missing.map(list).collect::<Vec<_>>().join(", or else ")),
+    let lines = match method.lacking(tables) {
+        None => vec![format!("Scenario {scenario} has no run of this kind yet. Press r to start one.")],
+        Some(lacking) => vec![
+            format!("Scenario {scenario} lacks {lacking}."),
             "On screen 1, N adds a line and n a route. i imports a file, and 8 chooses another scenario.".into(),
         ],
     };

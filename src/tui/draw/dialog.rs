@@ -1,11 +1,10 @@
 //! Forms, questions and notices, over the page.
 
-use crate::words::count;
 use super::text::{brief, indented, lines, wrapped};
 use crate::page::render::text::fit;
 use crate::tui::dialog::Dialog;
 use crate::tui::form::{Entry, Form};
-use crate::words::printable;
+use crate::words::{count, printable};
 use ratatui::Frame;
 use ratatui::layout::Rect;
 use ratatui::style::{Style, Stylize};
@@ -100,7 +99,10 @@ fn field(frame: &mut Frame, row: Rect, form: &Form, at: usize, label_width: u16)
     let indent = label_width.min(row.width - 1);
     let mut area = Rect { x: row.x + indent, width: row.width - indent, ..row };
     let name_width = field.name.width() as u16 + 1;
-    if !field.label.eq_ignore_ascii_case(&field.name) && area.width > name_width + 12 && field.value().width() as u16 + name_width < area.width {
+    if !field.label.eq_ignore_ascii_case(&field.name)
+        && area.width > name_width + 12
+        && field.value().width() as u16 + name_width < area.width
+    {
         Line::from(field.name.as_str()).dim().right_aligned().render(area, frame.buffer_mut());
         area.width -= name_width;
     }

@@ -1,6 +1,5 @@
 //! The whole screen: the strips of screens and tabs, the page, and the hint bar.
 
-use crate::tui::dialog::Dialog;
 use super::text::{indented, lines, wrapped};
 use super::theme::Theme;
 use super::{dialog, page};
@@ -8,6 +7,7 @@ use crate::page::panels::Panel;
 use crate::page::render::text::fit;
 use crate::tui::app::App;
 use crate::tui::browser::Browser;
+use crate::tui::dialog::Dialog;
 use crate::words::printable;
 use ratatui::Frame;
 use ratatui::buffer::Buffer;
@@ -33,9 +33,12 @@ pub fn alone<C>(frame: &mut Frame, browser: &mut Browser, dialog: Option<&mut Di
     if !too_small(frame) {
         let area = frame.area();
         let [body, footer] = Layout::vertical([Constraint::Fill(1), Constraint::Length(1)]).areas(area);
-page::document(frame.buffer_mut(), body, browser, theme);
-lines(frame.buffer_mut(), indented(footer), &["↑↓ choose  Enter go  q quit".into()], Style::new());
-if let Some(dialog) = dialog { dialog::draw(frame, body, dialog); } }
+        page::document(frame.buffer_mut(), body, browser, theme);
+        lines(frame.buffer_mut(), indented(footer), &["↑↓ choose  Enter go  q quit".into()], Style::new());
+        if let Some(dialog) = dialog {
+            dialog::draw(frame, body, dialog);
+        }
+    }
     theme.finish(frame.buffer_mut());
 }
 
@@ -114,7 +117,7 @@ fn footer(buffer: &mut Buffer, area: Rect, app: &mut App) {
     let finding = app.finding;
     let own_hints = app.hints();
     let status = app.bench.status.clone();
-let tip = app.tour.tip();
+    let tip = app.tour.tip();
     let busy = app.bench.pending > 0;
     let over = !app.overlays.is_empty();
     let browser = app.screen().browser();
@@ -151,7 +154,7 @@ let tip = app.tour.tip();
         _ if !status.is_empty() => (status, Style::new().bold()),
         Some(progress) => (progress, Style::new().bold()),
         None if tip.is_some() => (tip.unwrap_or_default().into(), Style::new().bold()),
-None if busy => ("Working…".into(), Style::new()),
+        None if busy => ("Working…".into(), Style::new()),
         None => (hints.join("  "), Style::new()),
     };
     let text = if text.width() <= room {

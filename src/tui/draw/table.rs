@@ -76,9 +76,12 @@ pub fn draw(buffer: &mut Buffer, area: Rect, table: &Table, pane: &mut Pane, act
         );
     }
     for (row, y) in (pane.top..pane.top + shown.len()).zip(area.y + 1..) {
-    if pane.marked.contains(&pane.index(row)) { buffer[(area.x, y)].set_char('*'); }
-}
-match len { 0 => {
+        if pane.marked.contains(&pane.index(row)) {
+            buffer[(area.x, y)].set_char('*');
+        }
+    }
+    match len {
+        0 => {
             _ = buffer.set_stringn(
                 area.x + 1,
                 area.y + 1,
@@ -98,7 +101,7 @@ match len { 0 => {
         (!pane.filter.is_empty()).then(|| format!("/{}", text::fit(&pane.filter, 20))),
         (len > height || !pane.filter.is_empty()).then(|| format!("{}/{len}", (pane.row + 1).min(len))),
         (!pane.marked.is_empty()).then(|| format!("{} marked", pane.marked.len())),
-(pane.left > 1).then(|| "<".into()),
+        (pane.left > 1).then(|| "<".into()),
         cut.then(|| "more >".into()),
     ];
     notes.into_iter().flatten().map(|note| format!(" {note} ")).collect()

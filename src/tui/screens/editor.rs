@@ -7,7 +7,10 @@ use crate::tui::form::Field;
 use crate::tui::start_run;
 use crate::tui::workbench::{Event, ScreenId, Workbench};
 use crate::words::count;
-use crate::{ColumnSpec, Edit, Error, LineOptions, Request, Result, RouteOptions, RowChoice, Scenario, TableSpec, saturation, table_named};
+use crate::{
+    ColumnSpec, Edit, Error, LineOptions, Request, Result, RouteOptions, RowChoice, Scenario, TableSpec, saturation,
+    table_named,
+};
 use std::sync::Arc;
 
 /// With more rows than this, validating an edit would hold up the screen.
@@ -39,10 +42,15 @@ impl Editor {
     /// For the sections from one station to another.
     pub fn along_form(self, bench: &mut Workbench) {
         let Ok(sections) = table_named("sections") else { return };
-        let station = |name| Field::text(name, "", "A station. The way between them is the shortest").completing(&self.view.stations);
+        let station = |name| {
+            Field::text(name, "", "A station. The way between them is the shortest").completing(&self.view.stations)
+        };
         let mut fields = vec![station("from"), station("to")];
-        for column in sections.columns.iter().filter(|column| !["from", "to", "km", "assumed", "observed"].contains(&column.name)) {
-            let field = Field::text(column.name, "", &format!("{}. Blank leaves it as it is", column.help())).called(sections.label(column));
+        for column in
+            sections.columns.iter().filter(|column| !["from", "to", "km", "assumed", "observed"].contains(&column.name))
+        {
+            let field = Field::text(column.name, "", &format!("{}. Blank leaves it as it is", column.help()))
+                .called(sections.label(column));
             fields.push(Field { folded: !["tracks", "speed", "headway"].contains(&column.name), ..field });
         }
         fields.push(station("via").folded());
@@ -105,25 +113,34 @@ impl Editor {
         let help = "Its name and km post, then loop (or l) if trains can cross there: Cedar 11 loop. Tab adds the next station";
         let mut fields = vec![Field::text(STATION, "", help)];
         fields.extend(Field::of_options(&LineOptions::declarations()[1..], &[]));
-        let counts = Field::switch("count", !self.view.has_routes(), "Adds a freight route from end to end and back, and fills it with trains");
+        let counts = Field::switch(
+            "count",
+            !self.view.has_routes(),
+            "Adds a freight route from end to end and back, and fills it with trains",
+        );
         fields.push(counts.called("Then count the trains that fit"));
         bench.form("Add a line", fields, move |form, bench| {
             let mut given = form.values();
-            let stations: Vec<String> = given.extract_if(.., |(name, _)| name == STATION).map(|(_, text)| text).collect();
+            let stations: Vec<String> =
+                given.extract_if(.., |(name, _)| name == STATION).map(|(_, text)| text).collect();
             let options = LineOptions { stations, ..form.options()? };
             let (tables, line) = self.view.tables.with_line(&options)?;
             let (first, last) = (&line.nodes[0], &line.nodes[line.nodes.len() - 1]);
             let name = if self.view.has_routes() { format!("F {last}") } else { "F".into() };
             let route = RouteOptions { with_return: true, ..RouteOptions::new(&name, first, last) };
-            let route = (!form.text("count").is_empty()).then(|| tables.with_route(&route).map(|_| route)).transpose()?;
+            let route =
+                (!form.text("count").is_empty()).then(|| tables.with_route(&route).map(|_| route)).transpose()?;
             let seen = self.seen.clone();
             let scenario = seen.name.clone();
-            bench.ask(move |project| project.add_line(&seen, &options), move |bench, (edited, _)| {
-                bench.emit(Event::Edited(edited.undo));
-                if let Some(route) = route {
-                    count_trains(scenario, route, bench);
-                }
-            });
+            bench.ask(
+                move |project| project.add_line(&seen, &options),
+                move |bench, (edited, _)| {
+                    bench.emit(Event::Edited(edited.undo));
+                    if let Some(route) = route {
+                        count_trains(scenario, route, bench);
+                    }
+                },
+            );
             Ok(())
         });
         if let Some(Dialog::Form(form, _)) = &mut bench.dialog {
@@ -148,7 +165,9 @@ impl Editor {
 
 fn count_trains(scenario: String, route: RouteOptions, bench: &mut Workbench) {
     let name = scenario.clone();
-    let add = move |project: &crate::Project| Ok((project.add_route(&project.scenario(&name)?, &route)?.0, Request::new(saturation::Options::default())?));
+    let add = move |project: &crate::Project| {
+        Ok((project.add_route(&project.scenario(&name)?, &route)?.0, Request::new(saturation::Options::default())?))
+    };
     bench.ask(add, |bench, (edited, request)| {
         bench.emit(Event::Edited(edited.undo));
         bench.emit(Event::GoTo(ScreenId::Method(request.kind())));

@@ -1,13 +1,12 @@
 //! One method's screen: its latest run in the scenario in hand, or a run that was opened on purpose.
 
-use super::screen::hints_of;
 use super::run_keys;
-use super::screen::Screen;
+use super::screen::{Screen, hints_of};
 use crate::project::views::run::nothing_yet;
 use crate::tui::browser::Browser;
 use crate::tui::keys::Key;
-use crate::tui::start_run;
 use crate::tui::workbench::{Event, ScreenId, Workbench};
+use crate::tui::{start_run, sweeps};
 use crate::{MethodKind, RunId, RunInfo};
 use crossterm::event::KeyCode;
 use std::sync::Arc;
@@ -44,23 +43,26 @@ impl Screen for MethodScreen {
     }
 
     fn keys(&self) -> Vec<Key> {
-        [&[start_run::RUN, DETACH], run_keys::RESULT_KEYS, run_keys::RECORD_KEYS].concat()
+        [&[start_run::RUN, DETACH, sweeps::START], run_keys::RESULT_KEYS, run_keys::RECORD_KEYS].concat()
     }
 
     fn hints(&self) -> Vec<String> {
-    let can_try = self.browser.document.brief().is_some_and(|brief| !brief.suggestions.is_empty());
-    let keys = self.keys();
-    let mut hints = hints_of(if self.shown.is_some() { &keys } else { &keys[..1] });
-    if can_try { hints.insert(0, "t try".into()); }
-    hints
-}
+        let can_try = self.browser.document.brief().is_some_and(|brief| !brief.suggestions.is_empty());
+        let keys = self.keys();
+        let mut hints = hints_of(if self.shown.is_some() { &keys } else { &keys[..1] });
+        if can_try {
+            hints.insert(0, "t try".into());
+        }
+        hints
+    }
 
-fn on_key(&mut self, key: KeyCode, bench: &mut Workbench) -> bool {
+    fn on_key(&mut self, key: KeyCode, bench: &mut Workbench) -> bool {
         match (key, self.run_in_view()) {
             (KeyCode::Char(letter @ ('r' | 'D')), _) => {
                 let shown = self.shown.as_ref().map(|run| &run.options[..]).unwrap_or_default();
                 start_run::open_form(bench, self.method, shown, letter == 'D');
             }
+            (KeyCode::Char('W'), _) => sweeps::open_form(bench, self.method, ""),
             (KeyCode::Esc, _) => {
                 if !self.browser.back() && self.opened.take().is_some() {
                     bench.emit(Event::GoTo(ScreenId::Runs));

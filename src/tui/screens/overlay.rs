@@ -2,23 +2,28 @@
 
 use super::run_keys;
 use super::screen::Screen;
-use crate::RunId;
 use crate::page::document::Document;
 use crate::tui::browser::Browser;
 use crate::tui::keys::Key;
-use crate::tui::start_run;
 use crate::tui::workbench::Workbench;
+use crate::tui::{start_run, sweeps};
+use crate::{RunId, SweepId};
 use crossterm::event::KeyCode;
 use std::sync::Arc;
 
 pub struct Overlay {
     browser: Browser,
     runs: Vec<RunId>,
+    pub sweep: Option<SweepId>,
 }
 
 impl Overlay {
     pub fn new(document: Arc<dyn Document>, runs: Vec<RunId>) -> Self {
-        Self { browser: Browser::new(document), runs }
+        Self { browser: Browser::new(document), runs, sweep: None }
+    }
+
+    pub fn of_sweep(document: Arc<dyn Document>, sweep: SweepId) -> Self {
+        Self { sweep: Some(sweep), ..Self::new(document, Vec::new()) }
     }
 }
 
@@ -28,7 +33,9 @@ impl Screen for Overlay {
     }
 
     fn keys(&self) -> Vec<Key> {
-        if self.runs.is_empty() {
+        if self.sweep.is_some() {
+            sweeps::KEYS.into()
+        } else if self.runs.is_empty() {
             Vec::new()
         } else {
             [&[start_run::RUN], run_keys::RESULT_KEYS, run_keys::RECORD_KEYS].concat()
@@ -36,13 +43,19 @@ impl Screen for Overlay {
     }
 
     fn on_key(&mut self, key: KeyCode, bench: &mut Workbench) -> bool {
-        let Some(run) = self.run_in_view().and_then(|run| bench.listing.run(run)).cloned() else { return false };
+        if let Some(sweep) = self.sweep {
+            return sweeps::on_key(key, sweep, bench);
+        }
+        let Some(run) = self.run_in_view() else { return false };
         if key == KeyCode::Char('r') {
-            start_run::open_form(bench, run.method, &run.options, false);
+            bench.ask(
+                move |project| project.run_info(run),
+                |bench, run| start_run::open_form(bench, run.method, &run.options, false),
+            );
             return true;
         }
-        run_keys::on_record(key, run.id, self.runs.clone(), bench)
-            || run_keys::on_result(key, run.id, &mut self.browser, bench)
+        run_keys::on_record(key, run, self.runs.clone(), bench)
+            || run_keys::on_result(key, run, &mut self.browser, bench)
     }
 
     fn run_in_view(&self) -> Option<RunId> {

@@ -18,8 +18,8 @@ pub const RECORD_KEYS: &[Key] = &[
 ];
 
 pub const RESULT_KEYS: &[Key] = &[
-Key::new("t", "try what may help, in a copy of the scenario, and compare").writing(),
-Key::new("a", "list the assumptions and warnings").hinted("assumed"),
+    Key::new("t", "try what may help, in a copy of the scenario, and compare").writing(),
+    Key::new("a", "list the assumptions and warnings").hinted("assumed"),
     Key::new("c", "compare this run with its original scenario's, or the one before").hinted("compare"),
     Key::new("p", "compress this run's timetable").writing(),
     Key::new("m", "sidings: make the chosen variant a scenario").writing(),
@@ -60,8 +60,8 @@ pub fn on_result(key: KeyCode, run: RunId, browser: &mut Browser, bench: &mut Wo
             );
         }
         KeyCode::Char('t') => try_suggestion(run, browser, bench),
-KeyCode::Char('a') => browser.go_to_tab("Notes"),
-KeyCode::Char('o') => browser.navigate(Move::Alternative),
+        KeyCode::Char('a') => browser.go_to_tab("Notes"),
+        KeyCode::Char('o') => browser.navigate(Move::Alternative),
         _ => return false,
     }
     true
@@ -77,10 +77,14 @@ fn try_suggestion(run: RunId, browser: &Browser, bench: &mut Workbench) {
     let help = "It runs again on a copy of the scenario with this change, and compares the two";
     bench.form("Try a change", vec![Field::choice("with", names, "", help)], move |form, bench| {
         let Some(chosen) = suggestions.iter().find(|own| own.what == form.first()).cloned() else { return Ok(()) };
-        let branch = move |project: &Project| Ok((project.run_info(run)?.request()?, project.branch(run, &chosen.what, &chosen.edits)?));
+        let branch = move |project: &Project| {
+            Ok((project.run_info(run)?.request()?, project.branch(run, &chosen.what, &chosen.edits)?))
+        };
         bench.ask(branch, move |bench, (request, scenario)| {
             bench.switch_to(scenario.clone());
-            start_run::start_then(bench, request, scenario, move |bench, tried| compare(tried, vec![run, tried], bench));
+            start_run::start_then(bench, request, scenario, move |bench, tried| {
+                compare(tried, vec![run, tried], bench)
+            });
         });
         Ok(())
     });
@@ -118,15 +122,5 @@ fn verify(run: RunId, rerun: bool, bench: &mut Workbench) {
 
 fn report(runs: Vec<RunId>, bench: &mut Workbench) {
     let name = format!("run-{}.html", runs.iter().map(RunId::to_string).collect::<Vec<_>>().join("-"));
-    bench.form(
-        "Write a report",
-        vec![Field::text("file", &name, "An .html page, or one .svg picture")],
-        move |form, bench| {
-            let out = form.path()?;
-            let done = format!("Wrote {}", form.first());
-            let runs = runs.clone();
-            bench.ask(move |project| project.report(&runs, None, out), |bench, ()| bench.status = done);
-            Ok(())
-        },
-    );
+    crate::tui::report::open_form(bench, name, move |project, out| project.report(&runs, None, out));
 }

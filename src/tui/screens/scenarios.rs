@@ -1,6 +1,5 @@
 //! The list of scenarios.
 
-use crate::tui::workbench::ScreenId;
 use super::screen::Screen;
 use crate::page::document::OneTable;
 use crate::project::views::compare::difference_table;
@@ -10,7 +9,7 @@ use crate::tui::form::Field;
 use crate::tui::keys::{self, Key};
 use crate::tui::moves::Move;
 use crate::tui::start_run;
-use crate::tui::workbench::{Event, Workbench};
+use crate::tui::workbench::{Event, ScreenId, Workbench};
 use crate::words::count;
 use crate::{Project, Scenario};
 use crossterm::event::KeyCode;
@@ -21,7 +20,7 @@ const KEYS: &[Key] = &[
     start_run::RUN,
     keys::MARK,
     Key::new("N", "make an empty scenario and work in it").hinted("new").writing(),
-Key::new("c", "copy the scenario and work in the copy").hinted("copy").writing(),
+    Key::new("c", "copy the scenario and work in the copy").hinted("copy").writing(),
     Key::new("n", "rename the scenario").hinted("rename").writing(),
     Key::new("a", "annotate the scenario").hinted("note").writing(),
     Key::new("d", "delete the scenario; its runs stay").hinted("delete").writing(),
@@ -49,7 +48,7 @@ impl Screen for ScenariosScreen {
 
     fn on_key(&mut self, key: KeyCode, bench: &mut Workbench) -> bool {
         if key == KeyCode::Char('r') {
-            start_run::choose_method(bench);
+            start_run::choose_method(bench, |bench, method| start_run::open_form(bench, method, &[], false));
             return true;
         }
         let selected = self.browser.selected_key().and_then(|name| bench.listing.scenario(&name).cloned());
@@ -61,7 +60,7 @@ impl Screen for ScenariosScreen {
                 self.browser.navigate(Move::Down);
             }
             KeyCode::Char('N') => add(bench),
-KeyCode::Char('c') => copy(name, bench),
+            KeyCode::Char('c') => copy(name, bench),
             KeyCode::Char('n') => rename(name, bench),
             KeyCode::Char('a') => annotate(name, &note, bench),
             KeyCode::Char('d') => bench.confirm(format!("Delete scenario {name}? Its runs stay."), |bench| {
@@ -92,10 +91,13 @@ KeyCode::Char('c') => copy(name, bench),
 fn add(bench: &mut Workbench) {
     bench.form("An empty scenario", vec![Field::text("name", "", "Its name")], |form, bench| {
         let name = form.required()?;
-        bench.ask(move |project| project.add_scenario(&name).map(|()| name), |bench, name| {
-            bench.switch_to(name);
-            bench.emit(Event::GoTo(ScreenId::Network));
-        });
+        bench.ask(
+            move |project| project.add_scenario(&name).map(|()| name),
+            |bench, name| {
+                bench.switch_to(name);
+                bench.emit(Event::GoTo(ScreenId::Network));
+            },
+        );
         Ok(())
     });
 }

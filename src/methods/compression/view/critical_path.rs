@@ -13,8 +13,8 @@ use crate::railway::time::Seconds;
 use std::collections::BTreeSet;
 
 /// The picture shows so many steps round the chosen one.
-const STEPS_SHOWN: usize = 5;
-const MOST_ROWS: usize = 7;
+const STEPS_SHOWN: usize = 3;
+const MOST_ROWS: usize = 4;
 
 impl CompressionView {
     pub(super) fn path_page(&self, top: TrainId, focus: &Focus) -> Page {

@@ -7,6 +7,25 @@ ALTER TABLE sections ADD COLUMN observed TEXT;
 ALTER TABLE routes ADD COLUMN every_s INTEGER;
 
 ALTER TABLE runs ADD COLUMN format INTEGER;
+ALTER TABLE runs ADD COLUMN sweep INTEGER;
+ALTER TABLE runs ADD COLUMN point INTEGER;
+ALTER TABLE runs ADD COLUMN origin TEXT;
+
+CREATE UNIQUE INDEX runs_by_sweep ON runs (sweep, point);
+
+CREATE TABLE sweeps (
+    id             INTEGER PRIMARY KEY AUTOINCREMENT,
+    key            TEXT NOT NULL UNIQUE,
+    engine         TEXT NOT NULL,
+    scenario       TEXT NOT NULL,
+    scenario_id    INTEGER NOT NULL,
+    scenario_input INTEGER NOT NULL REFERENCES inputs,
+    input          INTEGER NOT NULL REFERENCES inputs,
+    options        TEXT NOT NULL,
+    varied         TEXT NOT NULL,
+    user           TEXT NOT NULL,
+    started        TEXT NOT NULL
+) STRICT;
 
 -- The program then links all that the file holds.
 CREATE TABLE chain (
