@@ -215,7 +215,7 @@ def keys():
 
     press("", 1.0)
     # The job is the same day in steps of six seconds, which keeps both cores busy.
-    for state, start in (("idle", ""), ("while a job runs", "r" + "\t" * 15 + "6s\r")):
+    for state, start in (("idle", ""), ("while a job runs", "r" + "\t" * 13 + "6s\r")):
         press(start, 0.12)
         times = sorted(press(key) for key in "hhjjhjlk" * 8)
         print(f"| key to redraw, {state} | median {times[32] * 1e3:.1f} ms, worst of 64 {times[-1] * 1e3:.1f} ms | | | |", flush=True)

@@ -7,5 +7,6 @@ pub mod merge;
 pub mod overlay;
 pub mod route;
 pub mod rows;
+pub mod running_times;
 pub mod spellings;
 pub mod undo;

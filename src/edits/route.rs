@@ -163,7 +163,7 @@ impl FastestRuns {
 }
 
 /// From km and speed. Where the length is not known, as slow as the slowest route there.
-fn run_over(network: &Network, id: LinkId, speed: f64) -> Result<Seconds> {
+pub(super) fn run_over(network: &Network, id: LinkId, speed: f64) -> Result<Seconds> {
     let link = &network.links[id];
     let stops = || network.routes.iter().flat_map(|route| &route.stops);
     let slowest = || {

@@ -53,7 +53,7 @@ impl RowChoice {
     }
 
     /// At least one, in the table's order.
-    fn find(&self, tables: &Tables, spec: &'static TableSpec) -> Result<Vec<usize>> {
+    pub(crate) fn find(&self, tables: &Tables, spec: &'static TableSpec) -> Result<Vec<usize>> {
         let mut rows = match self {
             Self::Key(key) => vec![find_row(tables, spec, key)?],
             Self::At(row) => vec![*row],
@@ -97,6 +97,11 @@ impl Edit {
         Self { table: table.into(), change: Change::Remove(row) }
     }
 
+    fn changes_running_times(&self) -> bool {
+        let Change::Set(_, cells) = &self.change else { return false };
+        cells.iter().any(|(column, _)| ["speed", "km"].contains(&column.to_lowercase().as_str()))
+    }
+
     /// The changed tables, which are not validated yet, and what to write in the log.
     pub(crate) fn apply(&self, tables: &Tables) -> Result<(Tables, String)> {
         let spec = table_named(&self.table)?;
@@ -130,6 +135,9 @@ impl Edit {
         }
         if [NODES.name, SECTIONS.name].contains(&spec.name) {
             consequences.extend(super::km_posts::follow(tables, &mut edited));
+        }
+        if self.changes_running_times() {
+            consequences.extend(super::running_times::follow(tables, &mut edited));
         }
         for consequence in consequences.into_iter().take(MOST_CONSEQUENCES) {
             description += &format!("; {consequence}");

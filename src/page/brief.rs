@@ -44,6 +44,15 @@ impl Brief {
         Self { question: question.into(), answer: answer.into(), ..Self::default() }
     }
 
+    /// A name that ends with a full stop, such as "Vama Hm.", needs no second one at the end of a sentence.
+    pub fn with_single_stops(mut self) -> Self {
+        let limit = self.limit.as_mut().map(|limit| &mut limit.sentence);
+        for text in [Some(&mut self.answer), limit, self.help.as_mut(), self.assumes.as_mut()].into_iter().flatten() {
+            *text = format!("{text} ").replace(".. ", ". ").trim_end().into();
+        }
+        self
+    }
+
     /// The answer, what limits it, what would help, and what it assumes.
     pub fn sentences(&self) -> Vec<String> {
         let limit = self.limit.as_ref().map(|limit| &limit.sentence);

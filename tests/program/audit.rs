@@ -140,7 +140,7 @@ fn a_project_of_format_1_opens_whole() {
         sandbox.json(&format!("compare p {run} {run}"));
     }
     sandbox.json("report p 1 2 3 4 5 6 -o all.html");
-    assert!(sandbox.read("all.html").matches("<svg").count() >= 12);
+    assert_eq!(sandbox.read("all.html").split("<section").filter(|run| run.contains("<svg")).count(), 6);
 }
 
 #[test]

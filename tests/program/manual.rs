@@ -16,6 +16,23 @@ fn the_readme_commands_work() {
 }
 
 #[test]
+fn the_tutorial_prints_what_it_says() {
+    let sandbox = Sandbox::new();
+    let tutorial = include_str!("../../docs/tutorial.md");
+    let mut printed = String::new();
+    for line in blocks(tutorial, "sh\n").concat().lines() {
+        let output = sandbox.run(line.trim_start_matches("railcap "));
+        assert!(output.status.success(), "{line}");
+        printed += &String::from_utf8(output.stdout).unwrap();
+    }
+    let quoted = blocks(tutorial, "text\n").concat();
+    assert!(!quoted.is_empty() && sandbox.read("valley.html").contains("With a loop at Birch"));
+    for line in quoted.lines() {
+        assert!(printed.contains(line), "no \"{line}\" in\n{printed}");
+    }
+}
+
+#[test]
 fn the_example_queries_give_their_rows() {
     let sandbox = Sandbox::with("examples/nrw");
     sandbox.json("saturate p");

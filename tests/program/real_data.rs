@@ -1,14 +1,12 @@
 //! Other people's timetables, which are not part of the project.
 
-use crate::sandbox::{ROOT, Sandbox};
+use crate::sandbox::{ROOT, Sandbox, say_skipped};
 use serde_json::json;
-use std::io::Write;
 
-fn sandbox() -> Option<Sandbox> {
+pub fn sandbox() -> Option<Sandbox> {
     let data = std::path::Path::new(ROOT).join("../shared/data");
     if !data.is_dir() {
-        // Written directly, because the test harness would swallow a print.
-        std::io::stderr().write_all(b"skipped: there is no real data in ../shared/data\n").unwrap();
+        say_skipped("there is no real data in ../shared/data");
         return None;
     }
     let sandbox = Sandbox::new();
@@ -112,7 +110,11 @@ fn a_romanian_mountain_line_takes_a_few_dozen_trains() {
     sandbox.json("route p V --from Suceava --to \"Ilva Mică Hm.\" --return");
     let run = sandbox.json("saturate p --hours 24 --facts 2");
     assert!((24..72).contains(&run["extra"].as_i64().unwrap()) && run["facts_to_check"][0]["change"] != 0.0, "{run}");
-    assert!(sandbox.text("show p 1").lines().next().unwrap().contains("limited by single track"));
+    let shown = sandbox.text("show p 1 --all");
+    assert!(
+        shown.lines().nth(1).unwrap().contains("limit: single track Câmpulung Est") && !shown.contains("Bucureşti"),
+        "{shown}"
+    );
     // The tables of the hard case still go over the feed.
     sandbox.json("import hard data/gtfs/romania --date 2026-03-11 --tracks 2 --headway 3");
     sandbox.json("import hard data/romania-track");

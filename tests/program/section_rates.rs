@@ -20,7 +20,11 @@ fn the_headline_leads_with_the_fullest_section() {
     assert!(run["bottleneck"].as_str().unwrap().starts_with("Corfin→Dunmere") && close(&run["rate"], 0.967), "{run}");
     let headline =
         "Run 1 · fullest section Ashby→Birlow: 82.5 % of the window, over the UIC 406 limit of 75 % · network";
-    assert!(sandbox.text("show p 1").starts_with(headline));
+    let shown = sandbox.text("show p 1");
+    assert!(
+        shown.starts_with("The fullest section, Ashby→Birlow, is occupied 82.5 %") && shown.contains(headline),
+        "{shown}"
+    );
 }
 
 #[test]

@@ -32,7 +32,7 @@ impl Writer {
             |term: &str| if ["uic 406", "strele"].contains(&term) { term.to_uppercase() } else { capitalised(term) };
         html! {
             @if !terms.is_empty() {
-                p.terms { @for (term, meaning) in terms { i { (name(term)) } ": " (meaning) ". " } }
+                p.terms { @for (term, meaning) in terms { dfn { (name(term)) } ": " (meaning) ". " } }
             }
         }
     }
@@ -61,7 +61,11 @@ impl Writer {
                 },
                 Panel::Text(title, paragraphs) => {
                     h3 { (printable(title)) }
-                    @for text in paragraphs { p { (printable(text)) } }
+                    @for text in paragraphs {
+                        // What is indented is a command to type.
+                        @if text.starts_with(' ') { p.command { code { (printable(text.trim())) } } }
+                        @else { p { (printable(text)) } }
+                    }
                     (self.explain(&paragraphs.join(" ")))
                 },
             }

@@ -1,6 +1,7 @@
 //! A sweep's points: the input and the options of each.
 
 use super::vary::{Target, Vary};
+use crate::edits::rows::table_named;
 use crate::error::{Error, Problem, Result};
 use crate::limits;
 use crate::methods::method::MethodKind;
@@ -9,6 +10,7 @@ use crate::project::store::sweeps::StoredSweep;
 use crate::railway::Railway;
 use crate::tables::table::Tables;
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 pub struct Plan {
     method: MethodKind,
@@ -97,6 +99,22 @@ impl Plan {
                 .insert(0, Problem::new(format!("nothing was run, because of the point {}", self.in_words(point))));
             Some(error)
         };
-        (1..=self.points()).into_par_iter().find_map_first(fault).map_or(Ok(()), Err)
+        (1..=self.points()).into_par_iter().find_map_first(fault).map_or(Ok(()), Err)?;
+        self.refuse_overwritten(base)
+    }
+
+    /// Two spellings can name one row, as a section does from either end. The earlier values would then do nothing.
+    fn refuse_overwritten(&self, base: &Tables) -> Result<()> {
+        let mut set_later = FxHashSet::default();
+        for vary in self.varied.iter().rev() {
+            let Target::Cell { table, row, column } = &vary.target else { continue };
+            let cells_before = set_later.len();
+            set_later.extend(row.find(base, table_named(table)?)?.into_iter().map(|row| (table, row, column)));
+            if set_later.len() == cells_before {
+                return Err(Error::usage(format!("{} is varied twice: a later --vary sets the same cell", vary.name))
+                    .help("give all its values in one --vary"));
+            }
+        }
+        Ok(())
     }
 }

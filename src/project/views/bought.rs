@@ -41,7 +41,7 @@ pub fn in_words(runs: &[RunView], inputs: &[(u32, Difference)], options: &Table)
     let doubtful = runs.iter().filter(|run| !run.info.is_checked()).map(|run| run.info.id).collect::<Vec<_>>();
     let assumes = (!doubtful.is_empty())
         .then(|| format!("Do not rely on this: run {} is not checked, or was altered.", list(doubtful)));
-    Brief { limit, assumes, ..Brief::new(question, sentences.join(" ")) }
+    Brief { limit, assumes, ..Brief::new(question, sentences.join(" ")) }.with_single_stops()
 }
 
 fn or_none(text: &str) -> &str {

@@ -46,7 +46,7 @@ pub fn of(run: &Run, results: Option<&dyn Document>, facts: &[FactToCheck], main
         brief.help = Some(format!("With {what}: {effect}."));
     }
     brief.assumes = assumptions(&run.notes);
-    brief
+    brief.with_single_stops()
 }
 
 fn assumptions(notes: &[Note]) -> Option<String> {

@@ -26,6 +26,7 @@ pub fn of(case: &FlowCase, summary: &Summary, loads: &[Load]) -> Brief {
     let hours = case.minutes / 60.0;
     let period = format!("{} h", decimal(hours, 2));
     let range = match summary.lower {
+        Some(lower) if lower.round() == summary.upper.round() => "waiting for other trains costs none of them".into(),
         Some(lower) => format!("from {lower:.0} if all meet the worst waits, to {:.0} if none waits", summary.upper),
         None => format!("at most {:.0} if none waits", summary.upper),
     };

@@ -86,7 +86,7 @@ impl SaturationView {
         Table::new(title, &["route", &strip(&|at| at.to_string()), "extra"], rows)
     }
 
-    /// The sections of the routes that were asked about come first, the fullest first.
+    /// The sections of the routes that were asked about, the fullest first. Of the others, only those with a capacity.
     fn load_table(&self, iteration: u32) -> Table {
         let network = &self.study.network;
         let held = self.places.loads(&self.study, &self.history, iteration);
@@ -97,6 +97,9 @@ impl SaturationView {
             let (trains, allowed) = self.load(link, iteration);
             let stands_for_stretch = held.is_some() && allowed.is_none();
             if stands_for_stretch && network.counted_as(section.links(network)[0]) != link {
+                continue;
+            }
+            if held.is_none() && allowed.is_none() {
                 continue;
             }
             let used = allowed.map(|allowed| f64::from(trains) / f64::from(allowed.max(1)));
