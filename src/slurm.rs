@@ -35,15 +35,12 @@ pub fn submit(project: &Project, sweep: SweepId, options: &[String]) -> Result<S
     let program = program.to_str().ok_or_else(|| Error::file(&program, "this name cannot be written in a script"))?;
     let script = format!("#!/bin/sh\nexec {} {TASK_COMMAND} . \"$SLURM_ARRAY_TASK_ID\"\n", shell_word(program));
     files::replace(&folder.join("job.sh"), script.as_bytes())?;
-    // A task starts in the folder that it was submitted from, so no path of the user's has to be quoted.
+    // Slurm reads a per cent sign anywhere in a log's path as a pattern, unless it is doubled.
+    let logs = format!("--output={}/task-%a.log", folder.to_string_lossy().replace('%', "%%"));
+    // A task starts in the folder that it was submitted from, so the script has no path of the user's.
     let output = Command::new("sbatch")
         .current_dir(&folder)
-        .args([
-            "--parsable",
-            "--output=task-%a.log",
-            &format!("--job-name=railcap-{sweep}"),
-            &format!("--cpus-per-task={threads}"),
-        ])
+        .args(["--parsable", &logs, &format!("--job-name=railcap-{sweep}"), &format!("--cpus-per-task={threads}")])
         .args(options)
         .args([&format!("--array={}", ranges(&tasks)), "job.sh"])
         .output();

@@ -77,7 +77,7 @@ fn write_model(project: &Project, scenario: &str, request: &Request, path: &Path
 }
 
 pub fn demo(file: Option<PathBuf>, globals: &Globals, output: &Output) -> Result<Exit> {
-    let file = file.map_or_else(|| demo_file(), Ok)?;
+    let file = file.map_or_else(demo_file, Ok)?;
     let project = Project::demo(&file)?;
     let run = project.run_demo()?;
     if tui::has_terminal() && !output.json {

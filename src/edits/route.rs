@@ -15,7 +15,7 @@ use crate::tables::table::Tables;
 use crate::words::{count, decimal};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-const USUAL_SPEED: f64 = 80.0;
+pub(super) const USUAL_SPEED: f64 = 80.0;
 
 /// A route that was added.
 #[derive(Clone, Debug)]

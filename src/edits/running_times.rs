@@ -1,6 +1,6 @@
 //! What follows for the routes when a speed or a length changes.
 
-use super::route::run_over;
+use super::route::{USUAL_SPEED, run_over};
 use crate::railway::Railway;
 use crate::railway::network::{Network, Route, Stop};
 use crate::railway::time::Seconds;
@@ -8,10 +8,13 @@ use crate::tables::columns::{ROUTE_STOPS, route_stops};
 use crate::tables::table::Tables;
 use crate::words::{count, list};
 
-/// What a route's speed and the section's would give.
+fn speed_of_type(network: &Network, route: &Route) -> Option<f64> {
+    network.type_named(route.train_type.as_ref())?.speed
+}
+
+/// What `railcap route` would give this stop.
 fn by_speed(network: &Network, route: &Route, stop: &Stop) -> Option<Seconds> {
-    let speed = network.type_named(route.train_type.as_ref())?.speed?;
-    run_over(network, stop.link?, speed).ok()
+    run_over(network, stop.link?, speed_of_type(network, route).unwrap_or(USUAL_SPEED)).ok()
 }
 
 /// A running time that came from the old speed and length follows the new ones. Any other is somebody's own, and stays.
@@ -32,7 +35,10 @@ pub fn follow(before: &Tables, tables: &mut Tables) -> Vec<String> {
             if was == now {
                 continue;
             }
-            match now.filter(|_| was == Some(run)) {
+            // Where the input has no speed at all, a running time matches only by chance.
+            let has_speed = speed_of_type(&new.network, route).is_some()
+                || stop.link.is_some_and(|link| new.network.links[link].speed.is_some());
+            match now.filter(|_| has_speed && was == Some(run)) {
                 Some(now) => {
                     let (column, value) = route_stops::RUN.is(now);
                     stops.set(stop.row, column, value);

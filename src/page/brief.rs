@@ -8,6 +8,8 @@ pub struct Brief {
     pub question: String,
     /// With how sure it is.
     pub answer: String,
+    /// A clause of the answer that must go with its figure, wherever that is quoted.
+    pub caveat: Option<String>,
     pub limit: Option<Limit>,
     pub help: Option<String>,
     pub assumes: Option<String>,

@@ -6,7 +6,7 @@ use super::table::Table;
 #[derive(Clone)]
 pub enum Panel {
     Table(Table),
-    Plot(Plot),
+    Plot(Box<Plot>),
     /// A title and paragraphs.
     Text(String, Vec<String>),
     /// In full, what a screen has to cut short. Text and reports have no need of it.
@@ -20,7 +20,8 @@ impl Panel {
 
     pub fn title(&self) -> &str {
         match self {
-            Self::Table(Table { title, .. }) | Self::Plot(Plot { title, .. }) | Self::Text(title, _) => title,
+            Self::Table(Table { title, .. }) | Self::Text(title, _) => title,
+            Self::Plot(plot) => &plot.title,
             Self::Aside(_) => "",
         }
     }
@@ -34,7 +35,7 @@ impl From<Table> for Panel {
 
 impl From<Plot> for Panel {
     fn from(plot: Plot) -> Self {
-        Self::Plot(plot)
+        Self::Plot(Box::new(plot))
     }
 }
 

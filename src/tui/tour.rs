@@ -3,8 +3,8 @@
 use crossterm::event::KeyCode::{self, Char};
 
 const STEPS: &[(&[KeyCode], &str)] = &[
-    (&[KeyCode::Down, Char('j')], "Next: ↓ selects another train"),
-    (&[KeyCode::Left, Char('h')], "Next: ← steps back, to see the trains being added"),
+    (&[KeyCode::Down, Char('j')], "Next: the down arrow selects another train"),
+    (&[KeyCode::Left, Char('h')], "Next: the left arrow shows the trains being added"),
     (&[Char(']')], "Next: ] shows the other views, such as why it stops"),
     (&[Char('3')], "Next: 3 shows how full that timetable is"),
     (&[Char('4')], "Next: 4 counts the trains with no timetable"),

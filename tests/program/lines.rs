@@ -11,7 +11,7 @@ fn a_line_makes_its_project_and_another_joins_it() {
     sandbox.json(r#"line p "cedar 30" "Élm Halt 27.5" --tracks 2"#);
     assert_eq!(
         sandbox.input("nodes", "node, kind"),
-        ["Ash station", "Birch halt", "Cedar station", "Dale station", "Élm Halt halt"]
+        ["Ash station", "Birch halt", "Cedar station", "Dale station", "Élm Halt station"]
     );
     assert_eq!(
         sandbox.input("sections", "from_node, to_node, km, tracks"),

@@ -110,7 +110,7 @@ fn a_romanian_mountain_line_takes_a_few_dozen_trains() {
     sandbox.json("route p V --from Suceava --to \"Ilva Mică Hm.\" --return");
     let run = sandbox.json("saturate p --hours 24 --facts 2");
     assert!((24..72).contains(&run["extra"].as_i64().unwrap()) && run["facts_to_check"][0]["change"] != 0.0, "{run}");
-    let shown = sandbox.text("show p 1 --all");
+    let shown = sandbox.text("show p 1");
     assert!(
         shown.lines().nth(1).unwrap().contains("limit: single track Câmpulung Est") && !shown.contains("Bucureşti"),
         "{shown}"
@@ -118,4 +118,14 @@ fn a_romanian_mountain_line_takes_a_few_dozen_trains() {
     // The tables of the hard case still go over the feed.
     sandbox.json("import hard data/gtfs/romania --date 2026-03-11 --tracks 2 --headway 3");
     sandbox.json("import hard data/romania-track");
+}
+
+#[test]
+fn fixed_trains_that_share_a_track_hold_it_once_and_a_sweep_keeps_the_caveat() {
+    let Some(sandbox) = sandbox() else { return };
+    sandbox.json("import p data/gtfs/caltrain --date 2017-08-02");
+    sandbox.json("route p F --from \"San Francisco Caltrain\" --to \"Gilroy Caltrain\" --return");
+    let shown = sandbox.text("sweep p --vary hours=6 -- saturate --from 06:00 --facts 0");
+    let share: u32 = shown.split("held ").nth(1).unwrap().split(' ').next().unwrap().parse().unwrap();
+    assert!((80..=100).contains(&share) && shown.contains("by queueing past 12:00"), "{shown}");
 }

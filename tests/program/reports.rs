@@ -51,7 +51,7 @@ fn a_report_prints_on_a4_leads_with_its_answer_and_cuts_no_name() {
 
     // Whatever stuck out of the page would be lost in print, and so be missing here.
     let in_page = sandbox.read("page.html").matches(HALT).count();
-    assert_eq!(text.replace(' ', "").matches(HALT).count(), in_page);
+    assert!(in_page > 0 && text.replace(' ', "").matches(HALT).count() >= in_page);
 }
 
 #[test]

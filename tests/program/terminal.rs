@@ -58,8 +58,8 @@ fn quitting_asks_first_and_a_hang_up_keeps_the_best_result() {
     let sandbox = Sandbox::endless();
     sandbox.json(&format!("{ENDLESS} --time-limit 0"));
     let mut terminal = Terminal::open(&sandbox, "p", &[]);
-    // The form has the last run's options. Its sixth field is the time limit.
-    terminal.press("r\t\t\t\t\t\x7f\r", "x cancel");
+    // The form has the last run's options. Its seventh field is the time limit.
+    terminal.press("r\t\t\t\t\t\t\x7f\r", "x cancel");
     wait_until("iterations are stored", || sandbox.count("saturation_iterations WHERE run = 2") == 3);
     terminal.press("q", "Stop 1 running job");
     let Terminal { mut child, master, reader, writer, .. } = terminal;
@@ -88,7 +88,7 @@ fn the_demo_has_a_result_on_every_screen_and_suggests_the_next_key() {
     let sandbox = Sandbox::new();
     let mut terminal = Terminal::open(&sandbox, "demo p", &[]);
     terminal.press("", "fit in every 3 h (0.7 an hour) between Poznań Wschód and Wągrowiec");
-    terminal.press("", "Next: ↓");
+    terminal.press("", "Next: the down arrow");
     for (screen, answer) in [("3", "The fullest section"), ("4", "About"), ("5", "The lines carry"), ("6", "Build")] {
         terminal.press(screen, answer);
         terminal.press("", "checked ✓");

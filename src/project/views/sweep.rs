@@ -81,6 +81,7 @@ impl SweepView {
                 self.plan.in_words(best)
             ),
         };
+        answer.extend(own.caveat.map(|caveat| format!(" At the best point, {caveat}.")));
         let unanswered = self.runs.len() - values().count();
         if unanswered > 0 {
             answer += &format!(" There is no checked answer at {}.", count(unanswered, "point"));

@@ -11,6 +11,7 @@ use unicode_width::UnicodeWidthStr;
 /// Widths come from the first rows too, so that they hardly change on scrolling.
 const SAMPLE: usize = 60;
 const WIDEST_INNER_COLUMN: usize = 32;
+const NARROWEST_TEXT: usize = 20;
 const GAP: usize = 2;
 
 pub fn natural_width(table: &Table) -> u16 {
@@ -107,6 +108,17 @@ pub fn draw(buffer: &mut Buffer, area: Rect, table: &Table, pane: &mut Pane, act
     notes.into_iter().flatten().map(|note| format!(" {note} ")).collect()
 }
 
+/// Narrows the widest columns, if that brings the last one into sight.
+fn make_room_for_all(columns: &mut [Column], room: usize) {
+    let total = |most: usize| columns.iter().map(|column| column.width.min(most) + GAP).sum::<usize>();
+    let has_bar = columns.iter().any(|column| column.beside_bar.is_some());
+    if let Some(most) = (NARROWEST_TEXT..=room).rev().find(|&most| !has_bar && total(most) <= room + GAP) {
+        for column in columns {
+            column.width = column.width.min(most);
+        }
+    }
+}
+
 /// Sets the widths, and returns the columns on screen. The first stays while the others scroll.
 fn fit_columns(columns: &mut [Column], pane: &mut Pane, room: usize) -> Vec<usize> {
     let total = |columns: &[Column]| columns.iter().map(|column| column.width + GAP).sum::<usize>().saturating_sub(GAP);
@@ -117,6 +129,9 @@ fn fit_columns(columns: &mut [Column], pane: &mut Pane, room: usize) -> Vec<usiz
         for (at, column) in columns[..last].iter_mut().enumerate() {
             column.width = column.width.min(widest(at));
         }
+    }
+    if pane.column == 0 && columns[last].width <= NARROWEST_TEXT / 2 {
+        make_room_for_all(columns, room);
     }
     // Bars take up or give up what room there is.
     if let Some((bar, beside)) = columns.iter().enumerate().find_map(|(at, column)| Some((at, column.beside_bar?))) {

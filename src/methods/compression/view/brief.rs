@@ -49,7 +49,7 @@ pub fn of(
     };
     let is_over = summary.is_over(fullest.occupation_s, options.uic_limit);
     let answer = format!(
-        "The fullest section, {name}, is occupied {} of the {}: {} the UIC 406 limit of {}. The whole network needs {}, {share} of the {}.{cycle}",
+        "The fullest section, {name}, is occupied {} of the {}: {} the UIC 406 limit of {}. Pushed together, all trains take {} from first to last, {share} of the {}.{cycle}",
         percent(summary.section_rate(fullest.occupation_s)),
         section_base(summary),
         if is_over { "over" } else { "within" },

@@ -29,7 +29,7 @@ impl CompressionView {
             row.key(step).link(Detail::Resource(contact.resource.to_string()))
         });
         let title = format!("Critical path of {}, which ends at {}", self.trains[top].train, self.end_of(top).clock());
-        let page = Page::of(Table::new(title, &["time", "once this train", "has left", "this one may enter"], rows));
+        let page = Page::of(Table::new(title, &["time", "once this train", "has left", "may enter"], rows));
         let chosen = focus.chosen.as_ref().and_then(|step| step.parse::<usize>().ok()).unwrap_or(0);
         let first = chosen.saturating_sub(STEPS_SHOWN / 2).min(path.len().saturating_sub(STEPS_SHOWN));
         let shown = &path[first..path.len().min(first + STEPS_SHOWN)];

@@ -40,8 +40,9 @@ impl SaturationView {
         let queue = self.queue();
         let mut answer =
             format!("{trains} {} {routes}{}. {}", self.when(extra, queue.is_some()), self.split(), self.proof());
-        answer.extend(queue);
+        answer.extend(queue.as_ref().map(|queue| format!(" That is no steady rate: {queue}.")));
         let mut brief = Brief::new(format!("How many {more}{kind}trains fit {routes}?"), answer);
+        brief.caveat = queue;
         brief.limit = self.limit_in_words();
         brief.suggestions = self
             .limit_or_fullest()
@@ -119,7 +120,7 @@ impl SaturationView {
             }
             Some(Summary { optimal: true, .. }) => "No more can (proven).".into(),
             Some(Summary { extra, bound: Some(bound), .. }) => {
-                format!("Up to {} more may, but none was found.", bound.saturating_sub(*extra))
+                format!("Up to {} more may fit, but none was found.", bound.saturating_sub(*extra))
             }
             _ => "The run did not end, so more may.".into(),
         }
@@ -135,9 +136,8 @@ impl SaturationView {
         let trains =
             self.history.after(self.last()).map(|(_, train)| train).filter(|train| train.extra && !study.wraps());
         let queued = trains.filter(is_queued).count();
-        (queued > 0).then(|| {
-            format!(" That is no steady rate: {queued} of them only fit by queueing past {}.", study.end().clock())
-        })
+        let fit = if queued == 1 { "fits" } else { "fit" };
+        (queued > 0).then(|| format!("{queued} of them only {fit} by queueing past {}", study.end().clock()))
     }
 
     /// What stopped the most routes, or where none was stopped by a place, their fullest line section.

@@ -120,20 +120,28 @@ fn add_loads<'a>(study: &Study, trains: impl Iterator<Item = &'a Train>, loads: 
     for link in loads.keys().flat_map(|section| section.links(network)) {
         is_near[network.links[link].from] = true;
     }
+    let mut holds = Vec::new();
     for train in trains.filter(|train| train.calls.iter().any(|call| is_near[call.node])) {
         for claim in occupation.claims(&Course::of_train(network, train)) {
-            let Some(held) = LineSection::holding(claim.resource).and_then(|section| loads.get_mut(&section)) else {
-                continue;
-            };
+            let Some(section) = LineSection::holding(claim.resource) else { continue };
             let start = claim.from.time(&train.calls);
             let is_line = matches!(claim.sharing, Sharing::InOrder { .. });
             let end = if is_line { start } else { claim.until.time(&train.calls) } + claim.clearance;
-            let inside = if study.wraps() { end - start } else { end.min(study.end()) - start.max(study.options.from) };
-            if inside > Seconds::ZERO {
-                held.trains += 1;
-                held.share +=
-                    inside.as_f64() / study.horizon().as_f64() / f64::from(claim.sharing.at_once().unwrap_or(1));
+            let inside = if study.wraps() { start..end } else { start.max(study.options.from)..end.min(study.end()) };
+            if !inside.is_empty() {
+                holds.push((inside, section, claim.sharing.at_once().unwrap_or(1)));
             }
         }
+    }
+    // Fixed trains may be on one track together, and that time counts once.
+    holds.sort_by_key(|(inside, ..)| inside.start);
+    let mut counted_until: FxHashMap<LineSection, Seconds> = FxHashMap::default();
+    for (inside, section, tracks) in holds {
+        let Some(held) = loads.get_mut(&section) else { continue };
+        let counted = counted_until.entry(section).or_insert(inside.start);
+        let start = if tracks == 1 { inside.start.max(*counted).min(inside.end) } else { inside.start };
+        *counted = inside.end.max(*counted);
+        held.trains += 1;
+        held.share += (inside.end - start).as_f64() / study.horizon().as_f64() / f64::from(tracks);
     }
 }
