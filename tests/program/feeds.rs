@@ -255,3 +255,21 @@ fn the_typical_day_is_not_one_of_a_thin_tail() {
         .write("feed/calendar.txt", sandbox.read("feed/calendar.txt") + "fortnight,1,1,1,1,1,0,0,20260112,20260123\n");
     assert_eq!(sandbox.json("import p feed")["trains"], 10);
 }
+
+#[test]
+fn buses_on_a_rail_route_are_known_by_their_headsigns_and_prove_no_second_track() {
+    let mut feed = Feed::line(&[("A", 0.0), ("B", 8.0)]);
+    feed.trip("daily", 400.0, &[("A", 0., 0.), ("B", 6., 6.)]);
+    feed.trip("daily", 395.0, &[("B", 0., 0.), ("A", 20., 20.)]);
+    for (headsign, trains, tracks) in
+        [("A (Bus)", 1, "1"), ("Rail replacement to A", 1, "1"), ("A Bus Station", 2, "2")]
+    {
+        let sandbox = Sandbox::new();
+        feed.write(&sandbox);
+        let trips = format!("route_id,service_id,trip_id,trip_headsign\nr,daily,t0,B\nr,daily,t1,{headsign}\n");
+        sandbox.write("feed/trips.txt", trips);
+        let imported = sandbox.json("import p feed");
+        assert!(imported["trains"] == 2 && imported["track"]["trains"] == trains, "{headsign}: {imported}");
+        assert_eq!(sandbox.input("sections", "tracks"), [tracks], "{headsign}");
+    }
+}

@@ -134,6 +134,10 @@ fn buses_on_rail_routes(trips: &Trips, by_road: &[bool], kept: bool) -> Option<P
         true => ("but are taken as trains", "without --tracks and --keep-buses they are left out"),
         false => ("and are left out of the timetable", "their lines stay; --keep-buses takes them as trains"),
     };
-    let message = format!("{} on rail routes call at the bus stops {fate}: {}", count(ids.len(), "trip"), list(&ids));
+    let message = format!(
+        "{} on rail routes are signed as buses or call at the bus stops, {fate}: {}",
+        count(ids.len(), "trip"),
+        list(&ids)
+    );
     (!ids.is_empty()).then(|| Problem::new(message).origin("trips.txt").help(help))
 }

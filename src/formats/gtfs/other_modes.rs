@@ -34,7 +34,7 @@ pub fn left_out(trips: &[Trip], stations: &mut Stations) -> Option<String> {
     (all > 0).then(|| format!("left out {trips} of route type {types}{doubt}; if they are trains, see --route-types"))
 }
 
-/// By trip: whether it is listed as rail, but uses the bus stops at the stations and not the platforms.
+/// By trip: whether it is listed as rail, but is signed as a bus, or uses the stations' bus stops and not their platforms.
 ///
 /// Trips join stops into groups. Where a feed gives buses stops of their own, those form a group
 /// that is used mostly by buses, at stations whose platforms are in another.
@@ -59,5 +59,5 @@ pub fn by_road(trips: &[Trip], stations: &mut Stations) -> Vec<bool> {
     let beside_platforms = bus_stops.into_iter().filter(|&stop| with_platforms.contains(&stations.of(stop)));
     let by_road: FxHashSet<u32> = beside_platforms.map(group).collect();
     let is_bus = |trip: &Trip| trip.stops.first().is_some_and(|first| by_road.contains(&group(first.stop)));
-    trips.iter().map(|trip| trip.service.is_some() && is_bus(trip)).collect()
+    trips.iter().map(|trip| trip.service.is_some() && (trip.is_signed_as_bus || is_bus(trip))).collect()
 }

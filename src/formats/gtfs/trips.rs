@@ -33,6 +33,7 @@ pub struct Trip {
     pub id: Name,
     pub short_name: Name,
     pub mode: Mode,
+    pub is_signed_as_bus: bool,
     /// None for a trip that is not rail.
     pub service: Option<Service>,
     service_id: Name,
@@ -66,9 +67,18 @@ pub fn read(feed: &Feed, options: &ImportOptions, flaws: &mut Flaws, notes: &mut
     let mut trips = Vec::new();
     let mut by_id = FxHashMap::<Name, Vec<usize>>::default();
     let mut texts = Interner::default();
-    let columns = ["route_id", "service_id", "trip_id", "trip_short_name", "shape_id", "block_id", "trip_route_type"];
+    let columns = [
+        "route_id",
+        "service_id",
+        "trip_id",
+        "trip_short_name",
+        "shape_id",
+        "block_id",
+        "trip_route_type",
+        "trip_headsign",
+    ];
     feed.rows("trips", columns, 3, |row| {
-        let [route_id, service_id, id, short_name, shape, block, _] = row.cells;
+        let [route_id, service_id, id, short_name, shape, block, _, headsign] = row.cells;
         let id = Name::from(id);
         let places = by_id.entry(id.clone()).or_default();
         let Some(route) = routes.get(route_id) else {
@@ -93,6 +103,7 @@ pub fn read(feed: &Feed, options: &ImportOptions, flaws: &mut Flaws, notes: &mut
             id,
             short_name,
             mode,
+            is_signed_as_bus: says_bus(headsign),
             service,
             service_id,
             days,
@@ -125,6 +136,15 @@ pub fn read(feed: &Feed, options: &ImportOptions, flaws: &mut Flaws, notes: &mut
         (trip.days, trip.on_day_before) = days.clone();
     }
     Ok(Trips { list: trips, by_id, day: dates.at(day) })
+}
+
+/// Such as "Dale (Bus)". The word alone is not enough, as a train may go to a bus station.
+fn says_bus(headsign: &str) -> bool {
+    const IN_BRACKETS: [&str; 5] = ["bus", "autobus", "autobús", "autocar", "sev"];
+    const ANYWHERE: [&str; 3] = ["rail replacement", "replacement bus", "ersatzverkehr"];
+    let headsign = headsign.to_lowercase();
+    let mut bracketed = headsign.split(['(', ')', '[', ']']).skip(1).step_by(2);
+    bracketed.any(|word| IN_BRACKETS.contains(&word.trim())) || ANYWHERE.iter().any(|words| headsign.contains(words))
 }
 
 fn no_rail(routes: &FxHashMap<String, routes::Route>, options: &ImportOptions) -> Problem {
