@@ -1,5 +1,6 @@
 //! Adding a line from its stations' names, km posts and loops.
 
+use super::route::USUAL_SPEED;
 use crate::error::{Error, Result};
 use crate::formats::cells::{self, units::tidy};
 use crate::ids::Name;
@@ -16,8 +17,6 @@ use crate::tables::table::Tables;
 use crate::tables::value::Field;
 use crate::words::{count, decimal, excerpt, folded, normalised};
 use rustc_hash::FxHashSet;
-
-const USUAL_SPEED: f64 = 80.0;
 
 options! {
     /// A line of stations, one after the other.

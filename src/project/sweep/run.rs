@@ -14,7 +14,7 @@ use crate::tables::results::Results;
 use crate::tables::table::Tables;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::time::{Duration, Instant};
 
 const TICK: Duration = Duration::from_millis(50);
@@ -114,20 +114,20 @@ impl Project {
         let threads = plan.point(&base, 1)?.1.run.threads.unwrap_or(1) as usize;
         let next = AtomicUsize::new(0);
         let stop = AtomicBool::new(false);
+        let work = &|sender: SyncSender<Result<Solved>>| {
+            while let Some(&point) = open.get(next.fetch_add(1, Ordering::Relaxed)) {
+                let solved = solve(&plan, &base, point, &stop);
+                // A point that was cut short would pass for a worse answer.
+                if stop.load(Ordering::Relaxed) || sender.send(solved).is_err() {
+                    return;
+                }
+            }
+        };
         let stored = std::thread::scope(|scope| {
             let (sender, solved) = sync_channel(4 * cores);
             for _ in 0..(cores / threads).max(1) {
                 let sender = sender.clone();
-                let (plan, base, open, next, stop) = (&plan, &base, &open, &next, &stop);
-                scope.spawn(move || {
-                    while let Some(&point) = open.get(next.fetch_add(1, Ordering::Relaxed)) {
-                        let solved = solve(plan, base, point, stop);
-                        // A point that was cut short would pass for a worse answer.
-                        if stop.load(Ordering::Relaxed) || sender.send(solved).is_err() {
-                            return;
-                        }
-                    }
-                });
+                scope.spawn(move || work(sender));
             }
             drop(sender);
             let stored = self.store_as_they_come(&sweep, plan.points(), solved, &stop, watch);
