@@ -67,7 +67,8 @@ CREATE INDEX chain_by_subject ON chain (subject, id);
 CREATE TABLE nodes (
     version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
     node TEXT NOT NULL, name TEXT, kind TEXT, tracks INTEGER, dwell_s INTEGER, crossing_s INTEGER, lat REAL,
-    lon REAL, siding_cost REAL, assumed TEXT, remark TEXT, observed TEXT, km REAL,
+    lon REAL, siding_cost REAL, assumed TEXT, remark TEXT, observed TEXT, km REAL, length REAL,
+    arrival_gap_s INTEGER, reoccupation_s INTEGER, flat_margin_s INTEGER,
     PRIMARY KEY (version, row)
 ) STRICT, WITHOUT ROWID;
 
@@ -75,7 +76,7 @@ CREATE TABLE sections (
     version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
     from_node TEXT NOT NULL, to_node TEXT NOT NULL, tracks INTEGER, km REAL, speed REAL, headway_s INTEGER,
     buffer_s INTEGER, capacity INTEGER, blocks INTEGER, double_cost REAL, remark TEXT, assumed TEXT,
-    observed TEXT,
+    observed TEXT, following_s INTEGER, block_margin_s INTEGER,
     PRIMARY KEY (version, row)
 ) STRICT, WITHOUT ROWID;
 
@@ -173,6 +174,18 @@ CREATE TABLE line_blocks (
 CREATE TABLE settings (
     version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
     key TEXT NOT NULL, value TEXT NOT NULL,
+    PRIMARY KEY (version, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE headways (
+    version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    from_node TEXT, to_node TEXT, leader TEXT NOT NULL, follower TEXT NOT NULL, headway_s INTEGER NOT NULL,
+    PRIMARY KEY (version, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE junctions (
+    version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    node TEXT NOT NULL, from_a TEXT, to_a TEXT, from_b TEXT, to_b TEXT, margin_s INTEGER NOT NULL,
     PRIMARY KEY (version, row)
 ) STRICT, WITHOUT ROWID;
 
@@ -416,6 +429,7 @@ CREATE TABLE compression_contacts (
     train TEXT NOT NULL,
     rests_on TEXT, -- null for time zero
     resource TEXT NOT NULL, time_s INTEGER NOT NULL,
+    rule TEXT, -- in words, where a detailed rule holds the two apart
     PRIMARY KEY (run, row)
 ) STRICT, WITHOUT ROWID;
 

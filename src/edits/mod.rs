@@ -9,4 +9,5 @@ pub mod route;
 pub mod rows;
 pub mod running_times;
 pub mod spellings;
+pub mod train_length;
 pub mod undo;

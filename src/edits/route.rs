@@ -1,5 +1,6 @@
 //! Adding an extra route or a scheduled service on the shortest path.
 
+use super::train_length;
 use crate::error::{Error, Result};
 use crate::ids::Name;
 use crate::options::declare::options;
@@ -66,6 +67,12 @@ pub fn add(tables: &Tables, options: &RouteOptions) -> Result<(Tables, String, A
         .speed
         .or(network.type_named(Some(&train_type.as_str().into())).and_then(|known| known.speed))
         .unwrap_or(USUAL_SPEED);
+    let mut tables = tables.clone();
+    let asked_type = train_type;
+    let train_type = match options.length {
+        Some(metres) => train_length::type_with(&mut tables, network, &asked_type, metres)?,
+        None => asked_type.clone(),
+    };
     let mut routes = tables.copy_of(&ROUTES);
     let mut stops = tables.copy_of(&ROUTE_STOPS);
     let mut running_time = Seconds::ZERO;
@@ -106,9 +113,9 @@ pub fn add(tables: &Tables, options: &RouteOptions) -> Result<(Tables, String, A
             ]);
         }
     }
-    let mut tables = tables.clone();
     tables.put(routes);
     tables.put(stops);
+
     let nodes: Vec<String> =
         paths::nodes_along(network, &path).into_iter().map(|node| network.nodes[node].id.to_string()).collect();
     let km = path.iter().filter_map(|&link| network.links[link].km).sum::<f64>() + 0.0;
@@ -120,12 +127,15 @@ pub fn add(tables: &Tables, options: &RouteOptions) -> Result<(Tables, String, A
         count(path.len(), "section"),
         decimal(km, 1)
     );
-    let note = (slowed > 0).then(|| {
+    let own_type = (train_type != asked_type)
+        .then(|| format!("its type is {train_type}, so that other {asked_type} trains keep their length"));
+    let slower = (slowed > 0).then(|| {
         let sections = count(slowed, "section");
         format!(
             "on {sections} with no speed it runs no faster than the fastest timetabled train, and so below {speed} km/h"
         )
     });
+    let note = slower.into_iter().chain(own_type).reduce(|all, next| format!("{all}; {next}"));
     Ok((tables, description, AddedRoute { nodes, km, running_time, note }))
 }
 
@@ -191,7 +201,9 @@ options! {
         speed: Option<f64> => syntax::number("KMH", 1.0, 1000.0).optional().called("Top speed, km/h"),
         /// Its train type
         train_type as "type": String = "freight" => syntax::text("TYPE").asked_as("Type of train"),
-        /// Also add the way back, as NAME-return
+        /// Its trains' length, which goes to its type in train_types
+length: Option<f64> => syntax::number("METRES", 1.0, 20_000.0).optional().called("Train length, metres"),
+/// Also add the way back, as NAME-return
         with_return as "return": bool => syntax::switch().asked_as("And back"),
         /// Make it a scheduled service with so many evenly spaced trains an hour, in place of an extra route
         per_hour: Option<u32> => syntax::whole("N", 1, 60).optional().called("Trains an hour"),

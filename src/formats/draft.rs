@@ -6,14 +6,15 @@ use crate::railway::ids::NodeId;
 use crate::railway::network::NodeKind;
 use crate::railway::time::Seconds;
 use crate::tables::columns::{
-    NODES, ROUTE_STOPS, ROUTES, SECTIONS, SETTINGS, TIMETABLE, TURNAROUNDS, nodes, route_stops, routes, sections,
-    timetable, turnarounds,
+    NODES, ROUTE_STOPS, ROUTES, SECTIONS, TIMETABLE, TURNAROUNDS, nodes, route_stops, routes, sections, timetable,
+    turnarounds,
 };
 use crate::tables::provenance::{Source, add_marked};
-use crate::tables::table::Table;
-use crate::tables::timetable::period_setting;
+use crate::tables::table::{Table, Tables};
+use crate::tables::timetable::settings_with_period;
 use crate::words::{count, list, normalised, printable};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub const USUAL_HEADWAY: Seconds = Seconds::minutes(3);
@@ -69,6 +70,7 @@ pub struct Section {
     pub km: Option<Fact<f64>>,
     pub tracks: Fact<u32>,
     pub headway: Fact<Seconds>,
+    pub following: Option<Fact<Seconds>>,
     /// The evidence for each, in words.
     pub tracks_remark: String,
     pub headway_remark: String,
@@ -77,7 +79,14 @@ pub struct Section {
 impl Section {
     pub fn assumed(tracks: u32, headway: Seconds) -> Self {
         let [tracks_remark, headway_remark] = Default::default();
-        Self { km: None, tracks: Fact::assumed(tracks), headway: Fact::assumed(headway), tracks_remark, headway_remark }
+        Self {
+            km: None,
+            tracks: Fact::assumed(tracks),
+            headway: Fact::assumed(headway),
+            following: None,
+            tracks_remark,
+            headway_remark,
+        }
     }
 
     fn remark(&self) -> String {
@@ -110,7 +119,7 @@ impl Call {
 #[derive(Clone, Default)]
 pub struct Service {
     pub name: Name,
-    pub train_type: &'static str,
+    pub train_type: Cow<'static, str>,
     /// The time between its trains, if it runs at a fixed interval.
     pub every: Option<Seconds>,
     pub back: Option<Name>,
@@ -200,6 +209,10 @@ impl Draft {
                 (sections::TO.is(self.stations[b].id.clone()), Source::Given),
                 (sections::TRACKS.is(section.tracks.value), section.tracks.source),
                 (sections::HEADWAY.is(section.headway.value), section.headway.source),
+                (
+                    sections::FOLLOWING.is(section.following.map(|own| own.value)),
+                    section.following.map_or(read, |own| own.source),
+                ),
                 (sections::KM.is(km), section.km.map_or(read, |km| km.source)),
                 (sections::REMARK.is(text(&section.remark())), read),
             ];
@@ -256,7 +269,7 @@ impl Draft {
     }
 
     /// The routes, the timetable and what goes with them. Each way of running that a service has is a route.
-    pub fn services(&self) -> Vec<Table> {
+    pub fn services(&self, scenario: &Tables) -> Vec<Table> {
         let mut places = FxHashMap::default();
         let mut patterns = Vec::<Vec<&Run>>::new();
         let mut pattern_of = Vec::new();
@@ -287,8 +300,7 @@ impl Draft {
                 ]);
             }
         }
-        let mut settings = Table::new(&SETTINGS);
-        settings.add(period_setting(self.period));
+        let settings = settings_with_period(scenario, Some(self.period));
         [routes, stops, timetable, settings]
             .into_iter()
             .chain(self.turnarounds.as_deref().map(turnaround_table))
@@ -325,7 +337,7 @@ fn add_route(name: &Name, service: &Service, routes: &mut Table) {
     });
     routes.add([
         routes::ROUTE.is(name.clone()),
-        routes::TYPE.is(text(service.train_type)),
+        routes::TYPE.is(text(&service.train_type)),
         routes::PER_HOUR.is(per_hour),
         routes::EVERY.is(service.every.filter(|_| per_hour.is_none())),
         routes::SPACING.is(service.every.filter(|&every| every < Seconds::HOUR && per_hour.is_some())),

@@ -46,7 +46,7 @@ fn read_entries(entries: &[Entry], options: &ImportOptions, scenario: &Tables) -
     if let [entry] = entries
         && entry.extension() == "json"
     {
-        return netzgrafik::read(entry, options);
+        return netzgrafik::read(entry, options, scenario);
     }
     let mut loaded = read_tables(entries, options)?;
     let given = [

@@ -19,7 +19,9 @@ pub struct Delays {
 
 const REGIONAL: Delays = Delays { rank: 2, passenger: true, probability: 0.6, mean: Seconds(270), is_guessed: false };
 
+/// What follows in brackets does not count, so "freight (GEX)" is freight.
 fn usual(name: &str) -> Delays {
+    let name = name.split_once(" (").map_or(name, |(kind, _)| kind);
     match name.to_lowercase().replace([' ', '_'], "-").as_str() {
         "long-distance" => Delays { rank: 1, probability: 0.5, mean: Seconds::minutes(5), ..REGIONAL },
         "regional" => REGIONAL,

@@ -11,3 +11,9 @@ pub fn crow_km(a: Position, b: Position) -> f64 {
     let haversine = half_sine(b.0 - a.0) + a.0.to_radians().cos() * b.0.to_radians().cos() * half_sine(b.1 - a.1);
     2.0 * haversine.sqrt().min(1.0).asin().to_degrees() * KM_PER_DEGREE
 }
+
+/// The direction of a place that is near, in radians clockwise from the north.
+pub fn bearing(from: Position, to: Position) -> f64 {
+    let degrees_east = (to.1 - from.1 + 540.0).rem_euclid(360.0) - 180.0;
+    (degrees_east * from.0.to_radians().cos()).atan2(to.0 - from.0)
+}

@@ -10,6 +10,8 @@ id_type! {
     StretchId,
     TrainId,
     ResourceId,
+    /// A train type that the `headways` table names.
+    TypeId,
 }
 
 impl LinkId {

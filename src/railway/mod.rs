@@ -4,6 +4,7 @@ pub mod blocking;
 pub mod closures;
 pub mod delays;
 pub mod demand;
+pub mod detailed_rules;
 pub mod geography;
 pub mod ids;
 pub mod lines;

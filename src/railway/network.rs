@@ -1,5 +1,6 @@
 //! The infrastructure and the routes over it.
 
+use super::detailed_rules::{Junctions, PairHeadways};
 use super::geography::Position;
 use super::ids::{LinkId, NodeId, RouteId, StretchId};
 use super::time::Seconds;
@@ -44,6 +45,11 @@ pub struct Node {
     pub crossing: Seconds,
     pub position: Option<Position>,
     pub siding_cost: Option<f64>,
+    /// Of its loop, in metres.
+    pub length: Option<f64>,
+    pub arrival_gap: Seconds,
+    pub reoccupation: Seconds,
+    pub flat_margin: Option<Seconds>,
     pub assumed: Option<Name>,
     pub remark: Option<Name>,
     /// The links that leave this node.
@@ -76,6 +82,8 @@ pub struct Link {
     pub buffer: Seconds,
     pub capacity: Option<u32>,
     pub blocks: Option<u32>,
+    pub following: Option<Seconds>,
+    pub block_margin: Option<Seconds>,
     pub double_cost: Option<f64>,
     pub assumed: Option<Name>,
     pub observed: Option<Name>,
@@ -83,6 +91,8 @@ pub struct Link {
     /// It touches a boundary, so it has no limits.
     pub linking: bool,
     pub stretch: Option<StretchId>,
+    /// It is single track, and every section of its stretch has `following` in this direction.
+    pub has_block_posts: bool,
     /// What its signal blocks need, once a method that plans with one headway has worked that out.
     pub signal_headway: Option<Seconds>,
 }
@@ -225,6 +235,8 @@ pub struct Network {
     pub route_ids: Names,
     pub conflicts: Vec<Conflict>,
     pub types: Vec<TrainType>,
+    pub headways: PairHeadways,
+    pub junctions: Junctions,
 }
 
 impl Network {
@@ -261,13 +273,17 @@ impl Network {
         self.types.iter().find(|known| Some(&known.name) == name)
     }
 
+    pub fn only_single_track_leads_to(&self, node: NodeId) -> bool {
+        self.nodes[node].links.iter().all(|&link| self.links[link].tracks == 1)
+    }
+
     /// A station reached only by single track has no through tracks.
-    pub fn passing_needs_track(&self, node: NodeId) -> bool {
-        let node = &self.nodes[node];
+    pub fn passing_needs_track(&self, id: NodeId) -> bool {
+        let node = &self.nodes[id];
         matches!(node.kind, NodeKind::Station | NodeKind::Halt)
             && node.inside.is_none()
             && node.tracks.is_some_and(|tracks| tracks > 0)
-            && node.links.iter().all(|&link| self.links[link].tracks == 1)
+            && self.only_single_track_leads_to(id)
     }
 
     /// A station between two single-track sections that is taken to have a loop, for want of a track count.
@@ -382,6 +398,7 @@ impl Network {
         for link in &mut self.links {
             link.linking = [link.from, link.to].iter().any(|&end| self.nodes[end].kind == NodeKind::Boundary);
             link.stretch = None;
+            link.has_block_posts = false;
         }
         let cannot_cross = |node: &Node| node.kind != NodeKind::Station || node.tracks.is_some_and(|count| count <= 1);
         let inner: Vec<bool> =
@@ -402,6 +419,12 @@ impl Network {
                 self.links[link.reversed()].stretch = Some(id);
                 let end = self.links[link].to;
                 self.nodes[end].inside = inner[end].then_some(id);
+            }
+            for way in [links.clone(), links.iter().map(|link| link.reversed()).collect()] {
+                let all_have_following = way.iter().all(|&link| self.links[link].following.is_some());
+                for link in way {
+                    self.links[link].has_block_posts = all_have_following;
+                }
             }
             self.stretches.push(Stretch { links });
         }

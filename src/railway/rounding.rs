@@ -1,8 +1,10 @@
 //! The same railway with no time rounded up to a step. What does not fit even there is not refused by rounding alone.
 
+use super::detailed_rules::DetailedRule;
 use super::network::Network;
 use super::occupation::conventions::Conventions;
 use super::time::{Seconds, Step};
+use std::collections::BTreeMap;
 
 /// Takes times down to a step, and remembers whether any had to move.
 pub struct Floor {
@@ -38,15 +40,33 @@ impl Floor {
 
     /// `headway` is that of double track with none.
     pub fn network(&mut self, network: &mut Network, headway: Seconds) {
-        for link in network.links.iter_mut().filter(|link| link.tracks > 1 && !link.linking) {
+        let has_pair_headways = network.has_rule(DetailedRule::PairHeadways);
+        for link in network.links.iter_mut().filter(|link| !link.linking && (link.tracks > 1 || link.has_block_posts)) {
             let mut gap = Conventions::timetabling(headway, false).headway(link);
             self.minimum(&mut gap);
-            link.headway = Some(gap);
+            // A pair's headway is rounded apart from the buffer, which takes no more off their sum than is safe.
+            if !has_pair_headways {
+                link.buffer = Seconds::ZERO;
+            }
+            self.minimum(&mut link.buffer);
+            let own = if link.has_block_posts { &mut link.following } else { &mut link.headway };
+            *own = Some(gap - link.buffer);
             link.signal_headway = None;
-            link.buffer = Seconds::ZERO;
+            if let Some(margin) = &mut link.block_margin {
+                self.minimum(margin);
+            }
         }
         for node in &mut network.nodes {
-            self.minimum(&mut node.crossing);
+            for time in [&mut node.crossing, &mut node.arrival_gap, &mut node.reoccupation]
+                .into_iter()
+                .chain(&mut node.flat_margin)
+            {
+                self.minimum(time);
+            }
+        }
+        let pair_headways = network.headways.listed.values_mut().flat_map(BTreeMap::values_mut);
+        for time in pair_headways.chain(network.junctions.margins.values_mut().flat_map(BTreeMap::values_mut)) {
+            self.minimum(time);
         }
         for conflict in &mut network.conflicts {
             self.minimum(&mut conflict.separation);

@@ -18,6 +18,8 @@ impl Seconds {
     pub const HOUR: Self = Self(3600);
     /// 24 hours.
     pub const DAY: Self = Self(86_400);
+    /// The least time there is. As a separation it only says "not together".
+    pub(crate) const INSTANT: Self = Self(1);
     pub(crate) const LONGEST: Self = Self(366 * 86_400);
 
     /// So many whole minutes.
@@ -217,6 +219,11 @@ impl Step {
     pub(crate) fn round(self, duration: Seconds) -> Seconds {
         let over = duration.modulo(self.0);
         duration - over + if over * 10 > self.0 { self.0 } else { Seconds::ZERO }
+    }
+
+    /// Rounds the time between two trains. On the grid, "not together" is a whole step.
+    pub(crate) fn round_separation(self, separation: Seconds) -> Seconds {
+        if separation == Seconds::INSTANT { self.0 } else { self.round(separation) }
     }
 
     /// Rounds a maximum down, but not below its rounded minimum.

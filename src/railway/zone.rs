@@ -18,6 +18,7 @@ impl Network {
         for (node, _) in with_ids::<NodeId, _>(&self.nodes).filter(|&(node, _)| !inside[node]) {
             cut.nodes[node].kind = NodeKind::Boundary;
             cut.nodes[node].tracks = None;
+            cut.drop_detailed_rules_at(node);
         }
         cut.conflicts.retain(|conflict| inside[conflict.node]);
         for route in &mut cut.routes {

@@ -33,7 +33,7 @@ macro_rules! tables {
             }
         )+
 
-        /// Every input table, in the manual's order.
+        /// Every input table. A later release may add more at the end.
         pub static ALL: &[&TableSpec] = &[$(&$spec),+];
     };
 }
@@ -58,6 +58,7 @@ const EVENT: Kind = Keyword(&["arrival", "departure"]);
 const SEQUENCE: Kind = Whole(0, 1_000_000_000);
 const KM_AN_HOUR: Kind = Number(0.1, 2000.0);
 pub const POST: Kind = Number(-10_000.0, 10_000.0);
+const METRES: Kind = Number(0.0, 20_000.0);
 const COST: Kind = Number(0.0, 1e15);
 const FACTOR: Kind = Number(0.0, 1e6);
 const TRAINS: Kind = Number(0.0, 1e9);
@@ -77,6 +78,10 @@ tables! {
         REMARK: Name = may("remark", Text),
         OBSERVED: Name = may("observed", Text),
         KM: f64 = may("km", POST),
+        LENGTH: f64 = may("length", METRES),
+        ARRIVAL_GAP: Seconds = may("arrival_gap", Duration),
+        REOCCUPATION: Seconds = may("reoccupation", Duration),
+        FLAT_MARGIN: Seconds = may("flat_margin", Duration),
     }
     static SECTIONS in mod sections, unique: true, key: [FROM, TO] {
         FROM: Name = must("from", Text),
@@ -92,6 +97,8 @@ tables! {
         REMARK: Name = may("remark", Text),
         ASSUMED: Name = may("assumed", Text),
         OBSERVED: Name = may("observed", Text),
+        FOLLOWING: Seconds = may("following", Duration),
+        BLOCK_MARGIN: Seconds = may("block_margin", Duration),
     }
     static ROUTES in mod routes, unique: true, key: [ROUTE] {
         ROUTE: Name = must("route", Text),
@@ -153,7 +160,7 @@ tables! {
     static TRAIN_TYPES in mod train_types, unique: true, key: [TYPE] {
         TYPE: Name = must("type", Text),
         SPEED: f64 = may("speed", KM_AN_HOUR),
-        LENGTH: f64 = may("length", Number(0.0, 20_000.0)),
+        LENGTH: f64 = may("length", METRES),
         PASSENGER: bool = may("passenger", Flag),
         RANK: u32 = may("rank", Whole(0, 1_000_000)),
         DELAY_PROBABILITY: f64 = may("delay_probability", Fraction),
@@ -202,5 +209,20 @@ tables! {
     static SETTINGS in mod settings, unique: true, key: [KEY] {
         KEY: Name = must("key", Text),
         VALUE: Name = must("value", Text),
+    }
+    static HEADWAYS in mod headways, unique: true, key: [FROM, TO, LEADER, FOLLOWER] {
+        FROM: Name = may("from", Text),
+        TO: Name = may("to", Text),
+        LEADER: Name = must("leader", Text),
+        FOLLOWER: Name = must("follower", Text),
+        HEADWAY: Seconds = must("headway", Duration),
+    }
+    static JUNCTIONS in mod junctions, unique: true, key: [NODE, FROM_A, TO_A, FROM_B, TO_B] {
+        NODE: Name = must("node", Text),
+        FROM_A: Name = may("from_a", Text),
+        TO_A: Name = may("to_a", Text),
+        FROM_B: Name = may("from_b", Text),
+        TO_B: Name = may("to_b", Text),
+        MARGIN: Seconds = must("margin", Duration),
     }
 }

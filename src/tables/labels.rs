@@ -8,6 +8,7 @@ pub fn of(table: &str, column: &'static str) -> &'static str {
         ("nodes", "tracks") => "Tracks to stand on",
         ("nodes", "km") => "Km post",
         ("nodes", "dwell") => "Usual stop",
+        ("nodes", "length") => "Loop length, metres",
         ("train_types", "speed") => "Top speed, km/h",
         ("line_blocks", "separation") => "Time until the next train",
         (_, "node") => "Station",
@@ -58,11 +59,23 @@ pub fn of(table: &str, column: &'static str) -> &'static str {
         (_, "arriving") => "Arriving train",
         (_, "departing") => "Departing train",
         (_, "minimum") => "Least time to turn",
+        (_, "arrival_gap") => "Time between entries",
+        (_, "reoccupation") => "Platform reoccupation",
+        (_, "flat_margin") => "Flat junction margin",
+        (_, "following") => "Following on single track",
+        (_, "block_margin") => "Absolute block margin",
+        (_, "leader") => "Type in front",
+        (_, "follower") => "Type behind",
+        (_, "from_a") => "First train comes from",
+        (_, "to_a") => "First train goes to",
+        (_, "from_b") => "Second train comes from",
+        (_, "to_b") => "Second train goes to",
         _ => column,
     }
 }
 
 /// Whether its cells name nodes.
 pub fn names_nodes(table: &str, column: &str) -> bool {
-    table != "nodes" && ["node", "from", "to", "node_a", "node_b", "member"].contains(&column)
+    let columns = ["node", "from", "to", "node_a", "node_b", "member", "from_a", "to_a", "from_b", "to_b"];
+    table != "nodes" && columns.contains(&column)
 }

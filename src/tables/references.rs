@@ -1,8 +1,8 @@
 //! Names that refer to a row of another table, and that miss it only by how they are spelt.
 
 use super::columns::{
-    closures, conflicts, corridors, intervals, line_blocks, mix, nodes, route_stops, routes, sections, timetable,
-    train_types, type_times,
+    closures, conflicts, corridors, headways, intervals, junctions, line_blocks, mix, nodes, route_stops, routes,
+    sections, timetable, train_types, type_times,
 };
 use super::spec::Column;
 use super::table::Tables;
@@ -42,6 +42,13 @@ pub static ALL: [References; 3] = [
             corridors::VIA,
             mix::FROM,
             mix::TO,
+            headways::FROM,
+            headways::TO,
+            junctions::NODE,
+            junctions::FROM_A,
+            junctions::TO_A,
+            junctions::FROM_B,
+            junctions::TO_B,
         ],
         lenient: &[],
     },
@@ -62,7 +69,7 @@ pub static ALL: [References; 3] = [
         noun: "train type",
         listed_in: train_types::TYPE,
         strict: &[],
-        lenient: &[routes::TYPE, type_times::TYPE, mix::TYPE],
+        lenient: &[routes::TYPE, type_times::TYPE, mix::TYPE, headways::LEADER, headways::FOLLOWER],
     },
 ];
 

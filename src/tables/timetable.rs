@@ -1,9 +1,7 @@
 //! Putting a timetable that a method has made into a scenario's tables.
 
 use super::columns::{BLOCKING, SETTINGS, TIMETABLE, TURNAROUNDS, settings, timetable, turnarounds};
-use super::spec::AnyColumn;
 use super::table::{Table, Tables};
-use super::value::Value;
 use crate::ids::Name;
 use crate::railway::network::Network;
 use crate::railway::time::Seconds;
@@ -30,14 +28,7 @@ impl Timetable {
 
 /// The tables with this timetable in place of any other.
 pub fn with_timetable(mut tables: Tables, timetable: &Timetable, network: &Network) -> Tables {
-    let mut table = Table::new(&SETTINGS);
-    for row in tables.rows(&SETTINGS).filter(|row| &*row.name(settings::KEY) != PERIOD_SETTING) {
-        table.add_copy(row);
-    }
-    if let Some(period) = timetable.period {
-        table.add(period_setting(period));
-    }
-    tables.put(table);
+    tables.put(settings_with_period(&tables, timetable.period));
     tables.put(timetable.to_table(network));
     if !tables.has(&BLOCKING) {
         // Turnarounds name trains, and those of a timetable that was replaced are gone.
@@ -55,7 +46,14 @@ pub fn with_timetable(mut tables: Tables, timetable: &Timetable, network: &Netwo
 
 pub const PERIOD_SETTING: &str = "timetable_period";
 
-/// The row of `settings` that says how often the timetable repeats.
-pub fn period_setting(period: Seconds) -> [(AnyColumn, Value); 2] {
-    [settings::KEY.is(Name::from(PERIOD_SETTING)), settings::VALUE.is(Name::from(period.as_input()))]
+/// A scenario's settings, with this as the time after which the timetable repeats.
+pub fn settings_with_period(tables: &Tables, period: Option<Seconds>) -> Table {
+    let mut table = Table::new(&SETTINGS);
+    for row in tables.rows(&SETTINGS).filter(|row| &*row.name(settings::KEY) != PERIOD_SETTING) {
+        table.add_copy(row);
+    }
+    if let Some(period) = period {
+        table.add([settings::KEY.is(Name::from(PERIOD_SETTING)), settings::VALUE.is(Name::from(period.as_input()))]);
+    }
+    table
 }

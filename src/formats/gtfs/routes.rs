@@ -44,7 +44,7 @@ pub struct Route {
 
 impl Route {
     pub fn service(&self, mode: Mode) -> Service {
-        Service { name: self.name.clone(), train_type: mode.train_type(), ..Service::default() }
+        Service { name: self.name.clone(), train_type: mode.train_type().into(), ..Service::default() }
     }
 }
 

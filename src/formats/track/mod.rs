@@ -1,6 +1,7 @@
 //! The least railway on which a timetable can run, from a timetable of any format. `docs/track.md` gives the method.
 
 mod area;
+mod block_posts;
 mod coupling;
 pub mod days;
 mod double_track;
@@ -98,7 +99,7 @@ pub fn build(
         0 => {}
         kept => loaded.notes.push(format!("kept {} that the scenario had been given", count(kept, "value"))),
     }
-    loaded.add_built(source, [nodes, sections].into_iter().chain(draft.services()));
+    loaded.add_built(source, [nodes, sections].into_iter().chain(draft.services(scenario)));
     Ok(())
 }
 

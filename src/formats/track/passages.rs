@@ -5,6 +5,7 @@ use super::layout::{Layout, SectionId};
 use super::trains::{Train, midnights};
 use crate::railway::ids::NodeId;
 use crate::railway::time::Seconds;
+use std::ops::RangeInclusive;
 
 /// A pile of trains in one place has endless pairs, and a few of them show all that there is to see.
 const MOST_PARTNERS: usize = 400;
@@ -94,6 +95,24 @@ pub fn in_sections(layout: &Layout, trains: &[Train]) -> Vec<Passages> {
         (calls[0].station, calls[0].doubt, calls[1].doubt)
     };
     all.into_iter().map(|own| Passages::new(own, kind)).collect()
+}
+
+/// Of one stretch, from each train and the calls at which it enters and leaves.
+pub fn in_stretch(trains: &[Train], runs: &[(usize, RangeInclusive<usize>)]) -> Passages {
+    let whole_run = |(id, calls): &(usize, RangeInclusive<usize>)| {
+        let (train, first) = (&trains[*id], *calls.start());
+        passage(
+            train.calls[first].departure,
+            train.calls[*calls.end()].arrival,
+            train.legs[first].days.clone(),
+            (*id, first),
+        )
+    };
+    let kind = |own: &Passage| {
+        let call = &trains[own.train].calls[own.call];
+        (call.station, call.doubt)
+    };
+    Passages::new(runs.iter().map(whole_run).filter(|own| !own.days.is_empty()).collect(), kind)
 }
 
 /// By node. A stay counts on the days of the leg that the train leaves by, or at its end of the leg that it came by.

@@ -57,6 +57,7 @@ impl Railway {
         }
         if self.infers_tracks {
             self.finish_nodes(all_days, &stays, &fitted);
+            self.infer_block_posts(all_days, &fitted);
         }
         fitted
     }

@@ -1,6 +1,7 @@
 //! What a result takes for granted about the part of the network that it uses.
 
 use crate::methods::notes::Note;
+use crate::railway::detailed_rules::DetailedRule;
 use crate::railway::ids::{LinkId, NodeId};
 use crate::railway::network::{Link, Network, Node, NodeKind, listed};
 use crate::railway::time::Seconds;
@@ -141,6 +142,7 @@ fn of_section(link: &Link, column: &str) -> Option<(usize, String)> {
         ("tracks", tracks) => (1, format!("{tracks} tracks on")),
         ("headway", 1) => return None,
         ("headway", _) => (5, format!("a headway of {} on", link.headway?)),
+        ("following", _) => (5, format!("block posts for trains {} apart on", link.following?)),
         ("km", _) => (6, "the length of".into()),
         _ => (7, format!("the {column} of")),
     })
@@ -155,4 +157,11 @@ fn of_node(node: &Node, column: &str) -> Option<(usize, String)> {
         ("tracks", _) => (4, format!("{} at", count(node.tracks?, "track"))),
         _ => (7, format!("the {column} of")),
     })
+}
+
+/// Names the detailed rules of the input that a method has no place for.
+pub fn ignoring(method: &str, rules: &[DetailedRule]) -> Option<Note> {
+    let names: Vec<&str> = rules.iter().map(|rule| rule.name()).collect();
+    (!names.is_empty())
+        .then(|| Note::warning(format!("{method} ignores these rules of the input: {}", names.join(", "))))
 }

@@ -5,5 +5,6 @@ pub mod check;
 pub mod doubts;
 pub mod fact_to_check;
 pub mod facts;
+pub mod passage;
 pub mod section_use;
 pub mod solver_choice;

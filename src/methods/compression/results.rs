@@ -68,7 +68,8 @@ records! {
         /// For the ten most critical: the occupation if it were no constraint.
         without_s: Option<Seconds>,
     }
-    Contact in "compression_contacts" { train: Name, rests_on: Option<Name>, resource: Name, time_s: Seconds }
+    Contact in "compression_contacts" { train: Name, rests_on: Option<Name>, resource: Name, time_s: Seconds, rule: Option<String> }
+
     Pair in "compression_pairs" { first_train: Name, second_train: Name, paths: u32 }
     Part in "compression_parts" { train: Name, part: u32, blocks: u32 }
     CircuitStep in "compression_circuit" { train: Name, next_train: Name, resource: Name, time_s: Seconds, periods: i64 }

@@ -4,9 +4,11 @@ use super::options::{FlowOptions, MOST_PATHS};
 use crate::control::Control;
 use crate::error::{Error, Problem, Result};
 use crate::ids::{Name, Names, with_ids};
+use crate::methods::common::assumptions::ignoring;
 use crate::methods::notes::Note;
 use crate::railway::closures::Place;
 use crate::railway::demand::Corridor;
+use crate::railway::detailed_rules::DetailedRule;
 use crate::railway::ids::{LinkId, NodeId};
 use crate::railway::network::{Network, Route};
 use crate::railway::{Railway, paths};
@@ -43,6 +45,8 @@ pub struct ArcTimes {
     pub dwell: f64,
     /// The longest run from the arc's end to the next node or over the next stretch, in any direction but back.
     pub wait: f64,
+    /// Under absolute block: how long double track stays taken after the train has left.
+    pub margin: f64,
 }
 
 /// The trains of one type on one path.
@@ -106,6 +110,10 @@ impl FlowCase {
             ([], false) => builder.corridors(&line_end_pairs(&railway.network)?, None),
             (corridors, _) => builder.corridors(corridors, Some("corridors")),
         }
+        builder
+            .case
+            .notes
+            .extend(ignoring("flow", &railway.network.detailed_rules_but(&[DetailedRule::AbsoluteBlock])));
         control.go_on()?;
         let mut reported = FxHashSet::default();
         builder.errors.retain(|problem| reported.insert(problem.message.clone()));
@@ -206,7 +214,8 @@ impl Builder<'_> {
                         .help(help),
                 );
             }
-            arcs.push(ArcTimes { link, run: run.unwrap_or(1.0), dwell, wait: self.wait(train_type, link) });
+            let margin = section.block_margin.filter(|_| !section.is_single()).unwrap_or_default().as_minutes();
+            arcs.push(ArcTimes { link, run: run.unwrap_or(1.0), dwell, wait: self.wait(train_type, link), margin });
         }
         let corridor = &self.case.corridors[self.case.paths[path].corridor];
         if arcs.iter().all(|arc| arc.run + arc.dwell <= 0.0) && corridor.max_trains.is_none() {

@@ -3,10 +3,11 @@
 use super::options::MfdOptions;
 use crate::error::{Error, Result};
 use crate::ids::{Name, Names, with_ids};
-use crate::methods::common::assumptions::Scope;
+use crate::methods::common::assumptions::{Scope, ignoring};
 use crate::methods::common::section_use::LineSection;
 use crate::methods::notes::Note;
 use crate::railway::Railway;
+use crate::railway::detailed_rules::DetailedRule;
 use crate::railway::ids::RouteId;
 use crate::railway::lines::{Line, LineBlock, Lines};
 use crate::railway::network::{Network, NodeKind, Route, Stop};
@@ -14,6 +15,7 @@ use crate::railway::occupation::Occupation;
 use crate::railway::occupation::claim::{Claim, Sharing};
 use crate::railway::occupation::conventions::Conventions;
 use crate::railway::occupation::course::Course;
+use crate::railway::occupation::resource::Resource;
 use crate::railway::time::Seconds;
 use crate::words::list;
 
@@ -75,6 +77,8 @@ fn from_routes(network: &Network, headway: Seconds) -> Result<(Lines, Vec<Note>)
         .filter(|&(id, route)| is_a_return[id] || route.back.is_some_and(|back| is_a_return[back]));
     let mut notes: Vec<Note> = left_out.into_iter().map(Note::warning).collect();
     notes.extend(Scope::new(network, on_lines.flat_map(|(_, route)| route.links())).notes(Some(headway)));
+    let used = [DetailedRule::AbsoluteBlock, DetailedRule::Reoccupation];
+    notes.extend(ignoring("the fundamental diagram", &network.detailed_rules_but(&used)));
     Ok((lines, notes))
 }
 
@@ -96,14 +100,27 @@ impl Builder<'_> {
         let network = self.occupation.network;
         let route = &network.routes[id];
         let mut claims = self.occupation.claims(&Course::of_route(network, id));
-        claims.retain(|claim| LineSection::holding(claim.resource).is_some());
+        let clearance = |claims: &[Claim], resource| {
+            claims.iter().find(|claim| claim.resource == resource).map(|claim| claim.clearance)
+        };
+        let others: Vec<Claim> =
+            claims.extract_if(.., |claim| LineSection::holding(claim.resource).is_none()).collect();
         for (at, stop) in route.stops.iter().enumerate() {
             if let Some(claim) = claims.iter().find(|claim| at > 0 && claim.covers_run_from(at - 1)) {
                 self.hold(claim, stop.run);
+                // One train in a block is absolute block already, so only its margin is new.
+                if let (Resource::Line(link), Some(last)) = (claim.resource, self.blocks.last_mut()) {
+                    last.separation =
+                        last.separation.max(clearance(&others, Resource::AbsoluteBlock(link)).unwrap_or_default());
+                }
             }
             match claims.iter().find(|claim| claim.covers_dwell(at)) {
                 Some(claim) => self.hold(claim, stop.min_dwell),
-                None => self.stand(route, stop),
+                None => {
+                    let has_stood = stop.min_dwell > Seconds::ZERO;
+                    let reoccupation = clearance(&others, Resource::Tracks(stop.node)).filter(|_| has_stood);
+                    self.stand(route, stop, reoccupation.unwrap_or_default());
+                }
             }
         }
     }
@@ -120,7 +137,7 @@ impl Builder<'_> {
     }
 
     /// A node outside a stretch has one place to stand for each side that trains come from.
-    fn stand(&mut self, route: &Route, stop: &Stop) {
+    fn stand(&mut self, route: &Route, stop: &Stop, separation: Seconds) {
         let network = self.occupation.network;
         let node = &network.nodes[stop.node];
         if node.kind == NodeKind::Boundary {
@@ -136,7 +153,7 @@ impl Builder<'_> {
             None => first.map(|link| format!("to {}", network.nodes[network.links[link].to].id)),
         };
         match (side.filter(|_| may_stand), self.blocks.last_mut()) {
-            (Some(side), _) => self.push(format!("{} {side}", node.id), stop.min_dwell, Seconds::ZERO),
+            (Some(side), _) => self.push(format!("{} {side}", node.id), stop.min_dwell, separation),
             (None, Some(last)) => last.run += stop.min_dwell,
             (None, None) => {}
         }

@@ -2,7 +2,7 @@
 
 use super::solve::capacities;
 use super::study::Study;
-use crate::methods::common::assumptions::Scope;
+use crate::methods::common::assumptions::{Scope, ignoring};
 use crate::methods::line_capacity::options::CapacitySource;
 use crate::methods::notes::Note;
 use crate::railway::ids::{LinkId, NodeId};
@@ -21,6 +21,7 @@ impl Study {
     pub fn notes(&self) -> Vec<Note> {
         let mut notes = self.scope().notes(Some(self.options.headway));
 
+        notes.extend(ignoring("--rules published", &self.ignored_rules));
         if self.keeps_unasked {
             notes.push(Note::remark(format!(
                 "no route has a per_hour, so the timetable is kept; extra trains leave from {} to {} (--from, --hours)",

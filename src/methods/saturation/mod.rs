@@ -4,6 +4,7 @@ pub mod caveats;
 pub mod check;
 pub mod doubts;
 pub mod options;
+pub mod remedy_sizes;
 pub mod results;
 pub mod run;
 pub mod solve;

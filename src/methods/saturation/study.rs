@@ -9,6 +9,7 @@ use crate::methods::line_capacity::counted::Counted;
 use crate::methods::line_capacity::options::CapacitySource;
 use crate::railway::Railway;
 use crate::railway::closures::{Closure, Place};
+use crate::railway::detailed_rules::DetailedRule;
 use crate::railway::ids::{LinkId, RouteId};
 use crate::railway::network::{Frequency, Network, Route};
 use crate::railway::occupation::conventions::Conventions;
@@ -37,6 +38,8 @@ pub struct Study {
     pub keeps_unasked: bool,
     /// Scheduled routes whose spacing was rounded down.
     pub closer_spaced: Vec<RouteId>,
+    /// Those of the input, which the published rules do not have.
+    pub ignored_rules: Vec<DetailedRule>,
 }
 
 /// Eight trains an hour are 7.5 minutes apart, and never 8. Returns the routes whose spacing has to be rounded down.
@@ -65,6 +68,11 @@ impl Study {
             Some(zone) => railway.network.cut_to(railway.zone(zone)?)?,
             None => railway.network.clone(),
         };
+        let mut ignored_rules = Vec::new();
+        if options.rules == Rules::Published {
+            ignored_rules = network.detailed_rules();
+            network.drop_detailed_rules();
+        }
         let grazing = if options.zone.is_some() { network.grazing(options.step) } else { Vec::new() };
         for &route in &grazing {
             network.routes[route].extra = false;
@@ -93,6 +101,7 @@ impl Study {
             grazing,
             keeps_unasked,
             closer_spaced,
+            ignored_rules,
         };
         study.validate(railway)?;
         study.plan_with_signal_blocks();
@@ -301,7 +310,11 @@ impl Study {
         let crossings = network.nodes.iter().map(|node| node.crossing);
         let conflicts = network.conflicts.iter().map(|conflict| conflict.separation);
         let spacings = network.routes.iter().map(|route| route.spacing);
-        gaps.chain(crossings).chain(conflicts).chain(spacings).fold(Seconds::HOUR, Seconds::max) + self.options.step.0
+        gaps.chain(crossings)
+            .chain(conflicts)
+            .chain(spacings)
+            .fold(Seconds::HOUR.max(network.longest_detailed_separation()), Seconds::max)
+            + self.options.step.0
     }
 
     /// For line capacity: the scheduled or fixed trains, and so many extra ones on each route.

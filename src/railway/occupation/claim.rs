@@ -1,13 +1,15 @@
 //! A claim: one train's use of one resource.
 
 use super::resource::Resource;
+use crate::railway::detailed_rules::Movement;
+use crate::railway::ids::{LinkId, NodeId, TypeId};
 use crate::railway::network::Event;
 use crate::railway::time::Seconds;
 use crate::railway::timetable::Call;
 use std::ops::Range;
 
 /// A train's arrival at one of its stops, or its departure. Moments sort in running order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Moment {
     pub stop: usize,
     pub event: Event,
@@ -36,6 +38,10 @@ pub enum Sharing {
     AtMost(u32),
     /// Trains follow one another. On each track their starts lie the clearance apart, and so do their ends.
     InOrder { tracks: u32, blocks: Option<u32> },
+    /// It depends on the two claims' manners: `Occupation::separation` says if they exclude each other, and for how long.
+    ByPair,
+    /// Any number of trains, which leave in the order in which they came.
+    NoOvertaking,
     /// Any number of trains, except while the place is closed.
     UnlessClosed,
 }
@@ -46,9 +52,21 @@ impl Sharing {
         match self {
             Self::OneAtATime => Some(1),
             Self::AtMost(trains) | Self::InOrder { tracks: trains, .. } => Some(trains),
-            Self::UnlessClosed => None,
+            Self::ByPair | Self::NoOvertaking | Self::UnlessClosed => None,
         }
     }
+}
+
+/// How a train uses a resource, where a rule between two trains depends on that.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Manner {
+    Usual,
+    OfType(TypeId),
+    /// It runs through a stretch with block posts, and leaves by this link.
+    Through(LinkId),
+    /// It keeps a stretch with block posts to itself, until it reaches this node.
+    Alone(NodeId),
+    Moving(Movement),
 }
 
 /// It has no times of its own, so it serves a train that is yet to be timed as well as one that has been.
@@ -56,10 +74,13 @@ impl Sharing {
 pub struct Claim {
     pub resource: Resource,
     pub sharing: Sharing,
+    pub manner: Manner,
     pub from: Moment,
     pub until: Moment,
     /// What the next claim must leave free.
     pub clearance: Seconds,
+    /// A train that only passes leaves no clearance.
+    pub clears_only_after_standing: bool,
     /// It counts even if it takes no time, as when a train passes.
     pub counts_an_instant: bool,
     /// Extra and fixed trains do not make it.
@@ -75,7 +96,9 @@ impl Claim {
             sharing,
             from,
             until,
+            manner: Manner::Usual,
             clearance: Seconds::ZERO,
+            clears_only_after_standing: false,
             counts_an_instant: false,
             scheduled_only: false,
             is_implied: false,
@@ -97,6 +120,12 @@ impl Claim {
         Self::new(resource, sharing, Moment::arrival(stop), Moment::departure(stop))
     }
 
+    /// The clearance that a train with these calls leaves.
+    pub fn clearance_of(&self, calls: &[Call]) -> Seconds {
+        let passes = self.from.time(calls) == self.until.time(calls);
+        if passes && self.clears_only_after_standing { Seconds::ZERO } else { self.clearance }
+    }
+
     pub fn is_an_event(&self) -> bool {
         self.from == self.until
     }
@@ -114,16 +143,3 @@ impl Claim {
 
 /// From when to when a train blocks each part of a resource, in running order.
 pub type Stairway = Vec<Range<Seconds>>;
-
-/// The least time from one train's entry to the next one's. Each stairway counts from its own train's entry.
-pub fn minimum_headway(leader: &Stairway, follower: &Stairway) -> Seconds {
-    leader.iter().zip(follower).map(|(ahead, behind)| ahead.end - behind.start).max().unwrap_or_default()
-}
-
-/// The same stairway, counted from a time.
-pub fn counted_from(time: Seconds, mut stairway: Stairway) -> Stairway {
-    for part in &mut stairway {
-        *part = part.start - time..part.end - time;
-    }
-    stairway
-}

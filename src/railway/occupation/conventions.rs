@@ -72,9 +72,15 @@ impl Conventions {
         Self::measuring(default_headway)
     }
 
-    /// The least time between two trains in one direction of a section with two tracks or more.
+    /// The least time between two trains in one direction of a section with two tracks or more, or with block posts.
     pub fn headway(&self, link: &Link) -> Seconds {
+        self.headway_if_listed(link, None)
+    }
+
+    /// The same for a pair of trains that may have a row in `headways`.
+    pub fn headway_if_listed(&self, link: &Link, listed: Option<Seconds>) -> Seconds {
         let buffer = if self.makes_timetables { link.buffer } else { Seconds::ZERO };
-        link.headway.max(link.signal_headway).unwrap_or(self.default_headway) + buffer
+        let own = if link.has_block_posts { link.following } else { link.headway };
+        listed.or(own).max(link.signal_headway).unwrap_or(self.default_headway) + buffer
     }
 }

@@ -1,5 +1,7 @@
 //! Where a train runs, whatever its times.
 
+use crate::ids::Name;
+use crate::railway::detailed_rules::Movement;
 use crate::railway::ids::{LinkId, NodeId, RouteId};
 use crate::railway::network::{Network, TrainType};
 use crate::railway::timetable::Train;
@@ -37,7 +39,16 @@ impl Course {
         self.stops.iter().enumerate().filter_map(|(stop, waypoint)| Some((stop, waypoint.link?)))
     }
 
+    pub fn movement_at(&self, stop: usize) -> Movement {
+        let node = |stop: Option<usize>| Some(self.stops.get(stop?)?.node);
+        Movement { from: node(stop.checked_sub(1)), to: node(Some(stop + 1)) }
+    }
+
+    pub fn type_name<'a>(&self, network: &'a Network) -> Option<&'a Name> {
+        network.routes[self.route?].train_type.as_ref()
+    }
+
     pub fn train_type<'a>(&self, network: &'a Network) -> Option<&'a TrainType> {
-        network.type_named(network.routes[self.route?].train_type.as_ref())
+        network.type_named(self.type_name(network))
     }
 }

@@ -17,9 +17,27 @@ pub enum Resource {
     Conflict(usize),
     Spacing(RouteId),
     Closure(Place),
+    /// One direction of a single-track section with block posts.
+    Following(LinkId),
+    /// The order of such trains at the node inside a stretch to which this link leads.
+    OrderAtHalt(LinkId),
+    AbsoluteBlock(LinkId),
+    /// The one track of a node that a train too long for its loop can use.
+    ShortLoop(NodeId),
+    /// The entry into a node that takes no trains from two sides at once.
+    Entry(NodeId),
+    Junction(NodeId),
 }
 
 impl Resource {
+    /// The link, if trains follow one another on it at a headway.
+    pub fn line(self) -> Option<LinkId> {
+        match self {
+            Self::Line(link) | Self::Following(link) => Some(link),
+            _ => None,
+        }
+    }
+
     /// The word for its kind in stored results.
     pub fn kind(self) -> &'static str {
         match self {
@@ -30,6 +48,11 @@ impl Resource {
             Self::Conflict(_) => "conflict",
             Self::Spacing(_) => "spacing",
             Self::Closure(_) => "closure",
+            Self::Following(_) | Self::OrderAtHalt(_) => "following",
+            Self::AbsoluteBlock(_) => "block",
+            Self::ShortLoop(_) => "length",
+            Self::Entry(_) => "entry",
+            Self::Junction(_) => "junction",
         }
     }
 
@@ -46,6 +69,12 @@ impl Resource {
             }
             Self::Spacing(_) => format!("the spacing of {}", self.label(network)),
             Self::Closure(_) => format!("the closure of {}", self.label(network)),
+            Self::Following(link) => format!("the block posts on {}", network.arc_name(link)),
+            Self::OrderAtHalt(link) => format!("the order of trains at {}", network.nodes[network.links[link].to].id),
+            Self::AbsoluteBlock(link) => format!("the absolute block {}", network.arc_name(link)),
+            Self::ShortLoop(node) => format!("the short loop at {}", network.nodes[node].id),
+            Self::Entry(node) => format!("the entry into {}", network.nodes[node].id),
+            Self::Junction(node) => format!("the junction at {}", network.nodes[node].id),
         }
     }
 
@@ -75,6 +104,12 @@ impl Resource {
             }
             Self::Spacing(route) => network.routes[route].name.to_string(),
             Self::Closure(Place::Link(link)) => network.section_name(link),
+            Self::Following(link) => format!("{} block posts", network.arc_name(link)),
+            Self::OrderAtHalt(link) => format!("{} order", network.nodes[network.links[link].to].id),
+            Self::AbsoluteBlock(link) => format!("{} absolute block", network.arc_name(link)),
+            Self::ShortLoop(node) => format!("{} short loop", network.nodes[node].id),
+            Self::Entry(node) => format!("{} entry gap", network.nodes[node].id),
+            Self::Junction(node) => format!("{} junction", network.nodes[node].id),
         }
     }
 
@@ -89,6 +124,9 @@ impl Resource {
                 [network.links[link].from, network.links[link].to]
             }
             Self::Tracks(node) | Self::Closure(Place::Node(node)) => [node; 2],
+            Self::Following(link) | Self::AbsoluteBlock(link) => [network.links[link].from, network.links[link].to],
+            Self::OrderAtHalt(link) => [network.links[link].to; 2],
+            Self::ShortLoop(node) | Self::Entry(node) | Self::Junction(node) => [node; 2],
             Self::Conflict(row) => [network.conflicts[row].node; 2],
             Self::Spacing(route) => [network.routes[route].stops[0].node; 2],
         }

@@ -2,7 +2,10 @@
 
 mod blocks;
 pub mod builder;
+mod detailed_rules;
+mod idle_rules;
 mod network;
+mod settings;
 mod studies;
 mod timetable;
 mod unlikely;
@@ -21,6 +24,7 @@ impl Railway {
         refuse_too_many_trains(tables)?;
         let mut builder = build(tables, limits::CALLS)?;
         builder.unlikely_input();
+        builder.idle_rules();
         Ok((builder.railway, builder.warnings.0))
     }
 
@@ -53,6 +57,8 @@ fn build(tables: &Tables, most_calls: usize) -> Result<Builder<'_>> {
     };
     builder.blanks_and_duplicates();
     builder.network();
+    builder.detailed_rules();
+    builder.settings();
     builder.timetable();
     builder.studies();
     builder.blocks();

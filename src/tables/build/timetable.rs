@@ -6,9 +6,8 @@ use crate::railway::ids::{LinkId, NodeId, RouteId};
 use crate::railway::time::Seconds;
 use crate::railway::timetable::{Call, Train};
 use crate::solvers::shortest_paths;
-use crate::tables::columns::{NODES, SECTIONS, SETTINGS, TIMETABLE, settings, timetable};
+use crate::tables::columns::{NODES, SECTIONS, TIMETABLE, timetable};
 use crate::tables::table::Row;
-use crate::tables::timetable::PERIOD_SETTING;
 use rustc_hash::FxHashMap;
 
 pub(super) const HALF_DAY: Seconds = Seconds(12 * 3600);
@@ -17,9 +16,6 @@ type KnownPaths = FxHashMap<(Option<RouteId>, NodeId, NodeId), Option<Vec<LinkId
 
 impl Builder<'_> {
     pub(super) fn timetable(&mut self) {
-        for row in self.tables.rows(&SETTINGS) {
-            self.setting(row);
-        }
         if !self.can_read(&TIMETABLE, &SECTIONS) || !self.tables.has(&NODES) {
             return;
         }
@@ -43,22 +39,6 @@ impl Builder<'_> {
                     .push(rows[0].problem(timetable::TRAIN, message).help("cut it down to the part that you study"));
             }
             self.railway.timetable.trains.push(train);
-        }
-    }
-
-    fn setting(&mut self, row: Row) {
-        if &*row.name(settings::KEY) != PERIOD_SETTING {
-            let message = format!("the unknown setting {} is ignored", row.name(settings::KEY));
-            return self
-                .warnings
-                .push(row.problem(settings::KEY, message).help("the only setting is timetable_period"));
-        }
-        match Seconds::parse_duration(&row.name(settings::VALUE)) {
-            Ok(period) if period >= Seconds::minutes(5) => self.railway.timetable.period = Some(period),
-            Ok(_) => {
-                self.errors.push(row.problem(settings::VALUE, "the period is under 5 minutes").help("a day is 24h"))
-            }
-            Err(problem) => self.errors.push(problem.at(SETTINGS.name, row.index).column("value")),
         }
     }
 

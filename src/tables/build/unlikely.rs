@@ -6,7 +6,8 @@ use crate::ids::{Name, Names};
 use crate::railway::network::NodeKind;
 use crate::railway::time::Seconds;
 use crate::tables::columns::{
-    self, conflicts, line_blocks, nodes, route_stops, routes, sections, train_types, turnarounds, type_times,
+    self, conflicts, headways, junctions, line_blocks, nodes, route_stops, routes, sections, train_types, turnarounds,
+    type_times,
 };
 use crate::tables::references::{self, distinct, loosely};
 use crate::tables::spec::AnyColumn;
@@ -21,10 +22,18 @@ const HOUR: f64 = 3600.0;
 const FASTEST_KMH: f64 = 600.0;
 
 /// A column, its unit, and the values that railways have. Times are in seconds. Zero is usual where a range starts below 1.
-static USUAL: [(AnyColumn, &str, RangeInclusive<f64>); 22] = [
+static USUAL: [(AnyColumn, &str, RangeInclusive<f64>); 30] = [
     (nodes::TRACKS.untyped(), "tracks", 0.0..=100.0),
     (nodes::DWELL.untyped(), "", 0.0..=6.0 * HOUR),
     (nodes::CROSSING.untyped(), "", 0.0..=30.0 * MINUTE),
+    (nodes::LENGTH.untyped(), "m", 20.0..=7500.0),
+    (nodes::ARRIVAL_GAP.untyped(), "", 0.0..=30.0 * MINUTE),
+    (nodes::REOCCUPATION.untyped(), "", 0.0..=30.0 * MINUTE),
+    (nodes::FLAT_MARGIN.untyped(), "", 0.0..=30.0 * MINUTE),
+    (sections::FOLLOWING.untyped(), "", 20.0..=2.0 * HOUR),
+    (sections::BLOCK_MARGIN.untyped(), "", 0.0..=30.0 * MINUTE),
+    (headways::HEADWAY.untyped(), "", 20.0..=2.0 * HOUR),
+    (junctions::MARGIN.untyped(), "", 0.0..=30.0 * MINUTE),
     (sections::TRACKS.untyped(), "tracks", 1.0..=12.0),
     (sections::KM.untyped(), "km", 0.0..=1200.0),
     (sections::SPEED.untyped(), "km/h", 3.0..=FASTEST_KMH),

@@ -1,10 +1,12 @@
 //! The rules between trains. Only the surroundings of what changed are looked at again.
 
+use super::detailed_breaches::DetailedOccupancy;
+use super::detailed_rules::{DetailedRules, How, Spot, UseAt};
 use super::line_holds::{USUAL_SIGNALS, signal_blocks, type_of};
 use super::timeline::{Claim, Claims};
 use crate::ids::Name;
 use crate::methods::saturation::results::Breach;
-use crate::railway::ids::{LinkId, NodeId, RouteId, StretchId};
+use crate::railway::ids::{LinkId, NodeId, RouteId, StretchId, TrainId};
 use crate::railway::network::{Event, Network, NodeKind};
 use crate::railway::time::{Seconds, Step};
 use crate::railway::timetable::Train;
@@ -14,9 +16,8 @@ use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-const INSTANT: Seconds = Seconds(1);
 /// A pile of trains in one place breaks a rule for every pair. Each train is named with only so many of the later ones.
-const MOST_PER_CLAIM: usize = 4;
+pub const MOST_PER_CLAIM: usize = 4;
 
 pub struct Rules<'a> {
     pub network: &'a Network,
@@ -36,6 +37,7 @@ enum Resource {
     SingleSection(LinkId),
     Line(LinkId),
     SignalBlock(LinkId, usize),
+    AbsoluteBlock(LinkId),
     Capacity(LinkId),
     Conflict(usize),
     Spacing(RouteId),
@@ -56,6 +58,7 @@ pub struct Occupancy<'a> {
     claims: FxHashMap<Resource, Claims>,
     changed: Vec<Resource>,
     names: Vec<Name>,
+    detailed: Option<DetailedOccupancy<'a>>,
 }
 
 impl<'a> Occupancy<'a> {
@@ -67,7 +70,9 @@ impl<'a> Occupancy<'a> {
             }
         }
         let capacities = rules.network.counted_links().filter_map(|(id, _)| Some((id, rules.network.capacity(id)?)));
+        let detailed = DetailedRules::of(rules.network, rules.default_headway, true);
         Self {
+            detailed: detailed.map(|own| DetailedOccupancy::new(own, rules.step, rules.period)),
             conflicts,
             capacities: capacities.collect(),
             rules,
@@ -94,21 +99,39 @@ impl<'a> Occupancy<'a> {
     }
 
     pub fn add(&mut self, train: &Train, fixed: bool) {
-        for (resource, claim) in self.claims_of(train, fixed) {
+        let uses = self.detailed_uses(train);
+        for (resource, claim) in self.claims_of(train, &uses, fixed) {
             self.changing(resource).add(claim);
+        }
+        if let Some(detailed) = &mut self.detailed {
+            for (_, own) in &uses {
+                detailed.add(own, self.names.len().into(), fixed);
+            }
         }
         self.names.push(train.name.clone());
     }
 
     /// Takes out a placed train that was added before the last look for breaches.
     pub fn remove(&mut self, train: &Train) {
-        for (resource, claim) in self.claims_of(train, false) {
-            self.claims.entry(resource).or_default().remove(&claim, |owner| self.names[owner] == train.name);
+        let uses = self.detailed_uses(train);
+        let is_owner = |owner: TrainId| self.names[owner] == train.name;
+        for (resource, claim) in self.claims_of(train, &uses, false) {
+            self.claims.entry(resource).or_default().remove(&claim, is_owner);
+        }
+        if let Some(detailed) = &mut self.detailed {
+            for (_, own) in &uses {
+                detailed.remove(own, is_owner);
+            }
         }
     }
 
+    fn detailed_uses(&self, train: &Train) -> Vec<UseAt> {
+        let uses = |detailed: &DetailedOccupancy| detailed.rules.uses(&train.calls, type_of(self.rules.network, train));
+        self.detailed.as_ref().map(uses).unwrap_or_default()
+    }
+
     /// They are in the name of the next train to be added.
-    fn claims_of(&self, train: &Train, fixed: bool) -> Vec<(Resource, Claim)> {
+    fn claims_of(&self, train: &Train, uses: &[UseAt], fixed: bool) -> Vec<(Resource, Claim)> {
         let network = self.rules.network;
         let published = self.rules.published;
         let none = Seconds::ZERO;
@@ -117,7 +140,7 @@ impl<'a> Occupancy<'a> {
         let mut claim = |resource, start: Seconds, end: Seconds, clearance| {
             let back = self.rules.period.map_or(none, |period| start - start.modulo(period));
             let (start, end) = (start - back, end - back);
-            claims.push((resource, Claim { start, end, clearance, train: self.names.len().into(), fixed }));
+            claims.push((resource, Claim { start, end, clearance, train: self.names.len().into(), fixed, detail: () }));
         };
         if let Some(route) = route.filter(|&route| !fixed && !train.extra && network.routes[route].spacing > none) {
             claim(Resource::Spacing(route), train.start(), train.start(), network.routes[route].spacing);
@@ -126,10 +149,34 @@ impl<'a> Occupancy<'a> {
             let passes = call.dwell() == none && !published && network.passing_needs_track(call.node);
             let node = &network.nodes[call.node];
             if (passes || call.dwell() > none) && node.tracks.is_some() && node.kind != NodeKind::Boundary {
-                claim(Resource::Station(call.node), call.arrival, call.departure.max(call.arrival + INSTANT), none);
+                let reoccupation = if passes { none } else { node.reoccupation };
+                claim(
+                    Resource::Station(call.node),
+                    call.arrival,
+                    call.departure.max(call.arrival + Seconds::INSTANT),
+                    reoccupation,
+                );
             }
             for &(at, event) in route.and_then(|route| self.conflicts.get(&(call.node, route))).into_iter().flatten() {
                 claim(Resource::Conflict(at), call.time(event), call.time(event), network.conflicts[at].separation);
+            }
+        }
+        let detailed = self.detailed.as_ref();
+        for (_, own) in uses {
+            match (own.spot, own.how) {
+                (Spot::AbsoluteBlock(link), _) => claim(
+                    Resource::AbsoluteBlock(link),
+                    own.start,
+                    own.end,
+                    network.links[link].block_margin.unwrap_or(none),
+                ),
+                // On four tracks, each train keeps the headway of its own type.
+                (Spot::Line(link), How::OfType(own_type)) if network.links[link].tracks_each_way() > 1 => {
+                    let headway =
+                        detailed.map_or(none, |detailed| detailed.rules.headway(link, own_type.zip(own_type)));
+                    claim(Resource::Line(link), own.start, own.end, headway);
+                }
+                _ => {}
             }
         }
         let mut entered = None;
@@ -143,18 +190,22 @@ impl<'a> Occupancy<'a> {
                 continue;
             }
             claim(Resource::Capacity(network.counted_as(id)), entry, entry + Seconds::HOUR, none);
+            let by_pair = detailed.is_some_and(|detailed| detailed.rules.has_pair_headways(id));
             match link.stretch {
                 None if link.blocks.is_some() && self.rules.signal_blocks => {
-                    claim(Resource::Line(id), entry, exit, link.headway.unwrap_or(none) + link.buffer);
+                    if !by_pair {
+                        claim(Resource::Line(id), entry, exit, link.headway.unwrap_or(none) + link.buffer);
+                    }
                     // Trains may change tracks between the signals, so with several only the entry is certain.
                     let certain = if link.tracks_each_way() == 1 { usize::MAX } else { 1 };
                     let blocks = signal_blocks(network, &train.calls, at + 1, type_of(network, train), USUAL_SIGNALS);
                     // Rounding lets a tenth of a step go, and a block's own ends are rounded to a second.
-                    let rounding = Seconds(self.rules.step.0.0 / 10) + INSTANT;
+                    let rounding = Seconds(self.rules.step.0.0 / 10) + Seconds::INSTANT;
                     for (block, (start, end)) in blocks.into_iter().take(certain).enumerate() {
                         claim(Resource::SignalBlock(id, block), start, end + link.buffer - rounding, none);
                     }
                 }
+                None if by_pair => {}
                 None => claim(
                     Resource::Line(id),
                     entry,
@@ -177,6 +228,7 @@ impl<'a> Occupancy<'a> {
                 }
             }
         }
+        stretches.retain(|(stretch, ..)| detailed.is_none_or(|detailed| !detailed.checks(Spot::Stretch(*stretch))));
         for (stretch, held, crossing) in stretches {
             claim(Resource::Stretch(stretch), held.start, held.end, crossing);
         }
@@ -191,8 +243,9 @@ impl<'a> Occupancy<'a> {
         let found = changed.par_iter_mut().with_min_len(64).flat_map_iter(|(resource, claims)| {
             self.breaches_on(*resource, &claims.settle(self.rules.step.0, self.rules.period), among)
         });
-        let found = found.collect();
+        let mut found: Vec<Breach> = found.collect();
         self.claims.extend(changed);
+        found.extend(self.detailed.iter_mut().flat_map(|detailed| detailed.breaches(among, &self.names)));
         found
     }
 
@@ -206,9 +259,13 @@ impl<'a> Occupancy<'a> {
             self.crowds(claims, limit, among, during, |time, trains| report(time, format!("{what}: {trains}")));
         };
         let whole = |claim: &Claim| (claim.start, claim.end);
+        let cleared = |claim: &Claim| self.with_clearance(claim.start..claim.end, claim, among);
         match resource {
             Resource::Station(node) => {
-                limited(network.nodes[node].tracks.unwrap_or(u32::MAX), "too few tracks", &whole)
+                limited(network.nodes[node].tracks.unwrap_or(u32::MAX), "too few tracks", &cleared)
+            }
+            Resource::AbsoluteBlock(link) => {
+                limited(network.links[link].tracks_each_way(), "too many in the absolute block", &cleared)
             }
             Resource::Capacity(link) => {
                 if let Some(&limit) = self.capacities.get(&link) {
@@ -221,11 +278,11 @@ impl<'a> Occupancy<'a> {
             Resource::Line(link) if network.links[link].tracks_each_way() > 1 => {
                 let tracks = network.links[link].tracks_each_way();
                 limited(tracks, "too many entries in a headway", &|claim| {
-                    self.headway_window(claim.start, claim, among)
+                    self.with_clearance(claim.start..claim.start, claim, among)
                 });
                 if !self.rules.published {
                     limited(tracks, "too many exits in a headway", &|claim| {
-                        self.headway_window(claim.end, claim, among)
+                        self.with_clearance(claim.end..claim.end, claim, among)
                     });
                 }
             }
@@ -245,12 +302,12 @@ impl<'a> Occupancy<'a> {
         }
     }
 
-    fn headway_window(&self, time: Seconds, claim: &Claim, among: Among) -> (Seconds, Seconds) {
+    fn with_clearance(&self, times: Range<Seconds>, claim: &Claim, among: Among) -> (Seconds, Seconds) {
         let own = self.clearance(claim, claim);
         if claim.fixed && among == Among::PlacedTrains {
-            (time - (claim.clearance - own), time + claim.clearance)
+            (times.start - (claim.clearance - own), times.end + claim.clearance)
         } else {
-            (time, time + own)
+            (times.start, times.end + own)
         }
     }
 
@@ -361,7 +418,10 @@ impl<'a> Occupancy<'a> {
             Resource::Station(node) => format!("station {}", network.nodes[node].id),
             Resource::Stretch(stretch) => format!("single track {}", network.stretch_name(stretch)),
             Resource::SingleSection(link) => format!("single track {}", network.link_name(link)),
-            Resource::Line(link) | Resource::SignalBlock(link, _) | Resource::Capacity(link) => {
+            Resource::Line(link)
+            | Resource::SignalBlock(link, _)
+            | Resource::AbsoluteBlock(link)
+            | Resource::Capacity(link) => {
                 format!("section {}", network.link_name(link))
             }
             Resource::Conflict(at) => format!("conflict at {}", network.nodes[network.conflicts[at].node].id),

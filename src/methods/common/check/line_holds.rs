@@ -41,12 +41,6 @@ pub struct LineHold {
     pub parts: Vec<During>,
 }
 
-impl LineHold {
-    pub fn parts_from_entry(&self) -> Vec<During> {
-        self.parts.iter().map(|&(start, end)| (start - self.entry, end - self.entry)).collect()
-    }
-}
-
 pub fn type_of<'a>(network: &'a Network, train: &Train) -> Option<&'a Name> {
     let route: RouteId = network.route_ids.find(train.route.as_ref()?)?;
     network.routes[route].train_type.as_ref()
@@ -110,26 +104,4 @@ pub fn signal_blocks(
         approach = each;
     }
     blocks
-}
-
-/// From one train's entry to the next one's, where each train's parts count from its entry.
-pub fn least_gap(leader: &[During], follower: &[During]) -> Seconds {
-    leader.iter().zip(follower).map(|(&(_, end), &(start, _))| end - start).max().unwrap_or_default()
-}
-
-/// A train's place in a section's order, and its parts from its entry.
-pub type Placed = (Seconds, Vec<During>);
-
-/// Whether that is the time that a section's trains need one after the other, with the first after the last.
-pub fn need(trains: &mut [Placed], tracks: u32, stored: Seconds) -> bool {
-    trains.sort_unstable();
-    if tracks == 1 {
-        let followers = trains.iter().cycle().skip(1);
-        return stored
-            == trains.iter().zip(followers).map(|(leader, follower)| least_gap(&leader.1, &follower.1)).sum();
-    }
-    // However the trains share the tracks, each blocks the first part of one for its own time.
-    let first_parts: Seconds =
-        trains.iter().filter_map(|(_, parts)| parts.first()).map(|&(start, end)| end - start).sum();
-    (stored + Seconds(1)) * tracks.into() >= first_parts
 }

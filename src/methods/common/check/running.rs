@@ -1,5 +1,6 @@
 //! The rules about one train alone: its route, running times and dwells.
 
+use super::detailed_rules::is_too_long;
 use super::faults::Faults;
 use crate::railway::network::{Network, Route};
 use crate::railway::time::{Seconds, Step};
@@ -22,6 +23,10 @@ pub fn check(network: &Network, step: Step, route: &Route, train: &Train, faults
         let longest = stop.max_dwell.map(|max| step.round_maximum(max, stop.min_dwell));
         let allowed = call.dwell() >= step.round(stop.min_dwell) && longest.is_none_or(|max| call.dwell() <= max);
         faults.require(allowed, || format!("train {name} has a dwell of {} at {node}", call.dwell()));
+        let must_pass = stop.min_dwell == Seconds::ZERO && is_too_long(network, route.train_type.as_ref(), stop.node);
+        faults.require(!must_pass || call.dwell() == Seconds::ZERO, || {
+            format!("train {name} stops at {node}, and is too long for its loop")
+        });
         waiting += call.dwell() - step.round(stop.min_dwell);
         let Some(link) = stop.link else { continue };
         let mut due = step.round(stop.run);

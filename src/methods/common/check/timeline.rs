@@ -5,37 +5,43 @@ use crate::railway::time::Seconds;
 use std::borrow::Cow;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Claim {
+pub struct Claim<Detail = ()> {
     pub start: Seconds,
     pub end: Seconds,
     /// The exact time that the next train must leave after `end`.
     pub clearance: Seconds,
     pub train: TrainId,
     pub fixed: bool,
+    pub detail: Detail,
 }
 
-impl Claim {
+impl<Detail> Claim<Detail> {
     fn order(&self) -> (Seconds, Seconds) {
         (self.start, self.end)
     }
 }
 
-#[derive(Default)]
-pub struct Claims {
+pub struct Claims<Detail = ()> {
     /// By start, then end.
-    settled: Vec<Claim>,
-    fresh: Vec<Claim>,
+    settled: Vec<Claim<Detail>>,
+    fresh: Vec<Claim<Detail>>,
     /// Two claims whose starts lie further apart than this cannot meet, rounding aside.
     longest: Seconds,
     all_in_doubt: bool,
 }
 
-impl Claims {
+impl<Detail> Default for Claims<Detail> {
+    fn default() -> Self {
+        Self { settled: Vec::new(), fresh: Vec::new(), longest: Seconds::ZERO, all_in_doubt: false }
+    }
+}
+
+impl<Detail: Copy + PartialEq> Claims<Detail> {
     pub fn is_settled(&self) -> bool {
         self.fresh.is_empty() && !self.all_in_doubt
     }
 
-    pub fn add(&mut self, claim: Claim) {
+    pub fn add(&mut self, claim: Claim<Detail>) {
         self.longest = self.longest.max(Seconds((claim.end - claim.start).0.abs()) + claim.clearance);
         self.fresh.push(claim);
     }
@@ -46,16 +52,17 @@ impl Claims {
     }
 
     /// Takes out a settled claim.
-    pub fn remove(&mut self, claim: &Claim, is_owner: impl Fn(TrainId) -> bool) {
+    pub fn remove(&mut self, claim: &Claim<Detail>, is_owner: impl Fn(TrainId) -> bool) {
         let first = self.settled.partition_point(|other| other.order() < claim.order());
         let mut alike = self.settled[first..].iter().take_while(|other| other.order() == claim.order());
-        if let Some(at) = alike.position(|other| !other.fixed && is_owner(other.train)) {
+        if let Some(at) = alike.position(|other| !other.fixed && other.detail == claim.detail && is_owner(other.train))
+        {
             self.settled.remove(first + at);
         }
     }
 
     /// Files the fresh claims. Returns them in order, with every claim that may meet one of them.
-    pub fn settle(&mut self, rounding: Seconds, period: Option<Seconds>) -> Cow<'_, [Claim]> {
+    pub fn settle(&mut self, rounding: Seconds, period: Option<Seconds>) -> Cow<'_, [Claim<Detail>]> {
         if std::mem::take(&mut self.all_in_doubt) || self.fresh.len() * 8 > self.settled.len() {
             self.settled.append(&mut self.fresh);
             self.fresh.shrink_to_fit();

@@ -2,12 +2,13 @@
 
 use crate::error::Result;
 use crate::ids::{Name, with_ids};
+use crate::methods::common::check::detailed_rules::{DetailedRules, How, Spot, Use};
 use crate::methods::common::check::line_holds::{self, During, LineHold, Reading, Signals, type_of};
 use crate::methods::compression::options::CompressionOptions;
 use crate::methods::compression::results::DerivedBlock;
 use crate::railway::Railway;
-use crate::railway::blocking::{Block, Blocking};
-use crate::railway::ids::{LinkId, NodeId, ResourceId, StretchId, TrainId};
+use crate::railway::blocking::{Block, Blocking, Side};
+use crate::railway::ids::{LinkId, NodeId, ResourceId, StretchId, TrainId, TypeId};
 use crate::railway::network::{Event, Network, NodeKind};
 use crate::railway::paths::nodes_along;
 use crate::railway::time::Seconds;
@@ -68,6 +69,7 @@ pub fn expected(railway: &Railway, options: &CompressionOptions) -> Result<Block
     let workings = workings(railway, options);
     let mut blocks = Blocks {
         network: &railway.network,
+        detailed: DetailedRules::of(&railway.network, options.headway, false),
         options,
         members,
         workings: &workings,
@@ -77,6 +79,7 @@ pub fn expected(railway: &Railway, options: &CompressionOptions) -> Result<Block
     blocks.line_sections();
     blocks.stations();
     blocks.conflicts();
+    blocks.detailed_rules();
     Ok(blocks.kept)
 }
 
@@ -96,18 +99,28 @@ fn of_table(railway: &Railway, options: &CompressionOptions, members: Option<FxH
     if all.blocks.iter().all(keep) { all.clone() } else { all.filtered(keep) }
 }
 
-struct Blocks<'a> {
-    network: &'a Network,
+pub struct Blocks<'a> {
+    pub network: &'a Network,
+    pub detailed: Option<DetailedRules<'a>>,
     options: &'a CompressionOptions,
     members: Option<FxHashSet<&'a str>>,
-    workings: &'a [Working<'a>],
+    pub workings: &'a [Working<'a>],
     train_ids: Vec<Option<TrainId>>,
     kept: Blocking,
 }
 
 impl Blocks<'_> {
     /// All the blocks of one resource, each with its working.
-    fn add(&mut self, name: String, ends: [NodeId; 2], blocks: impl Iterator<Item = (usize, During)>) {
+    pub fn add(&mut self, name: String, ends: [NodeId; 2], blocks: impl Iterator<Item = (usize, During)>) {
+        self.add_with_sides(name, ends, blocks.map(|(number, during)| (number, during, Side::Both)));
+    }
+
+    pub fn add_with_sides(
+        &mut self,
+        name: String,
+        ends: [NodeId; 2],
+        blocks: impl Iterator<Item = (usize, During, Side)>,
+    ) {
         let in_zone =
             |node: &NodeId| self.members.as_ref().is_none_or(|zone| zone.contains(&*self.network.nodes[*node].id));
         if !ends.iter().all(in_zone) {
@@ -115,12 +128,13 @@ impl Blocks<'_> {
         }
         let name = Name::from(name);
         let mut resource = None;
-        for (number, (start, end)) in blocks {
+        for (number, (start, end), side) in blocks {
             let working = &self.workings[number];
             if working.is_chosen && starts_in_window(self.options, start) {
                 let resource = *resource.get_or_insert_with(|| self.kept.resources.add(&name));
                 let train = *self.train_ids[number].get_or_insert_with(|| self.kept.trains.add(&working.name));
                 self.kept.blocks.push(Block { train, resource, start, end });
+                self.kept.put_last_on(side);
             }
         }
     }
@@ -137,7 +151,10 @@ impl Blocks<'_> {
                 }
             }
         }
-        for (id, stretch) in with_ids::<StretchId, _>(&network.stretches) {
+        let takes_one_train = |id: StretchId| self.detailed.is_none_or(|rules| !rules.has_block_posts(id));
+        for (id, stretch) in
+            with_ids::<StretchId, _>(&network.stretches).filter(|(id, _)| takes_one_train(*id)).collect::<Vec<_>>()
+        {
             let nodes = nodes_along(network, &stretch.links);
             self.add(network.stretch_name(id), [nodes[0], nodes[nodes.len() - 1]], stretches[id].iter().copied());
         }
@@ -162,8 +179,26 @@ impl Blocks<'_> {
             tracks[best].push(hold);
         }
         let section = self.network.arc_name(id);
+        let type_id = |number: usize| self.network.headways.type_id(type_of(self.network, &workings[number].train));
+        let types: BTreeSet<Option<TypeId>> = holds.iter().map(|(number, _)| type_id(*number)).collect();
+        let by_pair =
+            self.detailed.is_some_and(|rules| rules.has_pair_headways(id)) && types.iter().any(Option::is_some);
         for (track, holds) in tracks.iter().enumerate() {
             let track = if tracks.len() > 1 { format!(" track {}", track + 1) } else { String::new() };
+            if by_pair {
+                let line = |hold: &&(usize, LineHold)| {
+                    let (start, end) = times(hold);
+                    (hold.0, Use { spot: Spot::Line(id), how: How::OfType(type_id(hold.0)), start, end })
+                };
+                let hows = types.iter().map(|&own| How::OfType(own)).collect();
+                self.by_pair(
+                    &format!("{section}{track}"),
+                    [link.from, link.to],
+                    &hows,
+                    &holds.iter().map(line).collect::<Vec<_>>(),
+                );
+                continue;
+            }
             for part in 0..link.blocks.unwrap_or(2) as usize {
                 let name = match (link.blocks, part) {
                     (Some(_), _) => format!("{section}{track} block {}", part + 1),
@@ -181,26 +216,32 @@ impl Blocks<'_> {
         for (number, working) in self.workings.iter().enumerate() {
             for &Call { node, arrival, departure } in &working.train.calls {
                 if arrival < departure || network.passing_needs_track(node) {
-                    calls[node].push((number, (arrival, departure)));
+                    let reoccupation =
+                        if arrival < departure { network.nodes[node].reoccupation } else { Seconds::ZERO };
+                    calls[node].push((number, (arrival, departure + reoccupation)));
                 }
             }
         }
-        for ((id, node), mut calls) in with_ids::<NodeId, _>(&network.nodes).zip(calls) {
-            let Some(count) = node.tracks.filter(|_| node.kind != NodeKind::Boundary && !calls.is_empty()) else {
-                continue;
-            };
-            calls.sort_by_key(|&(_, during)| during);
-            // Each track, with the time from which it has been free.
-            let mut tracks = vec![(Seconds(i64::MIN), Vec::new()); (count.max(1) as usize).min(calls.len())];
-            for (number, (arrival, departure)) in calls {
-                if let Some((free_from, own)) = tracks.iter_mut().min_by_key(|(free_from, _)| *free_from) {
-                    *free_from = departure.max(*free_from);
-                    own.push((number, (arrival, departure)));
-                }
+        for ((id, node), calls) in with_ids::<NodeId, _>(&network.nodes).zip(calls) {
+            if let Some(count) = node.tracks.filter(|_| node.kind != NodeKind::Boundary) {
+                self.on_tracks(&node.id, [id; 2], count, calls);
             }
-            for (track, (_, own)) in tracks.into_iter().enumerate() {
-                self.add(format!("{} track {}", node.id, track + 1), [id; 2], own.into_iter());
+        }
+    }
+
+    /// Each block takes the track that has been free for longest.
+    pub fn on_tracks(&mut self, name: &str, ends: [NodeId; 2], count: u32, mut blocks: Vec<(usize, During)>) {
+        blocks.sort_by_key(|&(_, during)| during);
+        // Each track, with the time from which it has been free.
+        let mut tracks = vec![(Seconds(i64::MIN), Vec::new()); (count.max(1) as usize).min(blocks.len())];
+        for (number, (start, end)) in blocks {
+            if let Some((free_from, own)) = tracks.iter_mut().min_by_key(|(free_from, _)| *free_from) {
+                *free_from = end.max(*free_from);
+                own.push((number, (start, end)));
             }
+        }
+        for (track, (_, own)) in tracks.into_iter().enumerate() {
+            self.add(format!("{name} track {}", track + 1), ends, own.into_iter());
         }
     }
 

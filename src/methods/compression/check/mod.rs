@@ -2,7 +2,9 @@
 //! touching blocks down to zero, which proves the result least.
 
 mod blocks;
+mod detailed_blocks;
 mod section_rates;
+mod sides;
 mod turnarounds;
 
 use self::turnarounds::Turn;
@@ -12,7 +14,7 @@ use crate::error::Result;
 use crate::ids::Name;
 use crate::methods::common::check::faults::Faults;
 use crate::railway::Railway;
-use crate::railway::blocking::{Block, Blocking};
+use crate::railway::blocking::{Block, Blocking, Side};
 use crate::railway::ids::{ResourceId, TrainId};
 use crate::railway::time::Seconds;
 use crate::tables::results::Results;
@@ -68,6 +70,7 @@ impl Checker {
     /// Tests the plain shifts, or with a period and a cycle time the cyclic ones over two laps.
     fn orders(&mut self, cyclic: Option<(Seconds, f64)>) {
         let trains = &self.trains;
+        let blocking = &self.blocking;
         let faults = &mut self.faults;
         let shift_of = |train: TrainId| {
             if cyclic.is_some() {
@@ -86,16 +89,19 @@ impl Checker {
                         block.end - period * laps,
                         block.train,
                         shift_of(block.train) + laps as f64 * (period.as_f64() - cycle),
+                        blocking.side(block),
                     )
                 };
                 [copy(laps), copy(laps - 1)].into_iter().take(1 + usize::from(cyclic.is_some()))
             };
             let mut own: Vec<_> = own.iter().flat_map(copies).collect();
             own.sort_by(|a, b| (a.0, a.1).cmp(&(b.0, b.1)).then_with(|| trains[a.2].train.cmp(&trains[b.2].train)));
+            let is_on_sides = own.iter().any(|block| block.4 != Side::Both);
+            let mut on_sides = sides::Sweep::default();
             let mut open = BinaryHeap::<(Reverse<Seconds>, usize)>::new();
             let mut latest_end = f64::MIN;
             let mut largest_shift = Vec::<usize>::new();
-            for (at, &(start, end, train, shift)) in own.iter().enumerate() {
+            for (at, &(start, end, train, shift, side)) in own.iter().enumerate() {
                 while let Some(&(Reverse(ended), earlier)) = open.peek().filter(|(Reverse(ended), _)| *ended <= start) {
                     latest_end = latest_end.max(ended.as_f64() + own[earlier].3);
                     open.pop();
@@ -104,8 +110,13 @@ impl Checker {
                 while largest_shift.last().is_some_and(|&earlier| own[earlier].1 <= start) {
                     largest_shift.pop();
                 }
-                let holds = start.as_f64() + shift >= latest_end - TOLERANCE
-                    && largest_shift.last().is_none_or(|&earlier| shift >= own[earlier].3 - TOLERANCE);
+                let holds = match is_on_sides {
+                    true => on_sides.least_shift(start, end, side, shift) <= shift + TOLERANCE,
+                    false => {
+                        start.as_f64() + shift >= latest_end - TOLERANCE
+                            && largest_shift.last().is_none_or(|&earlier| shift >= own[earlier].3 - TOLERANCE)
+                    }
+                };
                 faults.require(holds, || {
                     format!("train {} breaks the order on {name}, or an overlap there grew", trains[train].train)
                 });
@@ -123,6 +134,10 @@ impl Checker {
                 format!("the turnaround {}→{} is too short", trains[turn.arriving].train, trains[turn.departing].train)
             });
         }
+    }
+
+    fn excludes(&self, one: &Block, other: &Block) -> bool {
+        self.blocking.side(one).excludes(self.blocking.side(other))
     }
 
     fn blocks_of(&self, resource: &Name, train: TrainId) -> &[Block] {
@@ -151,6 +166,7 @@ impl Checker {
                 Some(below) => {
                     let touches = |block: &Block, lower: &Block| {
                         lower.start <= block.start
+                            && self.excludes(lower, block)
                             && block.start + shift(train) == lower.end.min(block.start) + shift(below)
                     };
                     let on_block = own.any(|block| {
@@ -217,7 +233,9 @@ impl Checker {
             let (from, to) = (names.find(&step.train)?, names.find(&step.next_train)?);
             let needs = |first: &Block, second: &Block| {
                 let start = second.start + period * step.periods;
-                start >= first.start && step.time_s == first.end.min(start) - second.start
+                start >= first.start
+                    && self.excludes(first, second)
+                    && step.time_s == first.end.min(start) - second.start
             };
             let on_block = self
                 .blocks_of(&step.resource, from)

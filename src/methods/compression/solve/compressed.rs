@@ -52,7 +52,7 @@ impl<'a> Compressed<'a> {
         let by_resource = order::by_resource(&blocking.blocks, resources, &rank);
         let mut overlaps = Vec::new();
         let mut overlap_count = 0;
-        let mut constraints = order::constraints(&by_resource, |first, second| {
+        let mut constraints = order::constraints(blocking, &by_resource, |first, second| {
             overlap_count += 1;
             if overlaps.len() < LISTED_OVERLAPS {
                 overlaps.push(Overlap {
@@ -136,7 +136,13 @@ impl<'a> Compressed<'a> {
         critical.iter().take_while(|&&resource| self.ranking.resource_paths[resource] > 0).map(without).collect()
     }
 
-    pub(super) fn records(self, options: &CompressionOptions, cycle: Option<cyclic::Cycle>) -> (Summary, Results) {
+    /// `rule_of` takes a contact, and the time at which its block starts in the input.
+    pub(super) fn records(
+        self,
+        options: &CompressionOptions,
+        cycle: Option<cyclic::Cycle>,
+        rule_of: impl Fn(&Contact, Seconds) -> Option<String>,
+    ) -> (Summary, Results) {
         let stairways = self.stairways;
         let blocks = &self.stairways.blocking.blocks;
         let mut results = Results::default();
@@ -177,11 +183,15 @@ impl<'a> Compressed<'a> {
             }
         });
         results.extend(uses.filter(|own| own.blocks > 0 || own.paths > 0));
-        results.extend(self.ranking.touches.iter().map(|touch| Contact {
-            train: name(touch.train),
-            rests_on: touch.rests_on.map(name),
-            resource: stairways.resource_name(touch.resource).clone(),
-            time_s: touch.time,
+        results.extend(self.ranking.touches.iter().map(|touch| {
+            let contact = Contact {
+                train: name(touch.train),
+                rests_on: touch.rests_on.map(name),
+                resource: stairways.resource_name(touch.resource).clone(),
+                time_s: touch.time,
+                rule: None,
+            };
+            Contact { rule: rule_of(&contact, touch.time - self.shifts[touch.train]), ..contact }
         }));
         results.extend(self.ranking.pair_paths.iter().map(|&(first, second, paths)| Pair {
             first_train: name(first),

@@ -1,9 +1,9 @@
 //! The minimum cycle time of a timetable that repeats.
 
-use super::order::{Groups, LISTED_OVERLAPS, binding_pairs};
+use super::order::{BindingPairs, Groups, LISTED_OVERLAPS};
 use crate::methods::compression::results::{CircuitStep, Overlap};
 use crate::methods::compression::stairways::{Stairways, repetition_name};
-use crate::railway::blocking::Block;
+use crate::railway::blocking::{Block, Side};
 use crate::railway::ids::{ResourceId, TrainId};
 use crate::railway::time::Seconds;
 use crate::solvers::cycle_ratio::{Arc, Period, Ratio, Solver};
@@ -25,7 +25,7 @@ pub fn least(
 ) -> Result<Cycle, Vec<ResourceId>> {
     let mut arcs = Vec::new();
     let mut resources = Vec::new();
-    let mut open = Vec::new();
+    let mut pairs = BindingPairs::default();
     let mut overlaps = Vec::new();
     let name = |train: u32| stairways.blocking.trains.list[TrainId(train)].clone();
     for own in by_resource.iter() {
@@ -38,7 +38,9 @@ pub fn least(
         folded.sort_unstable_by_key(|(block, _)| (block.start, block.end, rank[block.train]));
         folded.extend(folded.clone().iter().map(|(block, laps)| (fold(block, -1).0, laps - 1)));
         let (blocks, laps): (Vec<Block>, Vec<i64>) = folded.into_iter().unzip();
-        binding_pairs(&blocks, &mut open, |first, second| {
+        let sides: Vec<Side> =
+            blocks.iter().zip(&laps).map(|(block, laps)| stairways.blocking.side(&fold(block, -laps).0)).collect();
+        pairs.visit(&blocks, &sides, |first, second| {
             if first < own.len() {
                 let periods = laps[first] - laps[second];
                 let free = (blocks[second].start - blocks[first].end).max(Seconds::ZERO);

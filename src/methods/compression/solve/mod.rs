@@ -4,6 +4,7 @@ pub mod compressed;
 mod critical;
 mod cyclic;
 pub mod derive;
+pub mod deriver;
 pub mod notes;
 mod order;
 pub mod sections;
@@ -13,7 +14,7 @@ mod stacking;
 
 use self::compressed::{Compressed, impossible_turns};
 use super::options::CompressionOptions;
-use super::results::{DerivedBlock, Overlap, SectionUse, ZoneUse};
+use super::results::{Contact, DerivedBlock, Overlap, SectionUse, ZoneUse};
 use super::stairways::Stairways;
 use crate::control::Control;
 use crate::error::{Error, Problem, Result};
@@ -21,6 +22,7 @@ use crate::methods::common::assumptions::Scope;
 use crate::methods::outcome::Outcome;
 use crate::railway::Railway;
 use crate::railway::blocking::Block;
+use crate::railway::occupation::Occupation;
 use crate::railway::zone::Zone;
 
 pub fn compress(railway: &Railway, options: &CompressionOptions, control: &Control) -> Result<Outcome> {
@@ -72,7 +74,9 @@ pub fn compress_blocks(
     notes.extend(notes::on_overlaps(&compressed, misfits));
     notes.extend(notes::on_timetable(railway, options));
     control.go_on()?;
-    let (mut summary, mut results) = compressed.records(options, cycle);
+    let occupation = Occupation::new(network, options.conventions());
+    let rule_of = |contact: &Contact, start| derived.as_ref()?.rule_in_words(&occupation, contact, start);
+    let (mut summary, mut results) = compressed.records(options, cycle, rule_of);
     if let Some(derived) = derived.as_ref().filter(|_| options.edition.format_1) {
         results.extend(sections_format_1::alone(derived, &stairways.blocking));
     } else if let Some((fullest, own)) = uses.first() {

@@ -1,7 +1,7 @@
 //! The order on each resource, as difference constraints between the trains' shifts.
 
 use crate::ids::with_ids;
-use crate::railway::blocking::Block;
+use crate::railway::blocking::{Block, Blocking, Side};
 use crate::railway::ids::{ResourceId, TrainId};
 use crate::railway::time::Seconds;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -69,25 +69,63 @@ pub fn by_resource(blocks: &[Block], resources: usize, rank: &[u32]) -> Groups<B
     groups
 }
 
-/// Visits the pairs of one resource's blocks whose constraints imply all the others.
-/// A block is done with once a later one ends no sooner, so without overlaps these are the neighbours.
-pub fn binding_pairs(blocks: &[Block], open: &mut Vec<usize>, mut visit: impl FnMut(usize, usize)) {
-    open.clear();
-    for (at, block) in blocks.iter().enumerate() {
-        for &earlier in open.iter() {
-            visit(earlier, at);
+/// Finds the pairs of one resource's blocks whose constraints imply all the others.
+#[derive(Default)]
+pub struct BindingPairs {
+    /// The blocks that may still bind a later one. Each has the side of a block that has started since its end, if one has.
+    open: Vec<(usize, Option<Side>)>,
+}
+
+impl BindingPairs {
+    /// `sides` is by block.
+    pub fn visit(&mut self, blocks: &[Block], sides: &[Side], visit: impl FnMut(usize, usize)) {
+        self.open.clear();
+        match sides.iter().all(|&side| side == Side::Both) {
+            true => self.of_all(blocks, visit),
+            false => self.of_opposite_sides(blocks, sides, visit),
         }
-        while open.pop_if(|earlier| blocks[*earlier].end <= block.end).is_some() {}
-        open.push(at);
+    }
+
+    /// A block is done with once a later one ends no sooner, so without overlaps these are the neighbours.
+    fn of_all(&mut self, blocks: &[Block], mut visit: impl FnMut(usize, usize)) {
+        for (at, block) in blocks.iter().enumerate() {
+            for &(earlier, _) in &self.open {
+                visit(earlier, at);
+            }
+            while self.open.pop_if(|(earlier, _)| blocks[*earlier].end <= block.end).is_some() {}
+            self.open.push((at, None));
+        }
+    }
+
+    /// A block is done with once it has been followed from the other side, and that one from its own side again.
+    fn of_opposite_sides(&mut self, blocks: &[Block], sides: &[Side], mut visit: impl FnMut(usize, usize)) {
+        for (at, (block, &side)) in blocks.iter().zip(sides).enumerate() {
+            self.open.retain_mut(|(earlier, followed_by)| {
+                let is_done = followed_by.is_some_and(|follower| follower.excludes(side));
+                if sides[*earlier].excludes(side) {
+                    visit(*earlier, at);
+                    if blocks[*earlier].end <= block.start {
+                        followed_by.get_or_insert(side);
+                    }
+                }
+                !is_done
+            });
+            self.open.push((at, None));
+        }
     }
 }
 
 /// An overlap may stay but not grow, so no gap is above zero.
-pub fn constraints(by_resource: &Groups<Block>, mut overlap: impl FnMut(&Block, &Block)) -> Vec<Constraint> {
+pub fn constraints(
+    blocking: &Blocking,
+    by_resource: &Groups<Block>,
+    mut overlap: impl FnMut(&Block, &Block),
+) -> Vec<Constraint> {
     let mut all = Vec::with_capacity(by_resource.items.len());
-    let mut open = Vec::new();
+    let mut pairs = BindingPairs::default();
     for blocks in by_resource.iter() {
-        binding_pairs(blocks, &mut open, |first, second| {
+        let sides: Vec<Side> = blocks.iter().map(|block| blocking.side(block)).collect();
+        pairs.visit(blocks, &sides, |first, second| {
             let first = &blocks[first];
             let second = &blocks[second];
             if first.train != second.train {

@@ -40,7 +40,9 @@ fn compress(name: &str, mut blocks: Vec<Block>) -> SectionUse {
         block.resource = *resources.entry(block.resource).or_insert(next);
     }
     let by_resource = order::by_resource(&blocks, resources.len(), &(0..passages as u32).collect::<Vec<_>>());
-    let outgoing = Groups::new(passages, &order::constraints(&by_resource, |_, _| {}), |own| own.earlier.into());
+    let outgoing = Groups::new(passages, &order::constraints(&Blocking::default(), &by_resource, |_, _| {}), |own| {
+        own.earlier.into()
+    });
     let shifts = shift::least(passages, &blocks, &outgoing, None).expect("without turnarounds no loop gains");
     // A window may cut the first train short, so each resource goes by its own first.
     let span = |own: &[Block]| shift::occupation(own, &shifts, None) - (own[0].start + shifts[own[0].train]);

@@ -41,7 +41,9 @@ pub fn parts(
             let before = done[train];
             while let Some(&at) = by_train.of(train).get(done[train]) {
                 let place = at as usize;
-                if place > 0 && blocks[place - 1].resource == blocks[place].resource && !stacked[place - 1] {
+                let before = place.checked_sub(1).filter(|&before| blocks[before].resource == blocks[place].resource);
+                // A block of another group is stacked already, or lies on the same side and need not be.
+                if before.is_some_and(|before| !stacked[before] && group_of[blocks[before].train] == group) {
                     turns.push(Reverse((key(at), train)));
                     break;
                 }

@@ -31,6 +31,10 @@ impl CompressionView {
         let title = format!("Critical path of {}, which ends at {}", self.trains[top].train, self.end_of(top).clock());
         let page = Page::of(Table::new(title, &["time", "once this train", "has left", "may enter"], rows));
         let chosen = focus.chosen.as_ref().and_then(|step| step.parse::<usize>().ok()).unwrap_or(0);
+        let page = match path.get(chosen).and_then(|contact| contact.rule.as_ref()) {
+            Some(rule) => page.caption(format!("Step {}: {rule}.", chosen + 1)),
+            None => page,
+        };
         let first = chosen.saturating_sub(STEPS_SHOWN / 2).min(path.len().saturating_sub(STEPS_SHOWN));
         let shown = &path[first..path.len().min(first + STEPS_SHOWN)];
         page.beside(self.path_picture(shown, path.get(chosen).copied(), focus.alternative))

@@ -125,7 +125,7 @@ impl Solution<'_> {
 
     fn sections(&mut self) {
         let network = self.case.network;
-        let used = self.minutes(|arc| arc.run + arc.dwell);
+        let used = self.minutes(|arc| arc.run + arc.dwell + arc.margin);
         for (id, link) in with_ids::<LinkId, _>(&network.links).filter(|(_, link)| !link.is_single()) {
             self.fits(used[id] / f64::from(link.tracks_each_way()), || format!("section {}", network.arc_name(id)));
         }

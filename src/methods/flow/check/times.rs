@@ -5,6 +5,7 @@ use crate::railway::Railway;
 use crate::railway::closures::Place;
 use crate::railway::ids::LinkId;
 use crate::railway::network::{Network, Route, Stop};
+use crate::railway::time::Seconds;
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy)]
@@ -13,6 +14,7 @@ pub struct ArcTimes {
     pub run: f64,
     pub dwell: f64,
     pub wait: f64,
+    pub margin: f64,
 }
 
 pub fn type_of(route: &Route) -> Name {
@@ -54,7 +56,9 @@ impl<'a> Times<'a> {
             stop.filter(|_| self.listed(train_type, Place::Link(link)).is_none()).map(|stop| stop.run.as_minutes());
         let usual_dwell = stop.map_or(self.network.nodes[end].dwell, |stop| stop.min_dwell).as_minutes();
         let dwell = self.listed(train_type, Place::Node(end)).unwrap_or(usual_dwell);
-        ArcTimes { link, run: own_run.unwrap_or(run), dwell, wait }
+        let section = &self.network.links[link];
+        let margin = if section.tracks > 1 { section.block_margin.map_or(0.0, Seconds::as_minutes) } else { 0.0 };
+        ArcTimes { link, run: own_run.unwrap_or(run), dwell, wait, margin }
     }
 
     fn listed(&self, train_type: &Name, place: Place) -> Option<f64> {

@@ -79,7 +79,7 @@ impl<'a> Model<'a> {
             let tracks = f64::from(case.network.links[link].tracks_each_way());
             rows.entry(resource)
                 .or_default()
-                .extend(users.iter().map(|(var, arc)| (*var, (arc.run + arc.dwell) / tracks)));
+                .extend(users.iter().map(|(var, arc)| (*var, (arc.run + arc.dwell + arc.margin) / tracks)));
         }
         let mut model = Self { case, program, limits: Vec::new(), users: users.into() };
         for (resource, terms) in rows {

@@ -1,7 +1,8 @@
 //! Each section's mix of trains and its means, worked out from the input and the manual.
 
 use crate::ids::Name;
-use crate::methods::common::check::line_holds::{self, During, Reading, USUAL_SIGNALS, least_gap, type_of};
+use crate::methods::common::check::line_holds::{Reading, USUAL_SIGNALS, type_of};
+use crate::methods::common::check::section_order::{Profile, SectionRules};
 use crate::methods::line_capacity::counted::Counted;
 use crate::options::declare::Edition;
 use crate::railway::delays::Delays;
@@ -23,12 +24,12 @@ pub struct Letters {
     pub t: f64,
 }
 
-/// How many trains there are of each type and stairway.
-type Mix = BTreeMap<(Option<Name>, Vec<During>), f64>;
+/// How many trains there are of each type and profile.
+type Mix = BTreeMap<(Option<Name>, Profile), f64>;
 
 pub struct Mixes<'a> {
     network: &'a Network,
-    reading: Reading,
+    rules: SectionRules<'a>,
     /// By link.
     counted: Vec<Mix>,
     spare: Vec<Mix>,
@@ -50,7 +51,8 @@ fn calls_of(route: &Route) -> Vec<Call> {
 impl<'a> Mixes<'a> {
     pub fn new(network: &'a Network, trains: &Counted, reading: Reading) -> Self {
         let empty = vec![Mix::new(); network.links.len()];
-        let mut mixes = Self { network, reading, counted: empty.clone(), spare: empty };
+        let mut mixes =
+            Self { network, rules: SectionRules::new(network, reading), counted: empty.clone(), spare: empty };
         for &(route, count) in &trains.routes {
             let route = &network.routes[route];
             mixes.add(false, &calls_of(route), route.train_type.as_ref(), |_| Some(count));
@@ -69,12 +71,12 @@ impl<'a> Mixes<'a> {
 
     fn add(&mut self, spare: bool, calls: &[Call], train_type: Option<&Name>, count: impl Fn(Seconds) -> Option<f64>) {
         let mixes = if spare { &mut self.spare } else { &mut self.counted };
-        for hold in line_holds::of_calls(self.network, calls, train_type, self.reading) {
+        for (hold, profile) in self.rules.profiles(calls, train_type) {
             for pair in calls[hold.first..=hold.last].windows(2) {
                 let link = self.network.link_between(pair[0].node, pair[1].node);
                 if let Some((link, count)) = link.zip(count(pair[0].departure)) {
                     let mix = &mut mixes[self.network.counted_as(link)];
-                    *mix.entry((train_type.cloned(), hold.parts_from_entry())).or_default() += count;
+                    *mix.entry((train_type.cloned(), profile.clone())).or_default() += count;
                 }
             }
         }
@@ -89,9 +91,9 @@ impl<'a> Mixes<'a> {
     pub fn letters(&self, link: LinkId) -> Option<Letters> {
         let mix = if self.counted[link].is_empty() { &self.spare[link] } else { &self.counted[link] };
         let total: f64 = mix.values().sum();
-        let kinds: Vec<(f64, Delays, &[During])> = mix
+        let kinds: Vec<(f64, Delays, &Profile)> = mix
             .iter()
-            .map(|((name, parts), count)| (count / total, Delays::of(self.network, name.as_ref()), &parts[..]))
+            .map(|((name, profile), count)| (count / total, Delays::of(self.network, name.as_ref()), profile))
             .collect();
         let mean = |figure: fn(&Delays) -> f64| kinds.iter().map(|(share, delays, _)| share * figure(delays)).sum();
         // For pairs of unequal and of equal rank: their probability, and its product with their headway.
@@ -101,7 +103,7 @@ impl<'a> Mixes<'a> {
             for (follower_share, follower, behind) in &kinds {
                 let equal = usize::from(leader.rank == follower.rank);
                 chance[equal] += leader_share * follower_share;
-                minutes[equal] += leader_share * follower_share * least_gap(ahead, behind).as_minutes();
+                minutes[equal] += leader_share * follower_share * self.rules.least_gap(ahead, behind).as_minutes();
             }
         }
         let z = minutes[0] + minutes[1];

@@ -8,7 +8,8 @@ use super::options::{CapacitySource, LineCapacityOptions, QualityOptions};
 use super::results::SectionCapacity;
 use crate::error::Result;
 use crate::methods::common::check::faults::Faults;
-use crate::methods::common::check::line_holds::{self, Placed, Reading, type_of};
+use crate::methods::common::check::line_holds::type_of;
+use crate::methods::common::check::section_order::{Placed, SectionRules};
 use crate::railway::Railway;
 use crate::railway::ids::LinkId;
 use crate::railway::network::Network;
@@ -50,7 +51,8 @@ pub fn check(railway: &Railway, options: &LineCapacityOptions, results: &Results
     let reading = reading(options.headway, options.edition);
     let mixes = Mixes::new(network, &counted, reading);
     let is_in_order = options.window(railway).is_some() && !options.edition.format_1;
-    let mut in_order = is_in_order.then(|| orders(network, &counted, reading));
+    let rules = SectionRules::new(network, reading);
+    let mut in_order = is_in_order.then(|| orders(network, &counted, &rules));
     let rows: Vec<SectionCapacity> = results.all()?;
     let mut faults = Faults::default();
     faults.require(rows.is_empty() || rows.len() == network.counted_links().count(), || {
@@ -74,7 +76,7 @@ pub fn check(railway: &Railway, options: &LineCapacityOptions, results: &Results
         let is_right = match (&mut in_order, row.occupation) {
             (Some(orders), Some(share)) => {
                 let stored = Seconds((share * counted.hours() * 3600.0).round() as i64);
-                line_holds::need(&mut orders[section_of(network, id)], tracks, stored)
+                rules.need(&mut orders[section_of(network, id)], tracks, stored)
             }
             _ => close(row.occupation, letters.map(|letters| n * letters.z / 60.0)),
         };
@@ -89,12 +91,12 @@ fn section_of(network: &Network, link: LinkId) -> LinkId {
 }
 
 /// By line section: the timetable's trains that enter it in the window.
-fn orders(network: &Network, counted: &Counted, reading: Reading) -> Vec<Vec<Placed>> {
+fn orders(network: &Network, counted: &Counted, rules: &SectionRules) -> Vec<Vec<Placed>> {
     let mut orders = vec![Vec::new(); network.links.len()];
     for train in counted.trains.iter() {
-        let holds = line_holds::of_calls(network, &train.calls, type_of(network, train), reading);
-        for hold in holds.iter().filter(|hold| counted.window.contains(&hold.entry)) {
-            orders[section_of(network, hold.link)].push((hold.entry, hold.parts_from_entry()));
+        let profiles = rules.profiles(&train.calls, type_of(network, train));
+        for (hold, profile) in profiles.into_iter().filter(|(hold, _)| counted.window.contains(&hold.entry)) {
+            orders[section_of(network, hold.link)].push(Placed { entry: hold.entry, profile });
         }
     }
     orders

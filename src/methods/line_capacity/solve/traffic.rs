@@ -1,14 +1,13 @@
 //! The mix of trains on each section, as line capacity needs it.
 
 use crate::ids::Name;
-use crate::methods::common::section_use::LineSection;
+use crate::methods::common::passage::Passage;
 use crate::methods::line_capacity::counted::Counted;
 use crate::methods::notes::Note;
 use crate::railway::delays::Delays;
 use crate::railway::ids::{LinkId, RouteId};
 use crate::railway::network::Network;
 use crate::railway::occupation::Occupation;
-use crate::railway::occupation::claim::{Stairway, counted_from, minimum_headway};
 use crate::railway::occupation::conventions::Conventions;
 use crate::railway::occupation::course::Course;
 use crate::railway::time::Seconds;
@@ -37,8 +36,7 @@ const NEXT_TO_NOTHING: f64 = 1e-12;
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Group {
     train_type: Option<Name>,
-    /// The start and end of each part of the stairway, counted from the train's entry.
-    stairway: Vec<(Seconds, Seconds)>,
+    passage: Passage,
 }
 
 pub struct Traffic<'a> {
@@ -81,17 +79,13 @@ impl<'a> Traffic<'a> {
     fn add(&mut self, course: &Course, calls: &[Call], trains: impl Fn(Seconds) -> f64) {
         let network = self.occupation.network;
         let train_type = course.route.and_then(|route| network.routes[route].train_type.as_ref());
-        for claim in
-            self.occupation.claims(course).iter().filter(|claim| LineSection::holding(claim.resource).is_some())
-        {
-            let stairway = counted_from(claim.from.time(calls), self.occupation.stairway(claim, course, calls));
+        for (claim, passage) in Passage::all(&self.occupation, course, calls) {
             for (call, next) in
                 calls[claim.from.stop..claim.until.stop].iter().zip(&course.stops[claim.from.stop + 1..])
             {
                 let entering = trains(call.departure);
                 let Some(link) = next.link.filter(|_| entering > 0.0) else { continue };
-                let stairway = stairway.iter().map(|part| (part.start, part.end)).collect();
-                let group = Group { train_type: train_type.cloned(), stairway };
+                let group = Group { train_type: train_type.cloned(), passage: passage.clone() };
                 *self.trains[network.counted_as(link)].entry(group).or_default() += entering;
             }
         }
@@ -112,13 +106,12 @@ impl<'a> Traffic<'a> {
             means.passenger += share * f64::from(delays.passenger);
             means.delay_probability += share * delays.probability;
             means.mean_delay += share * delays.mean.as_minutes();
-            let stairway: Stairway = group.stairway.iter().map(|&(start, end)| start..end).collect();
-            groups.push((share, delays.rank, stairway));
+            groups.push((share, delays.rank, &group.passage));
         }
         let mut equal = 0.0;
         for (share, rank, leader) in &groups {
             for (other_share, other_rank, follower) in &groups {
-                let weighted = share * other_share * minimum_headway(leader, follower).as_minutes();
+                let weighted = share * other_share * leader.headway_to(follower, &self.occupation).as_minutes();
                 means.headway += weighted;
                 if rank == other_rank {
                     means.equal_rank += share * other_share;

@@ -57,7 +57,11 @@ fn pieces_of(network: &Network, route: &Route, default_headway: Seconds) -> Vec<
             None => pieces.push(Piece {
                 block: place_to_stand(network, route, at),
                 run: stop.min_dwell,
-                separation: Seconds::ZERO,
+                separation: if stop.min_dwell > Seconds::ZERO && node.tracks.is_some() {
+                    node.reoccupation
+                } else {
+                    Seconds::ZERO
+                },
             }),
         }
     }
@@ -72,7 +76,8 @@ fn double_track(network: &Network, id: LinkId, run: Seconds, default_headway: Se
         let suffix = if count > 1 { format!(" block {number}") } else { String::new() };
         let run = reaches(number) - reaches(number - 1);
         let separation = link.headway.unwrap_or(default_headway).max(run) - run;
-        Piece { block: Some(network.arc_name(id) + &suffix), run, separation }
+        let margin = link.block_margin.filter(|_| number == count).unwrap_or_default();
+        Piece { block: Some(network.arc_name(id) + &suffix), run, separation: separation.max(margin) }
     };
     (1..=count).map(piece).collect()
 }

@@ -9,6 +9,7 @@ use crate::limits;
 use crate::methods::saturation::study::Study;
 use crate::railway::occupation::Occupation;
 use crate::railway::time::Seconds;
+use std::collections::BTreeSet;
 
 /// `capacities` holds each link's entries an hour.
 pub fn compile(study: &Study, capacities: &[Option<u32>]) -> Result<Problem> {
@@ -47,7 +48,13 @@ pub fn compile(study: &Study, capacities: &[Option<u32>]) -> Result<Problem> {
 
 /// The same rules, closures aside, on a ring whose hours divide the problem's.
 pub fn shortened(study: &Study, problem: &Problem, hours: u32) -> Problem {
-    let clear = |row: &Row| Row { users: row.users.clone(), room: None, holders: Vec::new(), ..*row };
+    let clear = |row: &Row| Row {
+        users: row.users.clone(),
+        room: None,
+        fixed_manners: BTreeSet::new(),
+        holders: Vec::new(),
+        ..*row
+    };
     let rows = problem.rows.iter().map(clear).collect();
     let width = problem.hour * hours as Steps;
     let ring = Problem {

@@ -163,7 +163,7 @@ pub fn first_meeting(
         clash = clash.or(full.map(|after| (span.row, span.start + after as Steps)));
     });
     let (row, time) = clash?;
-    let movable = leader.occupants(row, time).to_vec().into_iter().filter_map(|train| search.number(train));
+    let movable = leader.occupants(row, time).to_vec().into_iter().filter_map(|own| search.number(own.train));
     let movable = movable.map(name_of).collect();
     Some(meeting(study, &problem, plan[0][1], row, time, movable))
 }

@@ -12,6 +12,8 @@ pub const BASE_WEIGHT: i16 = 8;
 #[derive(Clone)]
 pub struct Grid {
     width: usize,
+    /// By row: the other side of its rule. Such a row's room is one less the trains on that other side.
+    opposites: Vec<Option<RowId>>,
     /// The limit less the use. Below zero, the cell is overfull. A vector of spare cells follows the last row.
     pub room: Vec<i16>,
     /// What a train pays for the cell if it has no room.
@@ -20,17 +22,27 @@ pub struct Grid {
 
 impl Grid {
     pub fn new(problem: &Problem) -> Self {
+        Self::with_sides(problem, problem.rows.iter().map(|row| row.opposite).collect())
+    }
+
+    /// The rows of rules with two sides take any number of trains. Whatever fits the real grid fits this one.
+    pub fn relaxed(problem: &Problem) -> Self {
+        Self::with_sides(problem, vec![None; problem.rows.len()])
+    }
+
+    fn with_sides(problem: &Problem, opposites: Vec<Option<RowId>>) -> Self {
         let width = problem.width as usize;
         let mut room = Vec::with_capacity(problem.rows.len() * width + LANES);
-        for row in &problem.rows {
+        for (row, opposite) in problem.rows.iter().zip(&opposites) {
             match &row.room {
                 Some(left) => room.extend_from_slice(left),
+                None if opposite.is_some() => room.resize(room.len() + width, 1),
                 None => room.resize(room.len() + width, row.limit),
             }
         }
         room.extend([1; LANES]);
         let weight = room.iter().map(|&left| if left > 0 { BASE_WEIGHT } else { BARRED }).collect();
-        Self { width, room, weight }
+        Self { width, opposites, room, weight }
     }
 
     /// A span's cells, in as many pieces as its wrapping takes.
@@ -57,18 +69,18 @@ impl Grid {
     #[inline]
     pub fn take(&mut self, span: Span) -> bool {
         let mut least = 0;
-        for room in self.pieces(span) {
+        for room in self.pieces(self.filled_by(span)) {
             for left in &mut self.room[room] {
                 *left = left.wrapping_sub(1);
                 least = least.min(*left);
             }
         }
-        least < 0
+        if self.opposites[span.row].is_some() { self.overfull(span).next().is_some() } else { least < 0 }
     }
 
     #[inline]
     pub fn release(&mut self, span: Span) {
-        for room in self.pieces(span) {
+        for room in self.pieces(self.filled_by(span)) {
             for left in &mut self.room[room] {
                 *left = left.wrapping_add(1);
             }
@@ -80,7 +92,26 @@ impl Grid {
     }
 
     pub fn overfull(&self, span: Span) -> impl Iterator<Item = usize> {
-        self.pieces(span).flatten().filter(|&cell| self.room[cell] < 0)
+        self.pieces(span).flatten().filter(move |&cell| self.is_overfull(span.row, cell))
+    }
+
+    /// The cells in which a train that takes a span leaves less room.
+    #[inline(always)]
+    pub fn filled_by(&self, span: Span) -> Span {
+        Span { row: self.opposites[span.row].unwrap_or(span.row), ..span }
+    }
+
+    /// The cell for the same time on the other side of a row's rule.
+    pub fn opposite_cell(&self, row: RowId, cell: usize) -> Option<usize> {
+        Some(cell - usize::from(row) * self.width + usize::from(self.opposites[row]?) * self.width)
+    }
+
+    #[inline]
+    pub fn is_overfull(&self, row: RowId, cell: usize) -> bool {
+        match self.opposite_cell(row, cell) {
+            Some(opposite) => self.room[cell] <= 0 && self.room[opposite] <= 0,
+            None => self.room[cell] < 0,
+        }
     }
 
     /// Clears those of a window's prices that are for the cells of a span in the same row.

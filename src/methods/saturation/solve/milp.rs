@@ -1,6 +1,7 @@
 //! The exact model: whole trains flowing through the time-expanded network of each route.
 
 use super::counting::TrainSet;
+use super::milp_sides;
 use super::problem::{Demand, Horizon, Plan, Problem, RowId, Span, Stage, Steps, UNLIMITED};
 use super::snapshot::Snapshot;
 use crate::control::Control;
@@ -41,6 +42,8 @@ struct State {
     time: Steps,
     /// Counted only under a wait limit.
     waited: Steps,
+    /// Kept only where a train that has stood takes more than one that has passed.
+    has_stood: bool,
 }
 
 struct Move {
@@ -65,10 +68,15 @@ pub struct Model {
     extra: BTreeMap<RouteId, Commodity>,
 }
 
+/// The columns that take each cell.
+pub type Cells = BTreeMap<(RowId, Steps), Vec<(Var, f64)>>;
+
 struct Builder<'a> {
     problem: &'a Problem,
     program: Program,
-    cells: BTreeMap<(RowId, Steps), Vec<(Var, f64)>>,
+    cells: Cells,
+    /// The columns with which one train takes a cell on both sides of its rule.
+    own_meetings: Cells,
     coefficients: usize,
 }
 
@@ -76,7 +84,13 @@ impl Model {
     /// The model that maximises the extra trains. `most` is an upper bound on them.
     pub fn new(problem: &Problem, train_sets: &[TrainSet], most: u32) -> Result<Self> {
         refuse_too_big(size_without_waits(problem, train_sets))?;
-        let mut builder = Builder { coefficients: 0, problem, program: Program::default(), cells: BTreeMap::new() };
+        let mut builder = Builder {
+            coefficients: 0,
+            problem,
+            program: Program::default(),
+            cells: Cells::new(),
+            own_meetings: Cells::new(),
+        };
         let count = |set: &TrainSet| builder.program.integer(set.len() as f64, 0.0, f64::from(most));
         let counts: Vec<Var> = train_sets.iter().map(count).collect();
         let mut scheduled = Vec::new();
@@ -98,6 +112,7 @@ impl Model {
                 extra.insert(same[0], commodity);
             }
         }
+        milp_sides::keep_apart(&mut builder.program, problem, &builder.cells, &builder.own_meetings);
         for ((row, time), terms) in builder.cells {
             let room = f64::from(problem.room(row, time));
             if terms.iter().map(|&(var, _)| builder.program.columns[var].high).sum::<f64>() > room {
@@ -166,8 +181,9 @@ impl Commodity {
 impl Builder<'_> {
     fn column(&mut self, most: f64, spans: impl Iterator<Item = Span>) -> Option<Var> {
         let width = self.problem.width;
-        let cells: Vec<_> =
-            spans.flat_map(|span| (0..span.len).map(move |at| (span.row, (span.start + at) % width))).collect();
+        let cells: Vec<_> = spans
+            .flat_map(|span| (0..span.len).map(move |at| (span.row, (span.start + at).rem_euclid(width))))
+            .collect();
         let room = cells.iter().map(|&(row, time)| f64::from(self.problem.room(row, time))).fold(most, f64::min);
         let var = (room > 0.0).then(|| self.program.integer(0.0, 0.0, room))?;
         self.coefficients += COLUMN_WEIGHT + cells.len();
@@ -201,7 +217,7 @@ impl Builder<'_> {
             if let Some(var) =
                 self.column(most, route_model.first_spans(demand.extra).iter().map(|span| span.from(time)))
             {
-                let state = State { stage: 0, departing: false, mode, time, waited: 0 };
+                let state = State { stage: 0, departing: false, mode, time, waited: 0, has_stood: false };
                 commodity.starts.push((time, var, reach(state, var, &mut commodity.states, &mut balance)));
             }
         }
@@ -210,6 +226,14 @@ impl Builder<'_> {
             for (takes, next, spans) in self.moves(demand, state) {
                 refuse_too_big(self.coefficients)?;
                 let Some(var) = self.column(most, spans.into_iter()) else { continue };
+                if !state.departing {
+                    for (row, time) in milp_sides::own_meetings(problem, route_model, state.stage, takes) {
+                        self.own_meetings
+                            .entry((row, (state.time + time).rem_euclid(problem.width)))
+                            .or_default()
+                            .push((var, 1.0));
+                    }
+                }
                 let to = next.map(|next| reach(next, var, &mut commodity.states, &mut balance));
                 balance[at].push((var, -1.0));
                 commodity.states[at].1.push(Move { var, takes, to });
@@ -229,14 +253,17 @@ impl Builder<'_> {
         let stage = &route_model.stages[state.stage];
         let limit = route_model.wait_limit.filter(|_| demand.extra);
         let (shortest, longest) = stage.dwells(state.mode);
+        // Whether a train meets itself depends on its whole dwell, so there each dwell is a move of its own.
+        let holds_on = longest == UNLIMITED && stage.on_both_sides.is_empty();
         let mut moves = Vec::new();
         let stand = |dwell: Steps, wait: Steps| {
             let waited = limit.map_or(0, |_| state.waited + wait);
-            let next = State { departing: true, time: state.time + dwell, waited, ..state };
+            let has_stood = dwell > 0 && stage.after_standing.is_some();
+            let next = State { departing: true, time: state.time + dwell, waited, has_stood, ..state };
             (dwell, Some(next), stage.dwell_spans(state.time, dwell).collect())
         };
         if !state.departing {
-            let last = if longest == UNLIMITED { shortest.max(Steps::from(stage.passes.is_some())) } else { longest };
+            let last = if holds_on { shortest.max(Steps::from(stage.passes.is_some())) } else { longest };
             moves.extend(
                 (shortest..=last.min(shortest + problem.width)).map(|dwell| stand(dwell, dwell - stage.min_dwell)),
             );
@@ -244,15 +271,18 @@ impl Builder<'_> {
             let next_stage = route_model.stages.get(state.stage + 1);
             for mode in 0..next_stage.map_or(1, |next| next.modes()) {
                 let leg = stage.leg(state.mode, mode);
-                let next =
-                    State { stage: state.stage + 1, departing: false, mode, time: state.time + leg.run, ..state };
-                moves.push((
-                    leg.run,
-                    next_stage.map(|_| next),
-                    leg.spans.iter().map(|span| span.from(state.time)).collect(),
-                ));
+                let next = State {
+                    stage: state.stage + 1,
+                    departing: false,
+                    mode,
+                    time: state.time + leg.run,
+                    has_stood: false,
+                    ..state
+                };
+                let spans = leg.spans.iter().chain(stage.after_standing.iter().filter(|_| state.has_stood));
+                moves.push((leg.run, next_stage.map(|_| next), spans.map(|span| span.from(state.time)).collect()));
             }
-            if longest == UNLIMITED {
+            if holds_on {
                 moves.push(stand(1, 1));
             }
         }

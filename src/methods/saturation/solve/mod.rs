@@ -1,6 +1,7 @@
 //! The search for a saturated timetable, its bounds, and the exact model.
 
 pub mod capacities;
+mod company;
 mod compile;
 mod counting;
 mod exact;
@@ -8,10 +9,13 @@ mod explain;
 pub mod fill_evenly;
 pub mod fractional_timetable;
 mod grid;
+mod headway_spans;
+mod holds;
 mod iterate;
 pub mod iteration_log;
 pub mod line_bound;
 pub mod milp;
+mod milp_sides;
 pub mod modeller;
 mod obstacles;
 pub mod parallel_search;
@@ -24,6 +28,7 @@ mod repair;
 pub mod repeat_short_horizon;
 pub mod route_steps;
 pub mod rows;
+mod rules_met;
 pub mod simd;
 mod snapshot;
 mod squeeze;
@@ -40,6 +45,7 @@ use crate::error::Result;
 use crate::methods::common::solver_choice::Solver;
 use crate::methods::notes::Note;
 use crate::methods::outcome::Outcome;
+use crate::railway::ids::RouteId;
 use crate::solvers::lp::Program;
 use crate::tables::results::Results;
 
@@ -90,7 +96,9 @@ impl Prepared<'_> {
                 }
                 control.ending("no route took another train")
             }
-            Err(mut refusal) => {
+            Err(refusal) => {
+                let routes: Vec<RouteId> = study.scheduled().map(|(route, ..)| route).collect();
+                let mut refusal = self.naming_rules(&refusal, &routes);
                 if let Some(unrounded) = &unrounded {
                     unrounded.review_scheduled(&mut refusal);
                 }

@@ -43,6 +43,8 @@ pub struct Query<'a> {
 struct Layer {
     /// Prefix sums of the cost of standing.
     standing: Vec<i32>,
+    /// Where it costs more to have stood: the same, each with that cost of leaving then.
+    leaving: Vec<i32>,
     passing: Vec<i32>,
     legs: [Vec<i32>; 4],
     arrive: [Vec<i32>; 2],
@@ -162,12 +164,13 @@ impl Planner {
         for (at, stage) in stages.iter().enumerate().rev() {
             let layer = &self.layers[at];
             let (shortest, longest) = stage.dwells(mode);
+            let until = if stage.after_standing.is_some() { &layer.leaving } else { &layer.standing };
             let cost_of = |wait: usize| {
                 let arrival = late - wait;
                 let dwell = stage.min_dwell as usize + wait;
                 let stay = match dwell {
                     0 => layer.passing[offset + arrival],
-                    _ => layer.standing[offset + arrival + dwell] - layer.standing[offset + arrival],
+                    _ => until[offset + arrival + dwell] - layer.standing[offset + arrival],
                 };
                 layer.arrive[mode][arrival] + stay
             };
@@ -232,6 +235,11 @@ fn price(planner: &mut Planner, problem: &Problem, grid: &Grid, query: &Query, w
                 layer.standing[0] = 0;
                 running(&mut layer.standing[..=steps], 0, |sum, cost| sum.wrapping_add(cost.min(BARRED.into())));
             }
+        }
+        if let Some(span) = stage.after_standing.filter(|_| stage.max_dwell > 0) {
+            fill(&mut layer.leaving, steps + 1, 0);
+            planner.add_spans(grid, query.goal, &[span], arrival, &mut layer.leaving, width);
+            update(&mut layer.leaving, width, [&layer.standing], |leaving, [so_far]| leaving.wrapping_add(so_far));
         }
         if stage.min_dwell == 0 {
             fill(&mut layer.passing, width, 0);
@@ -355,7 +363,8 @@ fn dwell(
             covered += shift;
         }
     }
-    let inputs = [minima, &standing[stage.min_dwell as usize + least_wait..]];
+    let until = if stage.after_standing.is_some() { &layer.leaving } else { &layer.standing };
+    let inputs = [minima, &until[window.start + stage.min_dwell as usize + least_wait..]];
     update(&mut depart[least_wait..], width - least_wait, inputs, |best, [least, until]| {
         best.min(least.wrapping_add(until))
     });

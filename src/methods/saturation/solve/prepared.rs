@@ -134,6 +134,8 @@ impl<'a> Prepared<'a> {
 
     /// One offer for each route of a set of trains.
     pub(super) fn offers(&self, set: &TrainSet, refusal: Option<&Refusal>) -> Vec<Offer> {
+        let refusal = refusal.map(|refusal| self.naming_rules(refusal, set));
+        let refusal = refusal.as_ref();
         let resource =
             refusal.and_then(|refusal| refusal.resource).map(|resource| explain::describe(self.study, resource));
         let offer = |same: &[RouteId]| Offer {

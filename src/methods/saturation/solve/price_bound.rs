@@ -107,7 +107,7 @@ fn bound_at(room_worth: i64, groups: &[Group], cheapest: &[Option<i32>]) -> f64 
 /// The best bound that it reaches, or none if the problem is too wide.
 pub fn bound(prepared: &Prepared, timetable: &Snapshot, control: &Control) -> Option<u32> {
     let problem = &*prepared.problem;
-    let mut grid = Grid::new(&prepared.problem);
+    let mut grid = Grid::relaxed(&prepared.problem);
     let (groups, mut fractions) = begin(prepared, timetable, &grid)?;
     let cells = grid.room.len();
     let room = std::mem::replace(&mut grid.room, vec![0; cells]);

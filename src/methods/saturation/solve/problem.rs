@@ -3,8 +3,10 @@
 
 use crate::ids::{Name, id_type};
 use crate::railway::ids::RouteId;
+use crate::railway::occupation::claim::Manner;
 use crate::railway::occupation::resource::Resource;
 use crate::railway::time::Seconds;
+use std::collections::BTreeSet;
 use std::hash::Hash;
 use std::ops::Range;
 use std::sync::Arc;
@@ -24,8 +26,27 @@ pub enum Role {
     Held,
     /// A train has just passed this checkpoint of a line. The first is the entry.
     Checkpoint(Steps),
-    /// A claim of this length may start here and keep clear of the fixed trains.
-    ClearOfFixed(Steps),
+    /// A claim of this length and manner may start here and keep clear of the fixed trains.
+    /// On a resource that is shared by pair, it may be in force here.
+    ClearOfFixed(Steps, Manner),
+    /// Claims of one manner, which keep out of the way of those of another.
+    Side(Side),
+}
+
+/// A rule between two manners has a row for each. A cell takes any number of trains, but never on both sides.
+/// With the same manner twice there is one row, which takes one train.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Side {
+    pub own: Manner,
+    pub other: Manner,
+    /// Some rules need several pairs of rows, such as one for each checkpoint.
+    pub pair: Steps,
+}
+
+impl Side {
+    pub fn opposite(self) -> Self {
+        Self { own: self.other, other: self.own, ..self }
+    }
 }
 
 pub struct Row {
@@ -33,11 +54,19 @@ pub struct Row {
     pub role: Role,
     /// It only says when trains may not come, and so holds any number of them.
     pub only_bars: bool,
+    /// The bounds count the time that trains take of it.
+    pub is_counted: bool,
+    /// The other side of a rule between two manners.
+    pub opposite: Option<RowId>,
+    /// One train may take both sides, as with its arrival and its departure. It is never in its own way.
+    pub has_both_sides: bool,
     pub limit: i16,
     /// The stages that may take cells of this row.
     pub users: Vec<(RouteId, usize)>,
     /// The room in each cell, where fixed trains or closures take some.
     pub room: Option<Vec<i16>>,
+    /// The manners of the fixed trains that bar it.
+    pub fixed_manners: BTreeSet<Manner>,
     /// When each fixed train holds it.
     pub holders: Vec<(Range<Seconds>, Name)>,
 }
@@ -73,6 +102,10 @@ pub struct Stage {
     pub stands: Vec<RowId>,
     /// A row held for one step by a train that does not stand.
     pub passes: Option<RowId>,
+    /// Taken from its departure by a train that has stood here, though it need not.
+    pub after_standing: Option<Span>,
+    /// The rows of which one call here takes both sides.
+    pub on_both_sides: Vec<RowId>,
     /// Stopping here costs running time, so passing and stopping are two modes.
     pub costly_stop: bool,
     /// By this stage's mode and the next one's: see `leg`.
@@ -92,7 +125,7 @@ impl Stage {
 
     /// All but its place in the route. Trains meet the same rules at stages where this is equal.
     pub fn rules(&self) -> impl Copy + Eq + Hash + use<'_> {
-        (self.min_dwell, self.max_dwell, &self.stands, self.passes, &self.legs, &self.least)
+        (self.min_dwell, self.max_dwell, &self.stands, self.passes, self.after_standing, &self.legs, &self.least)
     }
 
     pub fn mode(&self, [arrival, departure]: [Steps; 2]) -> usize {
@@ -146,6 +179,9 @@ impl RouteModel {
             }
         }
         stage.dwell_spans(arrival, departure - arrival).for_each(&mut visit);
+        if let Some(span) = stage.after_standing.filter(|_| departure > arrival) {
+            visit(span.from(departure));
+        }
         let next_mode = self.stages.get(at + 1).map_or(0, |next| next.mode(plan[at + 1]));
         for span in &stage.leg(stage.mode(plan[at]), next_mode).spans {
             visit(span.from(departure));

@@ -29,6 +29,13 @@ pub struct Slot {
     journaled: bool,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub struct Occupant {
+    pub train: TrainId,
+    /// In the train's own plan, which on a ring may be some laps on.
+    time: Steps,
+}
+
 #[derive(Clone)]
 pub struct Search {
     pub problem: Arc<Problem>,
@@ -48,7 +55,7 @@ pub struct Search {
     frontier: Vec<Steps>,
     pub planner: Planner,
     pub rng: fastrand::Rng,
-    occupants: Vec<TrainId>,
+    occupants: Vec<Occupant>,
 }
 
 impl Search {
@@ -86,11 +93,18 @@ impl Search {
         if let Some(old) = &old {
             route_model.visit(old, extra, |span| self.grid.release(span));
         }
+        let known = self.clashes.len();
         if let Some(new) = &slot.plan {
             route_model.visit(new, extra, |span| self.clashes.extend(self.grid.take(span).then_some(span)));
         }
         if !std::mem::replace(&mut slot.journaled, true) {
             self.journal.push((train, old.clone()));
+        }
+        for at in (known..self.clashes.len()).rev() {
+            let span = self.clashes[at];
+            if self.problem.rows[span.row].has_both_sides && self.times_of_two_trains(span).is_empty() {
+                self.clashes.swap_remove(at);
+            }
         }
         old
     }
@@ -205,41 +219,69 @@ impl Search {
         while !self.clashes.is_empty() {
             let at = self.rng.usize(..self.clashes.len());
             let span = self.clashes[at];
-            let count = self.grid.overfull(span).count();
-            match self.grid.overfull(span).nth(self.rng.usize(..count.max(1))) {
-                Some(cell) => {
-                    return Some((span.row, (cell - usize::from(span.row) * self.problem.width as usize) as Steps));
-                }
+            let time = if self.problem.rows[span.row].has_both_sides {
+                let times = self.times_of_two_trains(span);
+                self.rng.choice(times)
+            } else {
+                let count = self.grid.overfull(span).count();
+                self.grid.overfull(span).nth(self.rng.usize(..count.max(1))).map(|cell| self.time_of(span.row, cell))
+            };
+            match time {
+                Some(time) => return Some((span.row, time)),
                 None => _ = self.clashes.swap_remove(at),
             }
         }
         None
     }
 
-    /// The movable trains that take a cell.
-    pub fn occupants(&mut self, row: RowId, time: Steps) -> &[TrainId] {
-        let problem = &*self.problem;
-        let width = self.problem.width;
+    fn time_of(&self, row: RowId, cell: usize) -> Steps {
+        (cell - usize::from(row) * self.problem.width as usize) as Steps
+    }
+
+    /// The times in a span at which both sides of its rule are taken, and not just by one run of one train.
+    fn times_of_two_trains(&mut self, span: Span) -> Vec<Steps> {
+        let mut times: Vec<Steps> = self.grid.overfull(span).map(|cell| self.time_of(span.row, cell)).collect();
+        times.retain(|&time| self.occupants(span.row, time).windows(2).any(|pair| pair[0] != pair[1]));
+        times
+    }
+
+    /// The movable trains that take a cell, on either side of its rule.
+    pub fn occupants(&mut self, row: RowId, time: Steps) -> &[Occupant] {
         self.occupants.clear();
+        for row in [row].into_iter().chain(self.problem.rows[row].opposite) {
+            self.add_occupants(row, time);
+        }
+        &self.occupants
+    }
+
+    fn add_occupants(&mut self, row: RowId, time: Steps) {
+        let problem = &*self.problem;
+        let width = problem.width;
         for &(route, at) in &problem.rows[row].users {
             let route_model = &problem.routes[route];
-            let spans =
-                route_model.stages[at].legs.iter().flatten().flat_map(|leg| &leg.spans).chain(&route_model.start_spans);
+            let stage = &route_model.stages[at];
+            let on_legs = stage.legs.iter().flatten().flat_map(|leg| &leg.spans);
+            let spans = on_legs.chain(&route_model.start_spans).chain(&stage.after_standing);
             let reach = spans.filter(|span| span.row == row).map(|span| span.start + span.len).max().unwrap_or(1);
-            let near = |plan: &&Plan| (time - plan[at][0]).rem_euclid(width) < plan[at][1] - plan[at][0] + reach;
+            // A span may start a step before the arrival.
+            let near = |plan: &&Plan| (time + 1 - plan[at][0]).rem_euclid(width) <= plan[at][1] - plan[at][0] + reach;
             for &train in &self.by_route[route] {
                 let Some(plan) = self.slots[train].plan.as_ref().filter(near) else { continue };
-                let mut covers = false;
+                let known = self.occupants.len();
                 route_model.visit_stage(plan, self.slots[train].demand.extra, at, |span| {
-                    covers |= span.row == row && (time - span.start).rem_euclid(width) < span.len;
+                    if span.row == row {
+                        let first = span.start + (time - span.start).rem_euclid(width);
+                        let times = (first..span.start + span.len).step_by(width as usize);
+                        self.occupants.extend(times.map(|time| Occupant { train, time }));
+                    }
                 });
-                if covers {
-                    self.occupants.push(train);
+                // Only a train that may meet itself needs each of its times.
+                if !problem.rows[row].has_both_sides {
+                    self.occupants.truncate(known + 1);
                 }
             }
             self.planner.work += 24 * self.by_route[route].len() as u64;
         }
-        &self.occupants
     }
 
     /// Moves trains out of overfull cells until none is left, or the work is spent. Returns whether none is.
@@ -251,7 +293,7 @@ impl Search {
             }
             let choice = self.rng.usize(..);
             let occupants = self.occupants(row, time);
-            let train = occupants[choice % occupants.len()];
+            let train = occupants[choice % occupants.len()].train;
             let old = self.set(train, None);
             if may_evict && self.slots[train].reserve && self.rng.u32(..EVICT_EVERY) == 0 {
                 continue;
@@ -270,12 +312,17 @@ impl Search {
         for &span in &self.clashes[first_new..] {
             self.blame[span.row] += 1;
             for cell in self.grid.pieces(span).flatten() {
-                let weight = &mut self.grid.weight[cell];
-                if self.grid.room[cell] < 0 && *weight < HEAVIEST {
+                if !self.grid.is_overfull(span.row, cell) {
+                    continue;
+                }
+                for cell in [cell].into_iter().chain(self.grid.opposite_cell(span.row, cell)) {
+                    let weight = &mut self.grid.weight[cell];
                     if *weight == BASE_WEIGHT {
                         self.heavy.push(cell);
                     }
-                    *weight += BUMP;
+                    if *weight < HEAVIEST {
+                        *weight += BUMP;
+                    }
                 }
             }
         }

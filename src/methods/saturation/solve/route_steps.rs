@@ -3,6 +3,7 @@
 use super::problem::{Steps, UNLIMITED};
 use crate::methods::saturation::study::Study;
 use crate::railway::network::Route;
+use crate::railway::occupation::loop_length::longest_dwell;
 use crate::railway::time::Seconds;
 
 /// Whether a train stands at the two ends of a run.
@@ -40,7 +41,8 @@ impl<'a> RouteSteps<'a> {
     pub fn max_dwell(&self, at: usize) -> Steps {
         let stop = &self.route.stops[at];
         let step = self.study.options.step;
-        stop.max_dwell.map_or(UNLIMITED, |max| self.study.steps(step.round_maximum(max, stop.min_dwell)))
+        longest_dwell(&self.study.network, self.route, stop)
+            .map_or(UNLIMITED, |max| self.study.steps(step.round_maximum(max, stop.min_dwell)))
     }
 
     /// The train may stand there, but need not.

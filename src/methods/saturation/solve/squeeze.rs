@@ -73,7 +73,7 @@ fn with_less_waiting(search: &Search, planner: &mut Planner, train: TrainId) -> 
     let reach = problem.minutes(REACH).min(WIDEST / 4);
     let starts = problem.starts_within(&slot.demand, start - reach..start + lateness + 1);
     let mut own: Vec<Span> = Vec::with_capacity(4 * old.len());
-    route_model.visit(old, slot.demand.extra, |span| own.push(span));
+    route_model.visit(old, slot.demand.extra, |span| own.push(search.grid.filled_by(span)));
     own.sort_unstable_by_key(|span| span.row);
     let slack = start + lateness + reach - starts.end;
     let query = Query { route_model, extra: slot.demand.extra, starts, slack, wait_cost: 1, goal: Goal::Brief(&own) };

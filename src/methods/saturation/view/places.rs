@@ -8,7 +8,7 @@ use crate::page::table::InputRows;
 use crate::railway::ids::{LinkId, NodeId};
 use crate::railway::network::Network;
 use crate::railway::occupation::Occupation;
-use crate::railway::occupation::claim::Sharing;
+use crate::railway::occupation::claim::{Manner, Sharing};
 use crate::railway::occupation::conventions::Conventions;
 use crate::railway::occupation::course::Course;
 use crate::railway::occupation::resource::Resource;
@@ -127,17 +127,26 @@ fn add_loads<'a>(study: &Study, trains: impl Iterator<Item = &'a Train>, loads: 
             let start = claim.from.time(&train.calls);
             let is_line = matches!(claim.sharing, Sharing::InOrder { .. });
             let end = if is_line { start } else { claim.until.time(&train.calls) } + claim.clearance;
-            let inside = if study.wraps() { start..end } else { start.max(study.options.from)..end.min(study.end()) };
-            if !inside.is_empty() {
-                holds.push((inside, section, claim.sharing.at_once().unwrap_or(1)));
-            }
+            holds.push((start..end, section, claim));
+        }
+    }
+    holds.sort_by_key(|(during, ..)| during.start);
+    // A headway by pair depends on the train behind.
+    let mut behind = FxHashMap::default();
+    for (during, section, claim) in holds.iter_mut().rev().filter(|(.., claim)| claim.resource.line().is_some()) {
+        let follower = behind.insert(*section, claim.manner).unwrap_or(claim.manner);
+        if claim.manner != Manner::Usual {
+            during.end =
+                during.start + occupation.separation(claim.resource, claim.manner, follower).unwrap_or_default();
         }
     }
     // Fixed trains may be on one track together, and that time counts once.
-    holds.sort_by_key(|(inside, ..)| inside.start);
     let mut counted_until: FxHashMap<LineSection, Seconds> = FxHashMap::default();
-    for (inside, section, tracks) in holds {
-        let Some(held) = loads.get_mut(&section) else { continue };
+    for (during, section, claim) in holds {
+        let inside =
+            if study.wraps() { during } else { during.start.max(study.options.from)..during.end.min(study.end()) };
+        let Some(held) = loads.get_mut(&section).filter(|_| !inside.is_empty()) else { continue };
+        let tracks = claim.sharing.at_once().unwrap_or(1);
         let counted = counted_until.entry(section).or_insert(inside.start);
         let start = if tracks == 1 { inside.start.max(*counted).min(inside.end) } else { inside.start };
         *counted = inside.end.max(*counted);

@@ -13,20 +13,24 @@ pub fn worst(problem: &Periodic, times: &[i64], in_force: &impl Fn(Rule) -> bool
 }
 
 /// The repetition of the second that overlaps the first has to go before it, or after.
-fn choices(&Exclusion { first, second, modulus, .. }: &Exclusion, times: &[i64]) -> Option<[Before; 2]> {
+fn choices(&Exclusion { first, second, modulus, is_one_train, .. }: &Exclusion, times: &[i64]) -> Option<[Before; 2]> {
     let shift = (first[1].at(times) - second[0].at(times) - 1).div_euclid(modulus) * modulus;
+    let shift = if is_one_train && shift == 0 { -modulus } else { shift };
     let goes_before = Before(second[1].plus(shift), first[0]);
     (goes_before.broken_by(times) > 0).then_some([goes_before, Before(first[1], second[0].plus(shift))])
 }
 
-pub fn crowded(problem: &Periodic, times: &[i64], in_force: &impl Fn(Rule) -> bool) -> Option<Vec<Before>> {
+fn crowded(problem: &Periodic, times: &[i64], in_force: &impl Fn(Rule) -> bool) -> Option<Vec<Before>> {
     problem.shared.iter().filter(|shared| in_force(shared.rule)).find_map(|shared| crowd(shared, problem.cycle, times))
 }
 
 /// Holds that overlap in pairs all overlap at one moment. So of too many, two must part, or one must vanish.
 fn crowd(shared: &Shared, cycle: i64, times: &[i64]) -> Option<Vec<Before>> {
-    let end = |hold: &Hold| {
-        if hold.at_least_a_step && hold.end.at(times) == hold.start.at(times) { hold.start.plus(1) } else { hold.end }
+    let stands = |hold: &Hold| hold.end.at(times) > hold.start.at(times);
+    let end = |hold: &Hold| match stands(hold) {
+        true => hold.end.plus(hold.after_standing),
+        false if hold.at_least_a_step => hold.start.plus(1),
+        false => hold.end,
     };
     let covering = |moment: i64| {
         shared.holds.iter().flat_map(move |hold| {
@@ -44,7 +48,7 @@ fn crowd(shared: &Shared, cycle: i64, times: &[i64]) -> Option<Vec<Before>> {
         .collect();
     let mut choices = Vec::new();
     for (at, &(hold, shift)) in crowd.iter().enumerate() {
-        if !hold.at_least_a_step {
+        if !hold.at_least_a_step || (hold.after_standing > 0 && stands(hold)) {
             choices.push(Before(hold.end, hold.start));
         }
         let others = crowd.iter().enumerate().filter(|&(other, _)| other != at);

@@ -7,7 +7,7 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::solvers::lp::{Program, Var, Verdict};
 
-/// Each exclusion has a whole number of periods. A resource for several trains gets its rows once a solution crowds it.
+/// Each exclusion has a whole number of periods. Other rules get their rows once a solution breaks them.
 pub fn solve(problem: &Periodic, control: &Control) -> Result<Found> {
     let mut program = Program::default();
     let mut latest = vec![0; problem.variables];
@@ -31,7 +31,7 @@ pub fn solve(problem: &Periodic, control: &Control) -> Result<Found> {
     for &(_, before) in &problem.always {
         require(&mut program, before, None, 0);
     }
-    for own in &problem.exclusions {
+    for own in problem.exclusions.iter().filter(|own| !own.is_one_train) {
         let after = Before(own.first[1], own.second[0]);
         let before = Before(own.second[1], own.first[0].plus(own.modulus));
         let least = -worst(Before(after.1, after.0)).div_euclid(own.modulus) - 1;
@@ -49,7 +49,7 @@ pub fn solve(problem: &Periodic, control: &Control) -> Result<Found> {
         // Rounding all times the same way keeps every whole difference constraint.
         let times: Vec<i64> =
             solution.values[..problem.variables].iter().map(|time| (time + 1e-4).floor() as i64).collect();
-        let Some(choices) = conflicts::crowded(problem, &times, &|_| true) else {
+        let Some(choices) = conflicts::worst(problem, &times, &|_| true) else {
             return Ok(Found {
                 best: Some((cost(problem, &times), times)),
                 open_bound: (!solution.optimal).then_some(0),

@@ -7,9 +7,10 @@ use crate::railway::demand::{Interval, RouteEvent};
 use crate::railway::ids::{RouteId, StretchId};
 use crate::railway::network::{Event, Network};
 use crate::railway::occupation::Occupation;
-use crate::railway::occupation::claim::{Moment, Sharing};
+use crate::railway::occupation::claim::{Manner, Moment, Sharing};
 use crate::railway::occupation::conventions::Conventions;
 use crate::railway::occupation::course::Course;
+use crate::railway::occupation::loop_length::longest_dwell;
 use crate::railway::occupation::resource::Resource;
 use crate::railway::time::Seconds;
 use std::collections::BTreeMap;
@@ -52,6 +53,8 @@ pub struct Hold {
     pub period: i64,
     /// It lasts a step even if it ends where it starts.
     pub at_least_a_step: bool,
+    /// It lasts so many steps longer if it ends after it starts.
+    pub after_standing: i64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -71,6 +74,8 @@ pub struct Exclusion {
     pub first: [Time; 2],
     pub second: [Time; 2],
     pub modulus: i64,
+    /// Unmoved, the two belong to one train, which is never in its own way.
+    pub is_one_train: bool,
 }
 
 #[derive(Hash)]
@@ -100,15 +105,23 @@ struct Builder<'a> {
     options: &'a SidingsOptions,
     problem: Periodic,
     occupation: Occupation<'a>,
-    holds: BTreeMap<Rule, (Keeping, Vec<Hold>)>,
+    holds: BTreeMap<Rule, (Keeping, Vec<Held>)>,
+}
+
+struct Held {
+    hold: Hold,
+    route: RouteId,
+    manner: Manner,
 }
 
 /// How the holds under one rule keep apart.
 #[derive(Clone, Copy)]
 enum Keeping {
     OneAtATime,
-    /// The holds last from entry to exit, and follow each other by so many steps.
-    Headway(i64),
+    /// The holds last from entry to exit, and follow each other by their pair's headway.
+    Headway(Resource),
+    ByPair(Resource),
+    NoOvertaking,
     AtMost(u32),
 }
 
@@ -158,8 +171,7 @@ impl Builder<'_> {
             let arrival = time.plus(self.steps(stop.run));
             let least = self.steps(stop.min_dwell);
             // A wait of a whole cycle gains nothing.
-            let most = stop
-                .max_dwell
+            let most = longest_dwell(self.network, route, stop)
                 .map_or(i64::MAX, |max| self.steps(self.options.step.round_maximum(max, stop.min_dwell)) - least)
                 .min(self.problem.cycle - 1);
             time = arrival.plus(least);
@@ -186,9 +198,15 @@ impl Builder<'_> {
             let [start, end] =
                 [claim.from, claim.until].map(|Moment { stop, event }| self.time(RouteEvent { route, stop, event }));
             let clearance = self.steps(claim.clearance);
+            let may_pass = claim.clears_only_after_standing && start.1 == end.1;
+            let (clearance, after_standing) = if may_pass { (0, clearance) } else { (clearance, 0) };
             let mut hold = |rule, keeping, start, end, at_least_a_step| {
                 let holds = &mut self.holds.entry(rule).or_insert((keeping, Vec::new())).1;
-                holds.push(Hold { start, end, period, at_least_a_step });
+                holds.push(Held {
+                    hold: Hold { start, end, period, at_least_a_step, after_standing },
+                    route,
+                    manner: claim.manner,
+                });
             };
             let rule = Rule::On(claim.resource);
             match claim.sharing {
@@ -202,8 +220,10 @@ impl Builder<'_> {
                 }
                 // A period has no dates, so nothing is ever closed.
                 Sharing::UnlessClosed => {}
+                Sharing::ByPair => hold(rule, Keeping::ByPair(claim.resource), start, end, claim.counts_an_instant),
+                Sharing::NoOvertaking => hold(rule, Keeping::NoOvertaking, start, end, false),
+                Sharing::InOrder { tracks: 1, .. } => hold(rule, Keeping::Headway(claim.resource), start, end, false),
                 Sharing::InOrder { .. } if clearance == 0 => {}
-                Sharing::InOrder { tracks: 1, .. } => hold(rule, Keeping::Headway(clearance), start, end, false),
                 Sharing::InOrder { tracks, .. } => {
                     hold(Rule::Entry(claim.resource), Keeping::AtMost(tracks), start, start.plus(clearance), false);
                     hold(Rule::Exit(claim.resource), Keeping::AtMost(tracks), end, end.plus(clearance), false);
@@ -223,44 +243,68 @@ impl Builder<'_> {
             first: [from, from.plus(least)],
             second: [to, to.plus(modulus - most)],
             modulus,
+            is_one_train: false,
         });
     }
 
     fn finish(mut self) -> Periodic {
         for (rule, (keeping, holds)) in std::mem::take(&mut self.holds) {
             if let Keeping::AtMost(limit) = keeping {
+                let holds = holds.into_iter().map(|held| held.hold).collect();
                 self.problem.shared.push(Shared { rule, limit: limit as usize, holds });
                 continue;
             }
-            // A train on a line keeps the next one a headway away, and further by what that one would gain.
-            let span = |own: &Hold, other: &Hold| match keeping {
-                Keeping::Headway(headway) => {
-                    let gained = (own.end.1 - own.start.1) - (other.end.1 - other.start.1);
-                    [own.start, own.start.plus(headway + gained.max(0))]
-                }
-                _ => [own.start, own.end],
-            };
-            let mut always = Vec::new();
-            let mut exclusions = Vec::new();
             for (at, own) in holds.iter().enumerate() {
-                always.push((Some(rule), Before(span(own, own)[1], own.start.plus(own.period))));
-                let pair = |other: &Hold| Exclusion {
-                    rule,
-                    first: span(own, other),
-                    second: span(other, own),
-                    modulus: num_integer::gcd(own.period, other.period),
-                };
-                exclusions.extend(holds[at + 1..].iter().map(pair));
+                if let Some([[_, end], _]) = self.spans(keeping, own, own).pop() {
+                    self.problem.always.push((Some(rule), Before(end, own.hold.start.plus(own.hold.period))));
+                }
+                for other in &holds[at + 1..] {
+                    let modulus = num_integer::gcd(own.hold.period, other.hold.period);
+                    for [first, second] in self.spans(keeping, own, other) {
+                        let is_one_train = own.route == other.route && matches!(keeping, Keeping::ByPair(_));
+                        self.problem.exclusions.push(Exclusion { rule, first, second, modulus, is_one_train });
+                    }
+                }
             }
-            if let Rule::On(Resource::Stretch(stretch)) = rule {
-                self.problem.held.insert(
-                    stretch,
-                    holds.iter().map(|own| (own.end.1 - own.start.1) * (self.problem.cycle / own.period)).sum(),
-                );
+            if let (Rule::On(Resource::Stretch(stretch)), Keeping::OneAtATime) = (rule, keeping) {
+                let in_a_cycle =
+                    |Held { hold, .. }: &Held| (hold.end.1 - hold.start.1) * (self.problem.cycle / hold.period);
+                self.problem.held.insert(stretch, holds.iter().map(in_a_cycle).sum());
             }
-            self.problem.always.append(&mut always);
-            self.problem.exclusions.append(&mut exclusions);
         }
         self.problem
+    }
+
+    /// The pairs of times between which two trains may not overlap.
+    fn spans(&self, keeping: Keeping, own: &Held, other: &Held) -> Vec<[[Time; 2]; 2]> {
+        let separation = |resource, leader: &Held, follower: &Held| {
+            let exact = self.occupation.separation(resource, leader.manner, follower.manner)?;
+            Some(self.steps(self.options.step.round_separation(exact)))
+        };
+        let both = |span: &dyn Fn(&Held, &Held) -> Option<[Time; 2]>| {
+            Vec::from_iter(span(own, other).zip(span(other, own)).map(<[[Time; 2]; 2]>::from))
+        };
+        let run = |held: &Held| held.hold.end.1 - held.hold.start.1;
+        match keeping {
+            Keeping::Headway(line) if [separation(line, own, other), separation(line, other, own)] == [Some(0); 2] => {
+                Vec::new()
+            }
+            // A train on a line keeps the next one a headway away, and further by what that one would gain.
+            Keeping::Headway(line) => both(&|leader, follower| {
+                let gained = (run(leader) - run(follower)).max(0);
+                Some([leader.hold.start, leader.hold.start.plus(separation(line, leader, follower)? + gained)])
+            }),
+            Keeping::ByPair(resource) => both(&|leader, follower| {
+                let least = i64::from(leader.hold.at_least_a_step && run(leader) == 0);
+                Some([leader.hold.start, leader.hold.end.plus(separation(resource, leader, follower)?.max(least))])
+            }),
+            // The repetitions of one train never overtake each other.
+            Keeping::NoOvertaking if std::ptr::eq(own, other) => Vec::new(),
+            // Turned round, a stay overlaps another exactly if it lies wholly inside it.
+            Keeping::NoOvertaking => [[own.hold, other.hold], [other.hold, own.hold]]
+                .map(|[outer, inner]| [[outer.start, outer.end], [inner.end, inner.start]])
+                .into(),
+            _ => both(&|leader, _| Some([leader.hold.start, leader.hold.end])),
+        }
     }
 }

@@ -3,8 +3,26 @@
 ALTER TABLE nodes ADD COLUMN remark TEXT;
 ALTER TABLE nodes ADD COLUMN observed TEXT;
 ALTER TABLE nodes ADD COLUMN km REAL;
+ALTER TABLE nodes ADD COLUMN length REAL;
+ALTER TABLE nodes ADD COLUMN arrival_gap_s INTEGER;
+ALTER TABLE nodes ADD COLUMN reoccupation_s INTEGER;
+ALTER TABLE nodes ADD COLUMN flat_margin_s INTEGER;
 ALTER TABLE sections ADD COLUMN observed TEXT;
+ALTER TABLE sections ADD COLUMN following_s INTEGER;
+ALTER TABLE sections ADD COLUMN block_margin_s INTEGER;
 ALTER TABLE routes ADD COLUMN every_s INTEGER;
+
+CREATE TABLE headways (
+    version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    from_node TEXT, to_node TEXT, leader TEXT NOT NULL, follower TEXT NOT NULL, headway_s INTEGER NOT NULL,
+    PRIMARY KEY (version, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE junctions (
+    version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    node TEXT NOT NULL, from_a TEXT, to_a TEXT, from_b TEXT, to_b TEXT, margin_s INTEGER NOT NULL,
+    PRIMARY KEY (version, row)
+) STRICT, WITHOUT ROWID;
 
 ALTER TABLE runs ADD COLUMN format INTEGER;
 ALTER TABLE runs ADD COLUMN sweep INTEGER;
@@ -46,6 +64,7 @@ ALTER TABLE compression_summary ADD COLUMN section TEXT;
 ALTER TABLE compression_summary ADD COLUMN section_s INTEGER;
 ALTER TABLE compression_summary ADD COLUMN section_base_s INTEGER;
 ALTER TABLE compression_summary ADD COLUMN sections_over INTEGER;
+ALTER TABLE compression_contacts ADD COLUMN rule TEXT;
 
 CREATE TABLE facts_to_check (
     run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,

@@ -1,5 +1,10 @@
 //! The JSON of the Netzgrafik-Editor: lines that repeat, as routes and a two-hour timetable.
 
+mod categories;
+mod graph;
+
+use self::categories::Categories;
+use self::graph::{Graph, Leg, Line, Metadata, Node, seconds};
 use super::draft::{Call, Draft, Fact, Run, Section, Service, Station, USUAL_HEADWAY, Unique, ends};
 use super::loaded::Loaded;
 use super::options::ImportOptions;
@@ -10,193 +15,20 @@ use crate::limits;
 use crate::railway::ids::NodeId;
 use crate::railway::time::Seconds;
 use crate::tables::provenance::Source;
+use crate::tables::table::Tables;
 use crate::words::{count, list, printable};
 use rustc_hash::{FxHashMap, FxHashSet};
-use serde::Deserialize;
 use std::collections::BTreeSet;
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Graph {
-    nodes: Vec<Node>,
-    trainrun_sections: Vec<Leg>,
-    trainruns: Vec<Line>,
-    metadata: Metadata,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Node {
-    id: i64,
-    betriebspunkt_name: Option<String>,
-    full_name: Option<String>,
-    perronkanten: Option<u32>,
-    #[serde(default)]
-    ports: Vec<Port>,
-    #[serde(default)]
-    transitions: Vec<Transition>,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Port {
-    id: i64,
-    trainrun_section_id: i64,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Transition {
-    port1_id: i64,
-    port2_id: i64,
-    #[serde(default)]
-    is_non_stop_transit: bool,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Leg {
-    id: i64,
-    trainrun_id: i64,
-    source_node_id: i64,
-    target_node_id: i64,
-    source_departure: Time,
-    source_arrival: Time,
-    target_departure: Time,
-    target_arrival: Time,
-    travel_time: Time,
-    backward_travel_time: Option<Time>,
-}
-
-/// Minutes: `time` within the hour, and `consecutive_time` along the whole line.
-#[derive(Clone, Copy, Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Time {
-    time: f64,
-    consecutive_time: Option<f64>,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Line {
-    id: i64,
-    name: Option<String>,
-    category_id: i64,
-    frequency_id: i64,
-    trainrun_time_category_id: Option<i64>,
-    direction: Option<String>,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Metadata {
-    trainrun_categories: Vec<Category>,
-    trainrun_frequencies: Vec<Frequency>,
-    #[serde(default)]
-    trainrun_time_categories: Vec<TimeCategory>,
-}
-
-/// When a line runs.
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct TimeCategory {
-    id: i64,
-    /// With none, it runs all day.
-    #[serde(default)]
-    day_time_interval: Vec<Interval>,
-    weekday: Option<Vec<i64>>,
-}
-
-/// Minutes after midnight.
-#[derive(Deserialize)]
-struct Interval {
-    from: f64,
-    to: f64,
-}
-
-impl TimeCategory {
-    fn allows(&self, departure: Seconds) -> bool {
-        let holds = |own: &Interval| {
-            let (from, to) = (seconds(own.from), seconds(own.to));
-            let length = if to < from { to + Seconds::DAY - from } else { to - from };
-            (departure - from).modulo(Seconds::DAY) < length
-        };
-        self.day_time_interval.is_empty() || self.day_time_interval.iter().any(holds)
-    }
-}
-
-impl Metadata {
-    fn time_category(&self, line: &Line) -> Option<&TimeCategory> {
-        self.trainrun_time_categories.iter().find(|own| Some(own.id) == line.trainrun_time_category_id)
-    }
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Category {
-    id: i64,
-    short_name: String,
-    section_headway: Option<f64>,
-}
-
-#[derive(Deserialize)]
-struct Frequency {
-    id: i64,
-    frequency: f64,
-    #[serde(default)]
-    offset: f64,
-}
-
-fn seconds(minutes: f64) -> Seconds {
-    Seconds((minutes.clamp(-1e5, 1e5) * 60.0).round() as i64)
-}
-
-impl Time {
-    /// The minute within the hour is what the user typed, so it corrects a consecutive time that is stale.
-    fn along_line(self) -> Seconds {
-        let minute = seconds(self.time);
-        let half = Seconds::minutes(30);
-        self.consecutive_time
-            .map(seconds)
-            .map_or(minute, |time| time + (minute - time + half).modulo(Seconds::HOUR) - half)
-    }
-}
 
 /// A leg, and whether it is run from its source to its target.
 type Way<'a> = Vec<(&'a Leg, bool)>;
-
-impl Leg {
-    /// The departure and the arrival.
-    fn times(&self, forward: bool) -> (Time, Time) {
-        if forward {
-            (self.source_departure, self.target_arrival)
-        } else {
-            (self.target_departure, self.source_arrival)
-        }
-    }
-
-    fn travel_time(&self, forward: bool) -> Seconds {
-        seconds(self.backward_travel_time.filter(|_| !forward).unwrap_or(self.travel_time).time)
-    }
-
-    /// From the minute of departure to that of arrival. The travel time only tells how many whole hours lie between.
-    fn run(&self, forward: bool) -> Seconds {
-        let (leaves, arrives) = self.times(forward);
-        let within_hour = (seconds(arrives.time) - seconds(leaves.time)).modulo(Seconds::HOUR);
-        let hours = (self.travel_time(forward) - within_hour + Seconds::minutes(30)).0.div_euclid(Seconds::HOUR.0);
-        within_hour + Seconds::HOUR * hours.max(0)
-    }
-
-    fn nodes(&self, forward: bool) -> (i64, i64) {
-        if forward { (self.source_node_id, self.target_node_id) } else { (self.target_node_id, self.source_node_id) }
-    }
-}
 
 struct Reader<'a> {
     entry: &'a Entry,
     stations: FxHashMap<i64, NodeId>,
     /// For a node and a leg that ends there: the leg that goes on, and whether trains pass.
     onward: FxHashMap<(i64, i64), (i64, bool)>,
+    categories: Categories,
     names: Unique,
     draft: Draft,
     /// A section before any line has told its headway.
@@ -210,7 +42,7 @@ struct Reader<'a> {
     calls: usize,
 }
 
-pub fn read(entry: &Entry, options: &ImportOptions) -> Result<Loaded> {
+pub fn read(entry: &Entry, options: &ImportOptions, scenario: &Tables) -> Result<Loaded> {
     let bytes = entry.bytes()?;
     let (text, _, garbled) = options.encoding().unwrap_or(encoding_rs::UTF_8).decode(&bytes);
     if garbled {
@@ -264,6 +96,7 @@ pub fn read(entry: &Entry, options: &ImportOptions) -> Result<Loaded> {
         entry,
         stations: graph.nodes.iter().map(|node| node.id).zip((0..).map(NodeId)).collect(),
         onward,
+        categories: Categories::new(&graph.metadata.trainrun_categories),
         names: Unique::default(),
         draft,
         plain_section: Section::assumed(options.tracks.unwrap_or(2), options.headway.unwrap_or(USUAL_HEADWAY)),
@@ -284,11 +117,11 @@ pub fn read(entry: &Entry, options: &ImportOptions) -> Result<Loaded> {
     if reader.draft.runs.is_empty() {
         return Err(entry.problem("it has no train runs").into());
     }
-    Ok(reader.finish())
+    Ok(reader.finish(scenario))
 }
 
 impl Reader<'_> {
-    fn finish(mut self) -> Loaded {
+    fn finish(mut self, scenario: &Tables) -> Loaded {
         let mut loaded = Loaded { notes: self.draft.point_out_quiet_sections(), ..Loaded::default() };
         if !self.some_hours.is_empty() {
             loaded.notes.push(format!(
@@ -310,7 +143,14 @@ impl Reader<'_> {
             loaded.warnings.push(Problem::new(message).origin(&self.entry.name));
         }
         let (nodes, sections) = self.draft.network();
-        loaded.add_built(&self.entry.name, [nodes, sections].into_iter().chain(self.draft.services()));
+        loaded.add_built(&self.entry.name, [nodes, sections].into_iter().chain(self.draft.services(scenario)));
+        let headways = self.categories.tables(scenario);
+        if !headways.is_empty() {
+            loaded
+                .notes
+                .push("each category's headway is in the headways table, which counts before a section's own".into());
+        }
+        loaded.add_built(&self.entry.name, headways.into_iter());
         loaded
     }
 
@@ -372,12 +212,7 @@ impl Reader<'_> {
         };
         let names = runs.iter().map(name).collect::<Vec<_>>();
         let every = seconds(frequency.frequency);
-        let train_type = match category.short_name.as_str() {
-            "EC" | "IC" | "ICE" | "TGV" | "IR" => "long-distance",
-            "S" | "RER" => "suburban",
-            "G" | "GEX" | "GE" => "freight",
-            _ => "regional",
-        };
+        let train_type = self.categories.train_type(category);
         for (direction, calls) in runs.iter().enumerate() {
             for pair in calls.windows(2) {
                 let section = self.draft.sections.entry(ends(pair[0].station, pair[1].station));
@@ -388,7 +223,7 @@ impl Reader<'_> {
             }
             let service = Service {
                 name: names[direction].clone(),
-                train_type,
+                train_type: train_type.clone().into(),
                 every: Some(every),
                 back: names.get(1 - direction).cloned(),
             };
