@@ -57,3 +57,10 @@ pub fn recheck<R: Record>(
 pub fn control() -> Control {
     RunOptions::default().control()
 }
+
+/// The tables of a folder under `fixtures`.
+pub fn fixture(folder: &str) -> Tables {
+    let files = std::fs::read_dir(format!("{}/fixtures/{folder}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    let paths = files.map(|file| file.unwrap().path());
+    examples::from_files(paths.map(|path| (path.display().to_string(), std::fs::read(path).unwrap()))).unwrap()
+}

@@ -2,6 +2,7 @@
 
 mod audit;
 mod commands;
+mod detailed_rules;
 mod feeds;
 mod files;
 mod journeys;

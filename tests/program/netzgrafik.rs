@@ -70,3 +70,17 @@ fn a_line_every_40_minutes_counts_in_every_method() {
     assert!(sandbox.error("sidings p").contains("--cycle 120"));
     assert_eq!(sandbox.json("sidings p --cycle 120")["variants"]["base"], 0.0);
 }
+
+#[test]
+fn each_category_keeps_its_own_headway_behind_it() {
+    let sandbox = Sandbox::with("netzgrafik.json");
+    assert_eq!(
+        sandbox.input("headways", "leader, follower, headway_s"),
+        [
+            "long-distance long-distance 120",
+            "long-distance suburban 120",
+            "suburban long-distance 180",
+            "suburban suburban 180"
+        ]
+    );
+}

@@ -111,8 +111,10 @@ fn a_romanian_mountain_line_takes_a_few_dozen_trains() {
     let run = sandbox.json("saturate p --hours 24 --facts 2");
     assert!((24..72).contains(&run["extra"].as_i64().unwrap()) && run["facts_to_check"][0]["change"] != 0.0, "{run}");
     let shown = sandbox.text("show p 1");
+    let (on_own_routes, _) = shown.split_once("New paths").unwrap();
     assert!(
-        shown.lines().nth(1).unwrap().contains("limit: single track Câmpulung Est") && !shown.contains("Bucureşti"),
+        shown.lines().nth(1).unwrap().contains("limit: single track Câmpulung Est")
+            && !on_own_routes.contains("Bucureşti"),
         "{shown}"
     );
     // The tables of the hard case still go over the feed.

@@ -9,7 +9,6 @@ use super::sections::times_a_day;
 use super::trains::Train;
 use crate::formats::draft::{Call, Fact};
 use crate::railway::ids::NodeId;
-use crate::railway::network::NodeKind;
 use crate::railway::time::Seconds;
 use rustc_hash::FxHashMap;
 use std::ops::RangeInclusive;
@@ -56,10 +55,7 @@ impl Railway {
     }
 
     pub fn is_inside_a_stretch(&self, node: NodeId) -> bool {
-        let own = &self.layout.sections_at[node];
-        self.stations[node].kind.value != NodeKind::Station
-            && own.len() == 2
-            && own.iter().all(|&id| self.sections[id].tracks.value == 1)
+        super::long_stretches::is_inside_a_stretch(&self.layout, &self.sections, &self.stations, node)
     }
 
     /// By stretch. Trains of other days know no loop at an unlisted stop, and so have no runs next to one.

@@ -23,12 +23,7 @@ pub fn assume_loops(layout: &Layout, sections: &[Section], stations: &mut [Stati
         *all += 1.0;
     }
     let calling = |node: NodeId| visits[node].0 / f64::max(visits[node].1, 1.0);
-    let is_inside = |node: NodeId| {
-        let own = &layout.sections_at[node];
-        stations[node].kind.value != NodeKind::Station
-            && own.len() == 2
-            && own.iter().all(|&id| sections[id].tracks.value == 1)
-    };
+    let is_inside = |node: NodeId| is_inside_a_stretch(layout, sections, stations, node);
     let mut loops = Vec::new();
     for stretch in layout.lines(|a, b| is_inside(layout.node_between(a, b))) {
         let (halts, km) = halts_along(layout, &stretch, is_inside);
@@ -68,4 +63,11 @@ fn halts_along(
         }
         halts.push((km, node));
     }
+}
+
+pub fn is_inside_a_stretch(layout: &Layout, sections: &[Section], stations: &[Station], node: NodeId) -> bool {
+    let own = &layout.sections_at[node];
+    stations[node].kind.value != NodeKind::Station
+        && own.len() == 2
+        && own.iter().all(|&id| sections[id].tracks.value == 1)
 }

@@ -1,6 +1,7 @@
 //! The search for a saturated timetable, its bounds, and the exact model.
 
 pub mod capacities;
+pub mod change_routes;
 mod company;
 mod compile;
 mod counting;

@@ -138,11 +138,12 @@ impl Search {
     }
 
     /// The cheapest plan for a train that is off the grid: near its old one, or else anywhere.
-    fn best_plan(&mut self, train: TrainId, old: Option<&Plan>) -> Option<Plan> {
-        self.cheapest_for(&self.slots[train].demand.clone(), old)
+    pub fn cheapest_for(&mut self, demand: &Demand, old: Option<&Plan>) -> Option<Plan> {
+        Some(self.priced_plan(demand, old)?.0)
     }
 
-    pub fn cheapest_for(&mut self, demand: &Demand, old: Option<&Plan>) -> Option<Plan> {
+    /// The same, with its cost.
+    pub fn priced_plan(&mut self, demand: &Demand, old: Option<&Plan>) -> Option<(Plan, i32)> {
         let problem = &*self.problem;
         let route_model = &problem.routes[demand.route];
         let whole = demand.starts.clone();
@@ -174,7 +175,8 @@ impl Search {
             wait_cost: 1,
             goal: Goal::Cheap(self.rng.u32(1..)),
         };
-        Some(problem.in_first_lap(self.planner.plan(problem, &self.grid, &query)?.0))
+        let (plan, cost) = self.planner.plan(problem, &self.grid, &query)?;
+        Some((problem.in_first_lap(plan), cost))
     }
 
     /// Where only extra trains move, they are first packed from the start of the window, which leaves no useless gaps.
@@ -209,7 +211,7 @@ impl Search {
 
     /// Places a train at its cheapest, clashes and all. False if the horizon has no place for it.
     pub fn insert(&mut self, train: TrainId) -> bool {
-        let plan = self.earliest_free(train).or_else(|| self.best_plan(train, None));
+        let plan = self.earliest_free(train).or_else(|| self.cheapest_for(&self.slots[train].demand.clone(), None));
         self.set(train, plan);
         self.slots[train].plan.is_some()
     }
@@ -291,20 +293,35 @@ impl Search {
             if self.planner.work >= until {
                 return false;
             }
-            let choice = self.rng.usize(..);
-            let occupants = self.occupants(row, time);
-            let train = occupants[choice % occupants.len()].train;
+            let train = self.any_occupant(row, time);
             let old = self.set(train, None);
             if may_evict && self.slots[train].reserve && self.rng.u32(..EVICT_EVERY) == 0 {
                 continue;
             }
-            let far = self.slots[train].demand.extra && self.rng.u32(..FAR_EVERY) == 0;
-            let plan = self.best_plan(train, old.as_ref().filter(|_| !far)).or(old);
-            let known = self.clashes.len();
-            self.set(train, plan);
-            self.raise_weights(known);
+            let plan = self.replan(train, old.as_ref()).map(|(plan, _)| plan).or(old);
+            self.put_back(train, plan);
         }
         true
+    }
+
+    pub fn any_occupant(&mut self, row: RowId, time: Steps) -> TrainId {
+        let choice = self.rng.usize(..);
+        let occupants = self.occupants(row, time);
+        occupants[choice % occupants.len()].train
+    }
+
+    /// The cheapest plan for a train that has been lifted, and its cost: mostly near its old one, and now and then anywhere.
+    pub fn replan(&mut self, train: TrainId, old: Option<&Plan>) -> Option<(Plan, i32)> {
+        let demand = self.slots[train].demand.clone();
+        let far = demand.extra && self.rng.u32(..FAR_EVERY) == 0;
+        self.priced_plan(&demand, old.filter(|_| !far))
+    }
+
+    /// Ends a repair.
+    pub fn put_back(&mut self, train: TrainId, plan: Option<Plan>) {
+        let known = self.clashes.len();
+        self.set(train, plan);
+        self.raise_weights(known);
     }
 
     /// Makes the cells that the last move left overfull dearer, and now and then lets all weights fade.

@@ -3,6 +3,7 @@
 //! The counting limits propose a split. Routes above it give trains up and the others try to reach it.
 //! A route that falls short is capped at what it reached, and the next proposal goes round it.
 
+use super::change_routes::most_trains;
 use super::counting::Counting;
 use super::fill_evenly::fill_evenly;
 use super::parallel_search::ParallelSearch;
@@ -12,6 +13,8 @@ use crate::error::Result;
 use crate::railway::ids::RouteId;
 
 const ROUNDS: usize = 6;
+/// Under the detailed rules the proposals are only a first guess, and get this share of the effort.
+const FIRST_GUESS_EFFORT: f64 = 0.05;
 
 /// Returns a search with at least as many extra trains.
 pub fn rebalance(
@@ -22,6 +25,11 @@ pub fn rebalance(
 ) -> Result<ParallelSearch> {
     let mut best = search.snapshot();
     let mut caps: Vec<f64> = prepared.caps.clone();
+    let has_detailed_rules = !prepared.study.network.detailed_rules().is_empty();
+    if has_detailed_rules {
+        let effort = prepared.study.options.effort * FIRST_GUESS_EFFORT;
+        search = ParallelSearch::new(search.problem().clone(), &best, effort, control);
+    }
     for round in 0..ROUNDS {
         let target = proposal(prepared, counting, &search.counts(), &caps)?;
         if target.iter().sum::<u32>() <= best.total_extra() || control.should_stop() {
@@ -41,6 +49,9 @@ pub fn rebalance(
         if counts.iter().sum::<u32>() > best.total_extra() {
             best = search.snapshot();
         }
+    }
+    if has_detailed_rules {
+        best = most_trains(prepared, counting, search.problem(), best, &control.phase(0.5, 1.0))?;
     }
     Ok(ParallelSearch::new(search.problem().clone(), &best, prepared.study.options.effort, control))
 }

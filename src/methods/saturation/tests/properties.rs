@@ -2,6 +2,7 @@
 
 use super::{dropped, saturate, summary, with_defaults};
 use crate::control::Control;
+use crate::edits::rows::{Edit, RowChoice};
 use crate::methods::saturation::options::SaturationOptions;
 use crate::methods::saturation::results::NewTrain;
 use crate::methods::saturation::solve::milp::Model;
@@ -11,7 +12,7 @@ use crate::railway::Railway;
 use crate::railway::time::Seconds;
 use crate::solvers::lp::Verdict;
 use crate::tables::table::Tables;
-use crate::testing::tables;
+use crate::testing::{tables, try_solve};
 
 /// A line of three or four nodes, with times in tens of minutes so that the exact model stays small.
 fn tiny(rng: &mut fastrand::Rng) -> Tables {
@@ -78,13 +79,82 @@ fn tiny(rng: &mut fastrand::Rng) -> Tables {
     ])
 }
 
+/// The same line with a few detailed rules, each at one place or everywhere.
+fn tiny_with_detailed_rules(rng: &mut fastrand::Rng) -> Tables {
+    let all = || RowChoice::Where(Vec::new());
+    let middle = || RowChoice::key(&["N1"]);
+    let mut time = || ["10", "20"][rng.usize(..2)];
+    let edits = [
+        Edit::set("sections", all(), &[("following", time())]),
+        Edit::set("sections", RowChoice::At(0), &[("block_margin", time())]),
+        Edit::add("headways", None, &[("leader", "freight"), ("follower", "regional"), ("headway", "30")]),
+        Edit::add("headways", None, &[("leader", "freight"), ("follower", "freight"), ("headway", time())]),
+        Edit::set("nodes", middle(), &[("length", "500")]),
+        Edit::set("nodes", middle(), &[("arrival_gap", time())]),
+        Edit::set("nodes", all(), &[("reoccupation", "10")]),
+        Edit::add("junctions", None, &[("node", "N1"), ("from_a", "N0"), ("to_b", "N0"), ("margin", time())]),
+        Edit::add(
+            "junctions",
+            None,
+            &[("node", "N1"), ("from_a", "N0"), ("to_a", "N2"), ("from_b", "N2"), ("to_b", "N0"), ("margin", time())],
+        ),
+    ];
+    let line = tiny(rng).edited(&Edit::set("train_types", all(), &[("length", "700")])).unwrap();
+    edits.iter().filter(|_| rng.u32(..3) == 0).fold(line, |tables, edit| tables.edited(edit).unwrap())
+}
+
 #[test]
 fn the_search_never_beats_the_exact_model_and_its_proofs_hold() {
+    let Tally { solved, proofs, optimal } = search_against_exact_model(tiny, 0..160);
+    assert!(
+        solved > 70 && proofs > 40 && optimal * 10 > solved * 7,
+        "{solved} solved, {proofs} proofs, {optimal} optimal"
+    );
+}
+
+#[test]
+fn the_search_agrees_with_the_exact_model_under_the_detailed_rules() {
+    // The exact model takes long on some networks outside this range.
+    let Tally { solved, proofs, optimal } = search_against_exact_model(tiny_with_detailed_rules, 4..96);
+    assert!(
+        solved > 70 && proofs > 30 && optimal * 10 > solved * 7,
+        "{solved} solved, {proofs} proofs, {optimal} optimal"
+    );
+}
+
+#[test]
+fn under_the_detailed_rules_most_finds_the_optimum_of_the_exact_model() {
+    let mut compared = 0;
+    for seed in 1000..1060 {
+        let input = tiny_with_detailed_rules(&mut fastrand::Rng::with_seed(seed));
+        let [search, exact] = ["search", "milp"].map(|method| {
+            let outcome = try_solve::<SaturationOptions>(
+                &input,
+                &with_defaults(&[("step", "10"), ("most", "yes"), ("method", method)]),
+            );
+            outcome
+                .inspect_err(|error| assert!(error.to_string().contains("meets no limit"), "seed {seed}: {error}"))
+                .ok()
+                .map(|outcome| summary(&outcome).extra)
+        });
+        assert_eq!(search, exact, "seed {seed}");
+        compared += u32::from(exact > Some(0));
+    }
+    assert!(compared > 25, "{compared}");
+}
+
+struct Tally {
+    solved: u32,
+    proofs: u32,
+    optimal: u32,
+}
+
+fn search_against_exact_model(network: fn(&mut fastrand::Rng) -> Tables, seeds: std::ops::Range<u64>) -> Tally {
     let mut solved = 0;
     let mut proofs = 0;
     let mut optimal = 0;
-    for seed in 0..160 {
-        let input = tiny(&mut fastrand::Rng::with_seed(seed));
+    for seed in seeds {
+        let input = network(&mut fastrand::Rng::with_seed(seed));
         let variety: [&[(&str, &str)]; 8] = [
             &[],
             &[("rules", "published"), ("hours", "2")],
@@ -137,8 +207,5 @@ fn the_search_never_beats_the_exact_model_and_its_proofs_hold() {
         solved += 1;
         optimal += u32::from(Some(found.extra) == most);
     }
-    assert!(
-        solved > 70 && proofs > 40 && optimal * 10 > solved * 7,
-        "{solved} solved, {proofs} proofs, {optimal} optimal"
-    );
+    Tally { solved, proofs, optimal }
 }

@@ -8,7 +8,7 @@ use crate::page::table::InputRows;
 use crate::railway::ids::{LinkId, NodeId};
 use crate::railway::network::Network;
 use crate::railway::occupation::Occupation;
-use crate::railway::occupation::claim::{Manner, Sharing};
+use crate::railway::occupation::claim::{Claim, Manner, Sharing};
 use crate::railway::occupation::conventions::Conventions;
 use crate::railway::occupation::course::Course;
 use crate::railway::occupation::resource::Resource;
@@ -16,6 +16,7 @@ use crate::railway::time::Seconds;
 use crate::railway::timetable::Train;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
+use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
 #[derive(Clone, Copy, Default)]
@@ -27,6 +28,9 @@ pub struct Held {
 
 pub type Loads = FxHashMap<LineSection, Held>;
 
+/// A train's time on a line section.
+type Hold = (Range<Seconds>, LineSection, Claim);
+
 pub struct Places {
     /// With names in place of ids.
     pub network: Arc<Network>,
@@ -34,7 +38,7 @@ pub struct Places {
     resources: FxHashMap<(&'static str, String), Resource>,
     /// The line sections of the routes that were asked about, in their order.
     pub sections: Vec<LineSection>,
-    of_fixed_trains: Loads,
+    of_fixed_trains: Vec<Hold>,
     by_iteration: Mutex<FxHashMap<u32, Arc<Loads>>>,
 }
 
@@ -52,8 +56,7 @@ impl Places {
             study.asked_about().flat_map(|(_, route)| route.links()).filter(|&link| !network.links[link].linking);
         let sections: Vec<LineSection> =
             links.map(|link| LineSection::of(network, link)).filter(|&own| seen.insert(own)).collect();
-        let mut of_fixed_trains = sections.iter().map(|&section| (section, Held::default())).collect();
-        add_loads(study, study.fixed.iter(), &mut of_fixed_trains);
+        let of_fixed_trains = holds(study, study.fixed.iter(), &sections);
         Self {
             network: Arc::new(network.by_names()),
             resources: resources
@@ -87,9 +90,9 @@ impl Places {
     pub fn loads(&self, study: &Study, history: &History, iteration: u32) -> Arc<Loads> {
         let mut known = self.by_iteration.lock().unwrap_or_else(PoisonError::into_inner);
         let work_out = || {
-            let mut loads = self.of_fixed_trains.clone();
-            add_loads(study, history.after(iteration).map(|(_, train)| train), &mut loads);
-            Arc::new(loads)
+            let mut all = self.of_fixed_trains.clone();
+            all.extend(holds(study, history.after(iteration).map(|(_, train)| train), &self.sections));
+            Arc::new(loads(study, all, &self.sections))
         };
         known.entry(iteration).or_insert_with(work_out).clone()
     }
@@ -112,12 +115,12 @@ impl Places {
     }
 }
 
-/// Adds trains to the sections that `loads` has.
-fn add_loads<'a>(study: &Study, trains: impl Iterator<Item = &'a Train>, loads: &mut Loads) {
+/// Those of the trains that come near the sections.
+fn holds<'a>(study: &Study, trains: impl Iterator<Item = &'a Train>, sections: &[LineSection]) -> Vec<Hold> {
     let network = &study.network;
-    let occupation = Occupation::new(network, Conventions::timetabling(study.options.headway, false));
+    let occupation = occupation_of(study);
     let mut is_near = vec![false; network.nodes.len()];
-    for link in loads.keys().flat_map(|section| section.links(network)) {
+    for link in sections.iter().flat_map(|section| section.links(network)) {
         is_near[network.links[link].from] = true;
     }
     let mut holds = Vec::new();
@@ -130,6 +133,16 @@ fn add_loads<'a>(study: &Study, trains: impl Iterator<Item = &'a Train>, loads: 
             holds.push((start..end, section, claim));
         }
     }
+    holds
+}
+
+fn occupation_of(study: &Study) -> Occupation<'_> {
+    Occupation::new(&study.network, Conventions::timetabling(study.options.headway, false))
+}
+
+fn loads(study: &Study, mut holds: Vec<Hold>, sections: &[LineSection]) -> Loads {
+    let occupation = occupation_of(study);
+    let mut loads: Loads = sections.iter().map(|&section| (section, Held::default())).collect();
     holds.sort_by_key(|(during, ..)| during.start);
     // A headway by pair depends on the train behind.
     let mut behind = FxHashMap::default();
@@ -140,7 +153,7 @@ fn add_loads<'a>(study: &Study, trains: impl Iterator<Item = &'a Train>, loads: 
                 during.start + occupation.separation(claim.resource, claim.manner, follower).unwrap_or_default();
         }
     }
-    // Fixed trains may be on one track together, and that time counts once.
+    // Fixed trains, and those that follow one another, may be on one track together, and that time counts once.
     let mut counted_until: FxHashMap<LineSection, Seconds> = FxHashMap::default();
     for (during, section, claim) in holds {
         let inside =
@@ -153,4 +166,5 @@ fn add_loads<'a>(study: &Study, trains: impl Iterator<Item = &'a Train>, loads: 
         held.trains += 1;
         held.share += (inside.end - start).as_f64() / study.horizon().as_f64() / f64::from(tracks);
     }
+    loads
 }

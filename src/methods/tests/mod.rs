@@ -1,5 +1,7 @@
 //! Every method stops, and stores its options.
 
+mod detailed_rules;
+
 use super::METHODS;
 use super::outcome::Outcome;
 use super::request::Request;
