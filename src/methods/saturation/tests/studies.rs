@@ -244,7 +244,14 @@ fn what_if_ranks_the_remedies() {
     ]);
     let remedies: Vec<Remedy> = saturate(&input, &[("what-if", "yes"), ("effort", "1")]).results.all().unwrap();
     let ranking: Vec<_> = remedies.iter().map(|remedy| (remedy.remedy.as_str(), remedy.gained)).collect();
-    assert_eq!(ranking, [("a second track on B↔C", 20 - 6), ("one more train an hour on A–B", 1)]);
+    assert_eq!(
+        ranking,
+        [
+            ("a second track on B↔C", 20 - 6),
+            ("block posts on B↔C, for trains 6 min apart", 4),
+            ("one more train an hour on A–B", 1)
+        ]
+    );
 }
 
 #[test]
