@@ -17,7 +17,13 @@ CASES = ROOT / "fixtures/rules"
 PEER_SECONDS = 120
 LINE_SEEDS = range(100, 104)
 CAPITAL = "Bucureşti Nord Gr.A"
-LONG_ROUTES = [(CAPITAL, "Constanţa"), (CAPITAL, "Cluj Napoca"), ("Timişoara Nord", CAPITAL), ("Iaşi", "Braşov"), ("Arad", "Suceava")]
+LONG_ROUTES = [
+    (CAPITAL, "Constanţa"),
+    (CAPITAL, "Cluj Napoca"),
+    ("Timişoara Nord", CAPITAL),
+    ("Iaşi", "Braşov"),
+    ("Arad", "Suceava"),
+]
 
 Timetable = list[tuple[str, bool, list[tuple[str, int, int]]]]
 
@@ -34,7 +40,9 @@ def final_timetable(project: str, run: int) -> Timetable:
     kinds: dict[str, tuple[str, bool]] = {}
     railcap("export", project, f"{project}.out", "--run", run)
     for call in read_rows(Path(f"{project}.out/timetable.csv")):
-        arrival, departure = (int(call[key].split(":")[0]) * 60 + int(call[key].split(":")[1]) for key in ("arrival", "departure"))
+        arrival, departure = (
+            int(call[key].split(":")[0]) * 60 + int(call[key].split(":")[1]) for key in ("arrival", "departure")
+        )
         trains[call["train"]].append((call["node"], arrival, departure))
         kinds[call["train"]] = (call["route"], call["extra"] == "yes")
     return [(*kinds[train], calls) for train, calls in trains.items()]
@@ -85,7 +93,11 @@ def fill_in_every_rule(folder: Path) -> None:
     write(folder, "sections", [dict(section) for section in sections])
     write(folder, "junctions", junctions)
     write(folder, "train_types", [{"type": "freight", "length": 700}, {"type": "regional", "length": 150}])
-    write(folder, "headways", [{"leader": a, "follower": b, "headway": 4 if a == "freight" else 3} for a in types for b in types])
+    write(
+        folder,
+        "headways",
+        [{"leader": a, "follower": b, "headway": 4 if a == "freight" else 3} for a in types for b in types],
+    )
 
 
 def saturated_day(project: str) -> Measured:

@@ -40,7 +40,11 @@ def nodes(rng: random.Random, layout: Layout) -> list[Row]:
             if node in layout.halts:
                 row["kind"] = "halt"
             elif node != arm[-1]:
-                row |= {"tracks": rng.randint(2, 3), "length": rng.choice([600, 800]), "reoccupation": rng.randint(1, 3)}
+                row |= {
+                    "tracks": rng.randint(2, 3),
+                    "length": rng.choice([600, 800]),
+                    "reoccupation": rng.randint(1, 3),
+                }
                 if node in layout.branch:
                     row |= {"crossing": 1, "arrival_gap": rng.randint(1, 3)}
             rows.append(row)
@@ -54,7 +58,9 @@ def sections(rng: random.Random, layout: Layout) -> list[Row]:
         {"from": a, "to": b, "tracks": 2, "headway": rng.randint(4, 6), "block_margin": 1 if (a, b) == absolute else ""}
         for a, b in main
     ]
-    return rows + [{"from": a, "to": b, "tracks": 1, "following": rng.randint(3, 6)} for a, b in pairwise(["J", *layout.branch])]
+    return rows + [
+        {"from": a, "to": b, "tracks": 1, "following": rng.randint(3, 6)} for a, b in pairwise(["J", *layout.branch])
+    ]
 
 
 def routes(rng: random.Random, layout: Layout) -> tuple[list[Row], list[Row]]:
@@ -68,12 +74,28 @@ def routes(rng: random.Random, layout: Layout) -> tuple[list[Row], list[Row]]:
             is_freight = train_type == "freight"
             for direction, path in (("out", way), ("in", way[::-1])):
                 name = f"{train_type}-{line}-{direction}"
-                listed.append({"route": name, "type": train_type, "per_hour": int(not is_freight), "extra": "yes" if is_freight else "no"})
+                listed.append(
+                    {
+                        "route": name,
+                        "type": train_type,
+                        "per_hour": int(not is_freight),
+                        "extra": "yes" if is_freight else "no",
+                    }
+                )
                 for seq, node in enumerate(path):
                     run = runs.setdefault(frozenset(path[seq - 1 : seq + 1]), rng.randint(3, 7)) + 2 * is_freight
                     passes = node == "J" or (is_freight and (node in layout.halts or node in (path[0], path[-1])))
                     least, most = (0, 0) if passes else (0, "") if is_freight else (1, 6)
-                    stops.append({"route": name, "seq": seq + 1, "node": node, "run": run if seq else "", "min_dwell": least, "max_dwell": most})
+                    stops.append(
+                        {
+                            "route": name,
+                            "seq": seq + 1,
+                            "node": node,
+                            "run": run if seq else "",
+                            "min_dwell": least,
+                            "max_dwell": most,
+                        }
+                    )
     return listed, stops
 
 
@@ -91,7 +113,14 @@ def forked_line(folder: Path, seed: int) -> Path:
     everywhere: Row = {"leader": "regional", "follower": "freight", "headway": rng.randint(3, 4)}
     on_one: Row = {"from": "W1", "to": "W0", "leader": "freight", "follower": "regional", "headway": rng.randint(7, 9)}
     write(folder, "headways", [everywhere, on_one])
-    merging: Row = {"node": "J", "from_a": "B0", "to_a": "W0", "from_b": "E0", "to_b": "W0", "margin": rng.randint(4, 7)}
+    merging: Row = {
+        "node": "J",
+        "from_a": "B0",
+        "to_a": "W0",
+        "from_b": "E0",
+        "to_b": "W0",
+        "margin": rng.randint(4, 7),
+    }
     at_platform: Row = {"node": "W0", "to_a": "J", "from_b": "J", "margin": rng.randint(1, 2)}
     write(folder, "junctions", [merging, at_platform])
     write(folder, "settings", [{"key": "drive_on", "value": rng.choice(["left", "right"])}])
