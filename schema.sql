@@ -68,7 +68,7 @@ CREATE TABLE nodes (
     version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
     node TEXT NOT NULL, name TEXT, kind TEXT, tracks INTEGER, dwell_s INTEGER, crossing_s INTEGER, lat REAL,
     lon REAL, siding_cost REAL, assumed TEXT, remark TEXT, observed TEXT, km REAL, length REAL,
-    arrival_gap_s INTEGER, reoccupation_s INTEGER, flat_margin_s INTEGER,
+    arrival_gap_s INTEGER, reoccupation_s INTEGER, flat_margin_s INTEGER, mapped TEXT,
     PRIMARY KEY (version, row)
 ) STRICT, WITHOUT ROWID;
 
@@ -76,14 +76,14 @@ CREATE TABLE sections (
     version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
     from_node TEXT NOT NULL, to_node TEXT NOT NULL, tracks INTEGER, km REAL, speed REAL, headway_s INTEGER,
     buffer_s INTEGER, capacity INTEGER, blocks INTEGER, double_cost REAL, remark TEXT, assumed TEXT,
-    observed TEXT, following_s INTEGER, block_margin_s INTEGER,
+    observed TEXT, following_s INTEGER, block_margin_s INTEGER, mapped TEXT,
     PRIMARY KEY (version, row)
 ) STRICT, WITHOUT ROWID;
 
 CREATE TABLE routes (
     version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
     route TEXT NOT NULL, type TEXT, per_hour REAL, extra INTEGER, spacing_s INTEGER, weight REAL,
-    return TEXT, every_s INTEGER,
+    return TEXT, every_s INTEGER, supplement REAL,
     PRIMARY KEY (version, row)
 ) STRICT, WITHOUT ROWID;
 
@@ -130,7 +130,7 @@ CREATE TABLE zones (
 CREATE TABLE train_types (
     version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
     type TEXT NOT NULL, speed REAL, length REAL, passenger INTEGER, rank INTEGER, delay_probability REAL,
-    mean_delay_s INTEGER, brake_s INTEGER, accelerate_s INTEGER,
+    mean_delay_s INTEGER, brake_s INTEGER, accelerate_s INTEGER, acceleration REAL, deceleration REAL,
     PRIMARY KEY (version, row)
 ) STRICT, WITHOUT ROWID;
 

@@ -4,6 +4,13 @@ pub const FILE_BYTES: u64 = 2 << 30;
 pub const UNPACKED_BYTES: u64 = 4 << 30;
 /// Workbooks and JSON are parsed in memory, so their limit is lower.
 pub const DOCUMENT_BYTES: u64 = 200 << 20;
+/// A map is streamed, and only its railway is kept.
+pub const MAP_BYTES: u64 = 128 << 30;
+/// The points and the length of a map's lines and sidings, with each track counted.
+pub const MAP_POINTS: usize = 20_000_000;
+pub const MAP_KM: f64 = 600_000.0;
+/// Of all the schedules of a CIF or railML file, whatever their days.
+pub const SCHEDULE_CALLS: usize = 50_000_000;
 pub const LINE_BYTES: usize = 1 << 20;
 pub const TABLE_ROWS: usize = 5_000_000;
 pub const MATRIX_CALLS: usize = 1_000_000;

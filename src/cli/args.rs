@@ -87,22 +87,25 @@ pub enum Command {
         /// The project file [default: in your data folder]
         file: Option<PathBuf>,
     },
-    /// Read tables, a GTFS feed or a Netzgrafik file into a project: all of it, or nothing
+    /// Read tables, a timetable or a map into a project: all of it, or nothing
     #[command(display_order = 1)]
     Import {
         /// The project file. It is made if it does not exist
         file: PathBuf,
-        /// A folder or zip of CSV files, one CSV file, a workbook, a GTFS feed or Netzgrafik JSON
+        /// CSV files, a workbook, a GTFS feed, CIF, railML, a Netzgrafik, or OpenStreetMap data
         source: PathBuf,
+        /// Say what the import would do, and change nothing
+        #[arg(long)]
+        dry_run: bool,
         #[command(flatten)]
         options: Flags<ImportOptions>,
     },
-    /// Write a scenario's tables, or a run's input and results, as CSV or a workbook
+    /// Write a scenario's tables, or a run's input and results, as CSV, a workbook or railML
     #[command(display_order = 2)]
     Export {
         /// The project file
         file: PathBuf,
-        /// A folder, or a name that ends in .xlsx
+        /// A folder, or a name that ends in .xlsx or .railml
         #[arg(value_name = "DIR")]
         out: PathBuf,
         /// Export this run: its input, its result tables and its timetable

@@ -77,7 +77,9 @@ fn dispatch(matches: &ArgMatches, output: &Output) -> Result<Exit> {
         Command::Sweep(asked) => return sweep::sweep(&asked, &globals, output),
         Command::SweepTask { folder, task } => return sweep::task(&folder, task),
         Command::Merge { file, sources } => return sweep::merge(&globals.open(&file)?, &sources, output),
-        Command::Import { file, source, options } => project::import(&file, &source, &options.0, &globals, output)?,
+        Command::Import { file, source, dry_run, options } => {
+            project::import(&file, &source, &options.0, dry_run, &globals, output)?
+        }
         Command::Export { file, out, run } => project::export(&globals.open(&file)?, &out, run, &globals, output)?,
         Command::Line { file, options } => project::line(&file, &options.0, &globals, output)?,
         Command::Route { file, options } => project::route(&globals.open(&file)?, &options.0, &globals, output)?,

@@ -7,7 +7,7 @@ use crate::project::views::compare::difference_table;
 use crate::project::views::history::{Listing, edit_table, scenario_table};
 use crate::words::{count, nearest, shell_word};
 use crate::{
-    Edit, Error, ImportOptions, LineOptions, Project, Result, RouteOptions, RowChoice, RunId, Trust, table_named, tui,
+    Edit, Error, ImportOptions, LineOptions, Project, Result, RouteOptions, RowChoice, RunId, table_named, tui,
 };
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
@@ -46,22 +46,37 @@ fn sizes(tables: &[(&str, usize)]) -> (Value, String) {
     (tables.iter().map(|(name, rows)| (name.to_string(), json!(rows))).collect(), words.join(", "))
 }
 
-pub fn import(file: &Path, source: &Path, options: &ImportOptions, globals: &Globals, output: &Output) -> Result<()> {
-    if globals.read_only {
+pub fn import(
+    file: &Path,
+    source: &Path,
+    options: &ImportOptions,
+    dry_run: bool,
+    globals: &Globals,
+    output: &Output,
+) -> Result<()> {
+    if globals.read_only && !dry_run {
         return Err(Error::read_only("an import cannot be --read-only"));
     }
-    let (project, imported) = Project::import_into(file, globals.scenario(), source, options)?;
+    let (project, imported) = match dry_run {
+        true => (None, Project::try_import_into(file, globals.scenario(), source, options)?),
+        false => {
+            Project::import_into(file, globals.scenario(), source, options).map(|(own, found)| (Some(own), found))?
+        }
+    };
     output.problems("warning", &imported.warnings);
-    let notes: Vec<&str> = imported.notes.iter().map(String::as_str).chain(project.migration()).collect();
+    let migration = project.as_ref().and_then(Project::migration);
+    let notes: Vec<&str> = imported.notes.iter().map(String::as_str).chain(migration).collect();
     for note in &notes {
         output.aside("note", note);
     }
     let (tables, words) = sizes(&imported.tables);
     let warnings = imported.warnings.iter().map(ToString::to_string).collect::<Vec<_>>();
-    let object = json!({"tables": tables, "trains": imported.trains, "warnings": warnings, "notes": notes, "input_hash": imported.input_hash, "track": imported.trust});
+    let object = json!({"tables": tables, "trains": imported.trains, "warnings": warnings, "notes": notes, "input_hash": imported.input_hash, "track": imported.trust,
+        "map": imported.map, "dry_run": dry_run});
     let trains = if imported.trains > 0 { format!(" ({})", count(imported.trains, "train")) } else { String::new() };
-    let headline = format!("Imported into scenario {}{trains}: {words}", globals.scenario());
-    output.result(object, || [headline].into_iter().chain(imported.trust.iter().flat_map(Trust::lines)).collect());
+    let verb = if dry_run { "Nothing was changed. This would be imported" } else { "Imported" };
+    let headline = format!("{verb} into scenario {}{trains}: {words}", globals.scenario());
+    output.result(object, || [headline].into_iter().chain(imported.lines()).collect());
     Ok(())
 }
 

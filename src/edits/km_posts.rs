@@ -3,7 +3,7 @@
 use crate::formats::cells::units::tidy;
 use crate::ids::Name;
 use crate::tables::columns::{NODES, SECTIONS, nodes, sections};
-use crate::tables::provenance::mark_as_given;
+use crate::tables::provenance::{Source, mark};
 use crate::tables::table::{Row, Tables};
 use crate::words::{count, list};
 use rustc_hash::FxHashMap;
@@ -37,7 +37,7 @@ pub fn follow(before: &Tables, tables: &mut Tables) -> Option<String> {
             Some(_) => continue,
         }
         table.set(row.index, sections::KM, km);
-        mark_as_given(&mut table, row.index, sections::KM);
+        mark(&mut table, row.index, sections::KM, Source::Given);
         changed += 1;
     }
     tables.put(table);

@@ -12,7 +12,7 @@ use crate::railway::ids::NodeId;
 use crate::railway::network::{Network, NodeKind};
 use crate::railway::time::Seconds;
 use crate::tables::columns::{NODES, SECTIONS, nodes, sections};
-use crate::tables::provenance::{Source, add_marked, mark_as_given};
+use crate::tables::provenance::{Source, add_marked, mark};
 use crate::tables::table::Tables;
 use crate::tables::value::Field;
 use crate::words::{count, decimal, excerpt, folded, normalised};
@@ -150,8 +150,8 @@ pub fn add(tables: &Tables, options: &LineOptions) -> Result<(Tables, String, Ad
                     nodes::TRACKS,
                     network.nodes[node].tracks.map(|before| own_tracks.max(before + 1)),
                 );
-                mark_as_given(&mut node_table, node.into(), nodes::KIND);
-                mark_as_given(&mut node_table, node.into(), nodes::TRACKS);
+                mark(&mut node_table, node.into(), nodes::KIND, Source::Given);
+                mark(&mut node_table, node.into(), nodes::TRACKS, Source::Given);
             }
             Some(_) => {}
         }

@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 
 /// `before` is the node's row as it was, and `tables` have it as it is now. Returns what else was changed.
 pub fn follow(before: Row, tables: &mut Tables) -> Vec<String> {
-    if !matches!(source_of(before, nodes::KIND), Some(Source::Assumed | Source::Observed)) {
+    if !matches!(source_of(before, nodes::KIND), Some(Source::Assumed | Source::Observed | Source::Mapped)) {
         return Vec::new();
     }
     let mut changes = Vec::from_iter(agree(before, tables));
@@ -23,14 +23,26 @@ pub fn follow(before: Row, tables: &mut Tables) -> Vec<String> {
     changes
 }
 
-/// A loop is a station with two tracks. Of `kind` and `tracks`, the one that is still assumed follows the other.
+/// The same for the extra routes alone, after a map has changed many nodes' kinds.
+pub fn follow_map(before: &Tables, tables: &mut Tables) -> Vec<String> {
+    let is_station = |row: Row| row.or_default(nodes::KIND) == NodeKind::Station;
+    let now = tables.get(&NODES);
+    let changed = before.rows(&NODES).zip(now.rows()).filter(|&(old, new)| is_station(old) != is_station(new));
+    let follow = |(_, new): (Row, Row)| {
+        let node = new.name(nodes::NODE);
+        Some(format!("{node}: {}", set_waiting(&node, is_station(new), tables)?))
+    };
+    changed.filter_map(follow).collect()
+}
+
+/// A loop is a station with two tracks. Of `kind` and `tracks`, the one that is still assumed or mapped follows the other.
 fn agree(before: Row, tables: &mut Tables) -> Option<String> {
     let mut nodes = tables.copy_of(&NODES);
     let now = nodes.row(before.index);
     let kind = now.or_default(nodes::KIND);
     let tracks = now.get(nodes::TRACKS)?;
     let changed = |column: AnyColumn| now.value(column) != before.value(column);
-    let assumed = |column: AnyColumn| source_of(now, column) == Some(Source::Assumed);
+    let assumed = |column: AnyColumn| matches!(source_of(now, column), Some(Source::Assumed | Source::Mapped));
     let touches = |row: &Row| [row.name(sections::FROM), row.name(sections::TO)].contains(&now.name(nodes::NODE));
     let line_tracks =
         if tables.rows(&SECTIONS).filter(touches).all(|row| row.get(sections::TRACKS) == Some(1)) { 1 } else { 2 };
@@ -54,6 +66,9 @@ fn agree(before: Row, tables: &mut Tables) -> Option<String> {
 fn set_waiting(node: &str, may_wait: bool, tables: &mut Tables) -> Option<String> {
     let extra: FxHashSet<_> =
         tables.rows(&ROUTES).filter(|row| row.or_default(routes::EXTRA)).map(|row| row.name(routes::ROUTE)).collect();
+    if extra.is_empty() {
+        return None;
+    }
     let (old, new) = if may_wait { (Some(Seconds::ZERO), None) } else { (None, Some(Seconds::ZERO)) };
     let passes = |row: &Row| {
         let no_stop = row.or_default(route_stops::MIN_DWELL) == Seconds::ZERO;

@@ -4,6 +4,7 @@ use super::undo::Undo;
 use crate::error::{Error, Problem, Result};
 use crate::formats::loaded::Loaded;
 use crate::formats::options::ImportOptions;
+use crate::formats::osm::report::MapReport;
 use crate::formats::track::trust::Trust;
 use crate::formats::{self};
 use crate::options::stored;
@@ -11,6 +12,7 @@ use crate::railway::Railway;
 use crate::tables::columns::{self, ROUTE_STOPS, TIMETABLE};
 use crate::tables::spec::Need;
 use crate::tables::table::{Table, Tables};
+use crate::words::list;
 use std::path::Path;
 
 /// What an import found.
@@ -31,10 +33,19 @@ pub struct Imported {
     pub trust: Option<Trust>,
     /// The way back, if a scenario was there before.
     pub undo: Option<Undo>,
+    /// For a map: what it matched and changed.
+    pub map: Option<MapReport>,
+}
+
+impl Imported {
+    /// What `map` and `trust` say, in sentences.
+    pub fn lines(&self) -> Vec<String> {
+        self.map.iter().flat_map(MapReport::lines).chain(self.trust.iter().flat_map(Trust::lines)).collect()
+    }
 }
 
 impl Tables {
-    /// Reads what `railcap import` reads: a folder or zip of CSV files, one CSV file, a workbook, a GTFS feed or a Netzgrafik file.
+    /// Reads what `railcap import` reads: CSV files, a workbook, a GTFS feed, CIF, railML, a Netzgrafik or a map.
     pub fn read(source: impl AsRef<Path>, options: &ImportOptions) -> Result<(Self, Imported)> {
         Self::default().with_source(source, options)
     }
@@ -61,7 +72,9 @@ pub fn merge(mut tables: Tables, mut loaded: Loaded) -> Result<(Tables, Imported
         loaded.notes.extend(crate::edits::spellings::mend(&mut tables, holds));
         loaded.notes.extend(crate::edits::km_posts::follow(&before, &mut tables));
     }
-    if !held.iter().any(|(name, _)| [ROUTE_STOPS.name, TIMETABLE.name].contains(name)) {
+    if loaded.map.is_some() {
+        follow_map(&before, &mut tables, &mut loaded.notes);
+    } else if !held.iter().any(|(name, _)| [ROUTE_STOPS.name, TIMETABLE.name].contains(name)) {
         loaded.notes.extend(crate::edits::overlay::stale_marks(&before, &tables));
         loaded.warnings.extend(crate::edits::overlay::keep_what_routes_need(&before, &mut tables));
     }
@@ -88,6 +101,10 @@ pub fn merge(mut tables: Tables, mut loaded: Loaded) -> Result<(Tables, Imported
         });
         return Err(Error::Input(errors.into_iter().map(|problem| in_project(loaded.locate(problem))).collect()));
     };
+    if let Some(map) = &mut loaded.map {
+        map.add_meetings(&railway);
+        loaded.warnings.extend(map.warnings());
+    }
     let new = warnings.into_iter().filter(|warning| warning.row.is_none_or(|at| holds(at.table)));
     let warnings = loaded.warnings.iter().cloned().chain(new).map(|warning| loaded.locate(warning)).collect();
     let trains = match (holds("timetable") && !railway.timetable.trains.is_empty(), holds("blocking")) {
@@ -96,8 +113,32 @@ pub fn merge(mut tables: Tables, mut loaded: Loaded) -> Result<(Tables, Imported
         (false, false) => 0,
     };
     let input_hash = tables.hash();
-    let trust = loaded.trips.map(|_| Trust::of(&railway));
-    Ok((tables, Imported { tables: held, trains, warnings, notes: loaded.notes, input_hash, trust, undo: None }))
+    let has_new_track = loaded.trips.is_some() || (loaded.map.is_some() && !railway.timetable.trains.is_empty());
+    let trust = has_new_track.then(|| Trust::of(&railway));
+    Ok((
+        tables,
+        Imported {
+            tables: held,
+            trains,
+            warnings,
+            notes: loaded.notes,
+            input_hash,
+            trust,
+            undo: None,
+            map: loaded.map,
+        },
+    ))
+}
+
+/// Routes that were added before the map follow its lengths, speeds and loops.
+fn follow_map(before: &Tables, tables: &mut Tables, notes: &mut Vec<String>) {
+    if before.has(&ROUTE_STOPS) {
+        notes.extend(crate::edits::running_times::follow(before, tables));
+        let waiting = crate::edits::loops::follow_map(before, tables);
+        notes.extend(
+            (!waiting.is_empty()).then(|| format!("extra trains wait only where there is a loop: {}", list(waiting))),
+        );
+    }
 }
 
 /// Says so when the row at fault is one that the scenario already had.

@@ -55,7 +55,7 @@ pub fn keep_what_routes_need(before: &Tables, tables: &mut Tables) -> Option<Pro
         .then(|| Problem::new(message).help("to be rid of one, change those routes in route_stops and timetable too"))
 }
 
-/// Points out values that were corrected in a spreadsheet, but not taken out of `assumed` or `observed`.
+/// Points out values that were corrected in a spreadsheet, but not taken out of `assumed`, `observed` or `mapped`.
 pub fn stale_marks(before: &Tables, tables: &Tables) -> Option<String> {
     let mut stale = Vec::new();
     for spec in [&NODES, &SECTIONS].into_iter().filter(|spec| before.get(spec).hash() != tables.get(spec).hash()) {
@@ -72,7 +72,7 @@ pub fn stale_marks(before: &Tables, tables: &Tables) -> Option<String> {
     }
     (!stale.is_empty()).then(|| {
         format!(
-            "{} changed, but still listed in the assumed or observed column, so a feed's import may overwrite them: {}",
+            "{} changed, but still listed in the assumed, observed or mapped column, so an import may overwrite them: {}",
             count(stale.len(), "value"),
             list(&stale)
         )

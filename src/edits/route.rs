@@ -6,8 +6,9 @@ use crate::ids::Name;
 use crate::options::declare::options;
 use crate::options::stored;
 use crate::options::syntax::{self, Takes};
-use crate::railway::ids::LinkId;
-use crate::railway::network::{Network, NodeKind};
+use crate::railway::ids::{LinkId, NodeId};
+use crate::railway::network::{Network, NodeKind, Stop};
+use crate::railway::running::Running;
 use crate::railway::time::Seconds;
 use crate::railway::{Railway, paths};
 use crate::tables::columns::{ROUTE_STOPS, ROUTES, route_stops, routes};
@@ -63,10 +64,14 @@ pub fn add(tables: &Tables, options: &RouteOptions) -> Result<(Tables, String, A
         return Err(Error::conflict(format!("there is already a route \"{taken}\", or the name is empty"))
             .help("choose another name"));
     }
-    let speed = options
-        .speed
-        .or(network.type_named(Some(&train_type.as_str().into())).and_then(|known| known.speed))
-        .unwrap_or(USUAL_SPEED);
+    let known_type = network.type_named(Some(&train_type.as_str().into()));
+    let speed = options.speed.or(known_type.and_then(|known| known.speed)).unwrap_or(USUAL_SPEED);
+    let running = Running {
+        top_speed: Some(speed),
+        acceleration: known_type.and_then(|known| known.acceleration),
+        deceleration: known_type.and_then(|known| known.deceleration),
+        supplement: options.supplement.unwrap_or_default(),
+    };
     let mut tables = tables.clone();
     let asked_type = train_type;
     let train_type = match options.length {
@@ -93,23 +98,21 @@ pub fn add(tables: &Tables, options: &RouteOptions) -> Result<(Tables, String, A
                 .filter(|&trains| trains > 1)
                 .map(|trains| Seconds::minutes(60 / i64::from(trains)))),
             routes::RETURN.is(other.map(Name::from)),
+            routes::SUPPLEMENT.is(options.supplement),
         ]);
-        for (seq, node) in paths::nodes_along(network, &links).into_iter().enumerate() {
-            let link = seq.checked_sub(1).map(|before| links[before]);
-            let by_speed = link.map(|link| run_over(network, link, speed)).transpose()?;
-            let run = by_speed.max(link.and_then(|link| fastest.least_run(network, link)));
+        let own_stops = stops_along(network, &links, options.dwell.unwrap_or_default());
+        for ((stop, by_speed), seq) in own_stops.iter().zip(running.times(network, &own_stops)).zip(1..) {
+            let by_speed = stop.link.map(|link| by_speed.map_or_else(|| slowest_run(network, link), Ok)).transpose()?;
+            let run = by_speed.max(stop.link.and_then(|link| fastest.least_run(network, link)));
             slowed += usize::from(run != by_speed && own == name);
             running_time += run.filter(|_| own == name).unwrap_or_default();
-            let kind = network.nodes[node].kind;
-            let calls = link.is_some() && seq < links.len() && matches!(kind, NodeKind::Station | NodeKind::Halt);
-            let dwell = options.dwell.filter(|_| calls).unwrap_or_default();
             stops.add([
                 route_stops::ROUTE.is(Name::from(&*own)),
-                route_stops::SEQ.is(seq as u32 + 1),
-                route_stops::NODE.is(network.nodes[node].id.clone()),
+                route_stops::SEQ.is(seq),
+                route_stops::NODE.is(network.nodes[stop.node].id.clone()),
                 route_stops::RUN.is(run),
-                route_stops::MIN_DWELL.is(dwell),
-                route_stops::MAX_DWELL.is((kind != NodeKind::Station).then_some(dwell)),
+                route_stops::MIN_DWELL.is(stop.min_dwell),
+                route_stops::MAX_DWELL.is(stop.max_dwell),
             ]);
         }
     }
@@ -172,15 +175,24 @@ impl FastestRuns {
     }
 }
 
-/// From km and speed. Where the length is not known, as slow as the slowest route there.
-pub(super) fn run_over(network: &Network, id: LinkId, speed: f64) -> Result<Seconds> {
-    let link = &network.links[id];
-    let stops = || network.routes.iter().flat_map(|route| &route.stops);
-    let slowest = || {
-        stops().filter(|stop| stop.link.is_some_and(|link| link.section() == id.section())).map(|stop| stop.run).max()
+/// With no running times yet. It stands for `dwell` at each station and halt on the way, and may wait only at stations.
+fn stops_along(network: &Network, links: &[LinkId], dwell: Seconds) -> Vec<Stop> {
+    let stop = |(at, node): (usize, NodeId)| {
+        let link = at.checked_sub(1).map(|before| links[before]);
+        let kind = network.nodes[node].kind;
+        let calls = link.is_some() && at < links.len() && matches!(kind, NodeKind::Station | NodeKind::Halt);
+        let min_dwell = if calls { dwell } else { Seconds::ZERO };
+        let max_dwell = (kind != NodeKind::Station).then_some(min_dwell);
+        Stop { node, row: 0, link, run: Seconds::ZERO, min_dwell, max_dwell, weight: None }
     };
-    let by_speed = link.km.map(|km| Seconds::to_run(km, speed.min(link.speed.unwrap_or(speed))));
-    link.linking.then_some(Seconds::ZERO).or(by_speed).or_else(slowest).ok_or_else(|| {
+    paths::nodes_along(network, links).into_iter().enumerate().map(stop).collect()
+}
+
+/// Where the length is not known, a new route is as slow as the slowest there.
+fn slowest_run(network: &Network, id: LinkId) -> Result<Seconds> {
+    let stops = network.routes.iter().flat_map(|route| &route.stops);
+    let runs = stops.filter(|stop| stop.link.is_some_and(|link| link.section() == id.section())).map(|stop| stop.run);
+    runs.max().ok_or_else(|| {
         Error::input(format!("section {} has no km, so its running time is unknown", network.link_name(id)))
             .help("fill km in the sections table")
     })
@@ -209,6 +221,8 @@ length: Option<f64> => syntax::number("METRES", 1.0, 20_000.0).optional().called
         per_hour: Option<u32> => syntax::whole("N", 1, 60).optional().called("Trains an hour"),
         /// Call at every station and halt on the way, for this long [default: pass them]
         dwell: Option<Seconds> => syntax::duration().optional().called("Stand at each stop for"),
+        /// Add this share to its running times, such as 7%
+        supplement: Option<f64> => syntax::fraction("SHARE").optional().called("Running time supplement"),
     }
 }
 

@@ -4,7 +4,7 @@ use crate::error::{Error, Problem, Result};
 use crate::formats::cells;
 use crate::railway::{Railway, paths};
 use crate::tables::columns::{self, NODES, SECTIONS};
-use crate::tables::provenance::mark_as_given;
+use crate::tables::provenance::{Source, mark};
 use crate::tables::spec::{AnyColumn, TableSpec};
 use crate::tables::table::{Row, Table, Tables};
 use crate::tables::value::Value;
@@ -99,7 +99,9 @@ impl Edit {
 
     fn changes_running_times(&self) -> bool {
         let Change::Set(_, cells) = &self.change else { return false };
-        cells.iter().any(|(column, _)| ["speed", "km"].contains(&column.to_lowercase().as_str()))
+        cells.iter().any(|(column, _)| {
+            ["speed", "km", "acceleration", "deceleration", "supplement"].contains(&column.to_lowercase().as_str())
+        })
     }
 
     /// The changed tables, which are not validated yet, and what to write in the log.
@@ -235,7 +237,7 @@ fn set_cells(table: &mut Table, rows: &[usize], cells: &Assignments) -> Result<S
         changes.push(format!("{} {before}→ {}", column.name, shown(&value)));
         for &row in rows {
             table.set(row, column, value.clone());
-            mark_as_given(table, row, column);
+            mark(table, row, column, Source::Given);
         }
     }
     Ok(match rows.len() {

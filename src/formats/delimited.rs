@@ -12,6 +12,7 @@ use crate::words::list;
 use csv::StringRecord;
 use encoding_rs::Encoding;
 use std::io::Read;
+use std::io::{BufRead, BufReader};
 
 /// The text files of one source, with the encoding of each.
 pub struct TextFiles<'a>(Vec<(&'a Entry, &'static Encoding)>);
@@ -23,8 +24,11 @@ impl<'a> TextFiles<'a> {
         notes: &mut Vec<String>,
     ) -> Result<Self> {
         let mut evidence = Vec::new();
-        let mut detect =
-            |entry| options.encoding().map_or_else(|| text::detect(entry, &mut evidence), |chosen| Ok(Some(chosen)));
+        let mut detect = |entry| {
+            options
+                .encoding()
+                .map_or_else(|| text::detect(entry, limits::FILE_BYTES, &mut evidence), |chosen| Ok(Some(chosen)))
+        };
         let known: Vec<_> = entries.map(|entry| Ok((entry, detect(entry)?))).collect::<Result<_>>()?;
         let guess = text::guess_code_page(&evidence);
         let guessed: Vec<&str> =
@@ -90,6 +94,21 @@ impl TextFile<'_> {
         })
     }
 
+    /// Streams the lines, without their ends, each with its number.
+    pub fn each_line(&self, mut visit: impl FnMut(u32, &str) -> Result<()>) -> Result<()> {
+        self.entry.stream(|bytes| {
+            let mut reader = BufReader::with_capacity(1 << 16, text::lines(bytes, self.encoding));
+            let mut line = String::new();
+            let mut number = 0;
+            while reader.read_line(&mut line).map_err(|error| self.entry.unreadable(error))? > 0 {
+                number += 1;
+                visit(number, line.trim_end_matches('\n'))?;
+                line.clear();
+            }
+            Ok(())
+        })
+    }
+
     /// Streams the records with their line numbers, for as long as `visit` says to go on.
     pub fn records(&self, delimiter: u8, mut visit: impl FnMut(u32, &StringRecord) -> Result<bool>) -> Result<()> {
         let entry = self.entry;
@@ -104,9 +123,7 @@ impl TextFile<'_> {
                 let ran_out = reader.get_ref().exhausted;
                 line = (reader.position().line() - inside - u64::from(!ran_out)) as u32;
                 if ran_out {
-                    let problem = entry
-                        .problem("a quotation mark is never closed")
-                        .origin(format!("{}, line {line}", entry.name));
+                    let problem = entry.problem_at(line, "a quotation mark is never closed");
                     return Err(problem.help("close it, or write a mark inside a cell twice").into());
                 }
                 widths = [widths[1], widths[2], record.len()];
@@ -115,9 +132,7 @@ impl TextFile<'_> {
                 }
             }
             if reader.get_ref().ended_early && widths[2] < widths[1] && (widths[0] == widths[1] || widths[0] == 0) {
-                let problem = entry
-                    .problem("the file ends in the middle of a row")
-                    .origin(format!("{}, line {line}", entry.name));
+                let problem = entry.problem_at(line, "the file ends in the middle of a row");
                 return Err(problem.help("it was cut short; if the row is whole, end it with a line break").into());
             }
             Ok(())

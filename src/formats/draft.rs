@@ -123,6 +123,8 @@ pub struct Service {
     /// The time between its trains, if it runs at a fixed interval.
     pub every: Option<Seconds>,
     pub back: Option<Name>,
+    /// Its trains are those that a saturation added.
+    pub extra: bool,
 }
 
 #[derive(Clone)]
@@ -294,6 +296,7 @@ impl Draft {
                 timetable.add([
                     timetable::TRAIN.is(run.name.clone()),
                     timetable::ROUTE.is(names[pattern].clone()),
+                    timetable::EXTRA.is(run.service.extra.then_some(true)),
                     timetable::NODE.is(self.stations[call.station].id.clone()),
                     timetable::ARRIVAL.is(call.arrival),
                     timetable::DEPARTURE.is(call.departure),

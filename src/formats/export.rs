@@ -47,7 +47,7 @@ pub fn write(path: &Path, tables: &Tables, results: &Results) -> Result<Vec<(&'s
         Some(extension) if extension == "xlsx" => workbook(path, &exports)?,
         Some(extension) if ["ods", "xls", "csv", "zip"].iter().any(|other| extension == *other) && !path.is_dir() => {
             return Err(Error::usage(format!("{} is not a kind of export", path.display()))
-                .help("give a folder, or a name that ends in .xlsx"));
+                .help("give a folder, or a name that ends in .xlsx or .railml"));
         }
         _ => folder(path, &exports)?,
     }

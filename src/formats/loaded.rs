@@ -1,5 +1,6 @@
 //! What has been read from a source so far.
 
+use super::osm::report::MapReport;
 use crate::error::Problem;
 use crate::tables::table::Table;
 
@@ -25,6 +26,8 @@ pub struct Loaded {
     pub notes: Vec<String>,
     /// For a published timetable: its trips. Coupled ones make fewer trains.
     pub trips: Option<usize>,
+    /// For a map: what it matched and changed.
+    pub map: Option<MapReport>,
 }
 
 impl Loaded {

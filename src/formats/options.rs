@@ -1,8 +1,10 @@
 //! Options of an import.
 
+use crate::error::Problem;
 use crate::options::declare::options;
 use crate::options::syntax;
 use crate::railway::time::Seconds;
+use crate::words::list;
 use chrono::NaiveDate;
 use encoding_rs::Encoding;
 
@@ -50,12 +52,38 @@ impl DistanceUnit {
     }
 }
 
+/// A kind of railway that the import of a map takes only on request.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum OtherRailway {
+    /// `railway=light_rail`.
+    LightRail,
+    /// `railway=narrow_gauge`.
+    NarrowGauge,
+}
+
+const OTHER_RAILWAYS: &[(OtherRailway, &[&str])] = &[
+    (OtherRailway::LightRail, &["light_rail", "light-rail"]),
+    (OtherRailway::NarrowGauge, &["narrow_gauge", "narrow-gauge"]),
+];
+
+/// What a source turned out to be.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Reading {
+    Tables,
+    Feed,
+    WorkingTimetable,
+    Netzgrafik,
+    MapAlone,
+    MapOverNodes,
+}
+
 options! {
     /// How to read a source. Most of these are for feeds: see `docs/feeds.md`.
     pub struct ImportOptions {
-        /// GTFS: the day to take [default: a typical weekday of the feed]
-        date: Option<NaiveDate> => syntax::Syntax::new("YYYY-MM-DD", date, NaiveDate::to_string).optional().asked_as("Day of a feed"),
-        /// GTFS: keep a box (LAT,LON,LAT,LON), or these stations and the lines between them (A,B,…)
+        /// The day to take of a feed, CIF or railML file [default: a typical weekday]
+        date: Option<NaiveDate> => syntax::Syntax::new("YYYY-MM-DD", date, NaiveDate::to_string).optional().asked_as("Day of a timetable"),
+        /// Of a timetable, or a map alone: keep a box (LAT,LON,LAT,LON), or these stations and the lines between them (A,B,…)
         area: Option<String> => syntax::text("AREA").optional().asked_as("Only this area"),
         /// GTFS: keep these agencies, by id or name, with commas between them
         agency: Option<String> => syntax::text("NAMES").optional().called("Only these operators"),
@@ -65,16 +93,46 @@ options! {
         keep_buses: bool => syntax::switch().called("Keep trips to bus stops"),
         /// GTFS: the unit of shape_dist_traveled [default: the one that fits the stops' positions]
         distance_unit: Option<DistanceUnit> => syntax::choice("UNIT", DISTANCE_UNITS).optional().called("Unit of distance"),
-        /// GTFS: the headway of every section [default: 3min, or less where trains follow closer]
+        /// The headway of every section [default: 3min, or less where trains follow closer]
         headway: Option<Seconds> => syntax::duration().optional().called("Headway everywhere"),
-        /// The tracks of every section, with every node a station [default: inferred for GTFS, 2 for Netzgrafik]
+        /// The tracks of every section, with every node a station [default: inferred, or 2 for Netzgrafik]
         tracks: Option<u32> => syntax::whole("N", 1, 100).optional().called("Tracks everywhere"),
         /// Encoding of text files, if the guess is wrong (utf-8, windows-1250, …)
         encoding: Option<String> => syntax::Syntax::new("NAME", encoding_name, String::clone).optional().called("Text encoding"),
+        /// Of a map: take these railways too, with commas between them
+        railways: Vec<OtherRailway> => syntax::choice("KINDS", OTHER_RAILWAYS).several(',').called("Other railways of a map"),
     }
 }
 
 impl ImportOptions {
+    /// Names the options that were given and have no meaning for the source.
+    pub(super) fn idle(&self, reading: Reading) -> Option<Problem> {
+        use Reading::{Feed, MapAlone, MapOverNodes, Netzgrafik, Tables, WorkingTimetable};
+        let uses: [(&str, bool, &[Reading]); 9] = [
+            ("--date", self.date.is_some(), &[Feed, WorkingTimetable]),
+            ("--area", self.area.is_some(), &[Feed, WorkingTimetable, MapAlone]),
+            ("--agency", self.agency.is_some(), &[Feed]),
+            ("--route-types", !self.route_types.is_empty(), &[Feed]),
+            ("--keep-buses", self.keep_buses, &[Feed]),
+            ("--distance-unit", self.distance_unit.is_some(), &[Feed]),
+            ("--headway", self.headway.is_some(), &[Feed, WorkingTimetable, Netzgrafik, MapAlone]),
+            ("--tracks", self.tracks.is_some(), &[Feed, WorkingTimetable, Netzgrafik]),
+            ("--railways", !self.railways.is_empty(), &[MapAlone, MapOverNodes]),
+        ];
+        let idle: Vec<&str> =
+            uses.iter().filter(|(_, given, sources)| *given && !sources.contains(&reading)).map(|own| own.0).collect();
+        let source = match reading {
+            Tables => "no feed",
+            Feed => "a feed",
+            WorkingTimetable => "a working timetable",
+            Netzgrafik => "a Netzgrafik",
+            MapAlone => "a map",
+            MapOverNodes => "a map over the scenario's nodes",
+        };
+        (!idle.is_empty())
+            .then(|| Problem::new(format!("the source is {source}, so these options do nothing: {}", list(&idle))))
+    }
+
     pub(crate) fn encoding(&self) -> Option<&'static Encoding> {
         self.encoding.as_deref().and_then(encoding_named)
     }

@@ -61,8 +61,14 @@ impl Source {
         } else {
             let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
             let entry = Entry::file(name, path).map_err(failed)?;
-            too_big(&entry.name, "the file", entry.size, limits::FILE_BYTES)?;
-            if entry.extension() == "zip" { zip_entries(&entry.name, path)? } else { vec![entry] }
+            let is_zip =
+                entry.extension() == "zip" || (!entry.is_workbook() && entry.start()?.starts_with(b"PK\x03\x04"));
+            if is_zip {
+                too_big(&entry.name, "the file", entry.size, limits::FILE_BYTES)?;
+                zip_entries(&entry.name, path)?
+            } else {
+                vec![entry]
+            }
         };
         if entries.len() > MOST_FILES {
             return Err(Error::file(path, format!("it holds {} files; the limit is {MOST_FILES}", entries.len())));
@@ -128,6 +134,25 @@ impl Entry {
         Path::new(&self.name).extension().unwrap_or_default().to_string_lossy().to_lowercase()
     }
 
+    pub fn is_workbook(&self) -> bool {
+        matches!(self.extension().as_str(), "xlsx" | "xlsm" | "xls" | "ods")
+    }
+
+    /// None inside a zip.
+    pub fn path(&self) -> Option<&Path> {
+        if let Place::File(path) = &self.place { Some(path) } else { None }
+    }
+
+    /// Enough of its first bytes to tell what it is.
+    pub fn start(&self) -> Result<Vec<u8>> {
+        let mut start = Vec::new();
+        let read = |reader: &mut dyn Read| {
+            reader.take(1 << 16).read_to_end(&mut start).map_err(|error| self.unreadable(error))
+        };
+        self.stream_up_to(u64::MAX, read)?;
+        Ok(start)
+    }
+
     pub fn stem(&self) -> String {
         Path::new(&self.name).file_stem().unwrap_or_default().to_string_lossy().to_lowercase()
     }
@@ -136,12 +161,20 @@ impl Entry {
         Problem::new(message).origin(&self.name)
     }
 
+    pub fn problem_at(&self, line: impl std::fmt::Display, message: impl Into<String>) -> Problem {
+        Problem::new(message).origin(format!("{}, line {line}", self.name))
+    }
+
     pub fn unreadable(&self, cause: impl std::fmt::Display) -> Error {
         self.problem(format!("cannot be read: {cause}")).into()
     }
 
     pub fn stream<T>(&self, read: impl FnOnce(&mut dyn Read) -> Result<T>) -> Result<T> {
-        too_big(&self.name, "the file", self.size, limits::FILE_BYTES)?;
+        self.stream_up_to(limits::FILE_BYTES, read)
+    }
+
+    pub fn stream_up_to<T>(&self, limit: u64, read: impl FnOnce(&mut dyn Read) -> Result<T>) -> Result<T> {
+        too_big(&self.name, "the file", self.size, limit)?;
         let open = |path: &Path| File::open(path).map_err(|error| self.unreadable(crate::error::cause(&error)));
         match &self.place {
             Place::Memory(bytes) => read(&mut &bytes[..]),

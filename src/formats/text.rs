@@ -9,13 +9,11 @@ use std::io::{self, BufRead, BufReader, Read};
 
 /// The byte-order mark decides, then zero bytes (UTF-16), then validity as UTF-8, and last a guess at the code page.
 /// `evidence` gathers text across the files of one source, because a short file alone says little.
-pub fn detect(entry: &Entry, evidence: &mut Vec<u8>) -> Result<Option<&'static Encoding>> {
-    entry.stream(|reader| {
+pub fn detect(entry: &Entry, limit: u64, evidence: &mut Vec<u8>) -> Result<Option<&'static Encoding>> {
+    entry.stream_up_to(limit, |reader| {
         let mut reader = BufReader::with_capacity(1 << 16, reader);
         let start = reader.fill_buf().map_err(|error| entry.unreadable(error))?;
-        let zeros = |parity: usize| start.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-        let wide = [(UTF_16LE, 1), (UTF_16BE, 0)].into_iter().find(|&(_, parity)| zeros(parity) > start.len() / 4);
-        if let Some(encoding) = Encoding::for_bom(start).or(wide).map(|(encoding, _)| encoding) {
+        if let Some(encoding) = evident(start) {
             return Ok(Some(encoding));
         }
         let mut decoder = UTF_8.new_decoder_without_bom_handling();
@@ -48,6 +46,18 @@ pub fn detect(entry: &Entry, evidence: &mut Vec<u8>) -> Result<Option<&'static E
     })
 }
 
+/// What a byte-order mark or zero bytes show.
+pub fn evident(start: &[u8]) -> Option<&'static Encoding> {
+    let zeros = |parity: usize| start.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    let wide = [(UTF_16LE, 1), (UTF_16BE, 0)].into_iter().find(|&(_, parity)| zeros(parity) > start.len() / 4);
+    Encoding::for_bom(start).or(wide).map(|(encoding, _)| encoding)
+}
+
+pub fn decoded<'a>(reader: &'a mut dyn Read, encoding: &'static Encoding) -> impl Read + 'a {
+    let mut builder = encoding_rs_io::DecodeReaderBytesBuilder::new();
+    builder.encoding(Some(encoding)).bom_override(true).strip_bom(true).build(reader)
+}
+
 pub fn guess_code_page(evidence: &[u8]) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(evidence, true);
@@ -65,9 +75,13 @@ pub struct Lines<R> {
 }
 
 pub fn lines<'a>(reader: &'a mut dyn Read, encoding: &'static Encoding) -> Lines<impl Read + 'a> {
-    let mut builder = encoding_rs_io::DecodeReaderBytesBuilder::new();
-    let inner = builder.encoding(Some(encoding)).bom_override(true).strip_bom(true).build(reader);
-    Lines { inner, after_return: false, line_length: 0, ended_early: false, exhausted: false }
+    Lines {
+        inner: decoded(reader, encoding),
+        after_return: false,
+        line_length: 0,
+        ended_early: false,
+        exhausted: false,
+    }
 }
 
 impl<R: Read> Read for Lines<R> {

@@ -162,6 +162,18 @@ pub fn share() -> Syntax<f64> {
     Syntax::new("SHARE", read, f64::to_string)
 }
 
+/// The same, but it may be none at all.
+pub fn fraction(placeholder: &'static str) -> Syntax<f64> {
+    let read = |text: &str| {
+        let share = match text.trim().strip_suffix('%') {
+            Some(percent) => number_between(percent, 0.0, 100.0).map(|percent| percent / 100.0),
+            None => number_between(text, 0.0, 1.0),
+        };
+        share.map_err(|_| "give a share from 0% to 100%, such as 5% or 0.05".into())
+    };
+    Syntax::new(placeholder, read, f64::to_string)
+}
+
 fn read_duration(text: &str) -> Result<Seconds, String> {
     Seconds::parse_duration(text).map_err(|problem| problem.to_string())
 }

@@ -9,6 +9,7 @@ use crate::ids::{RunId, SweepId};
 use crate::methods::method::ExactModel;
 use crate::methods::request::Request;
 use crate::railway::Railway;
+use crate::tables::columns::{NODES, SECTIONS, TIMETABLE};
 use crate::tables::results::Results;
 use crate::tables::table::Tables;
 use std::collections::BTreeSet;
@@ -39,7 +40,13 @@ pub struct WrittenModel {
 }
 
 fn write(out: &Path, tables: &Tables, results: &Results) -> Result<Exported> {
-    Ok(Exported { tables: crate::formats::export::write(out, tables, results)?, input_hash: tables.hash() })
+    let written = if has_extension(out, "railml") && !out.is_dir() {
+        crate::formats::railml::write::write(out, &Railway::new(tables)?, tables.map_credit())?;
+        [&NODES, &SECTIONS, &TIMETABLE].map(|spec| (spec.name, tables.get(spec).len())).into()
+    } else {
+        crate::formats::export::write(out, tables, results)?
+    };
+    Ok(Exported { tables: written, input_hash: tables.hash() })
 }
 
 fn has_extension(path: &Path, wanted: &str) -> bool {
@@ -55,7 +62,7 @@ fn require_report_name(out: &Path) -> Result<()> {
 }
 
 impl Tables {
-    /// Writes a folder of CSV files, or for a name that ends in `.xlsx` a workbook.
+    /// Writes a folder of CSV files, for a name that ends in `.xlsx` a workbook, or for `.railml` the timetable.
     pub fn export(&self, out: impl AsRef<Path>) -> Result<Exported> {
         write(out.as_ref(), self, &Results::default())
     }
@@ -90,7 +97,7 @@ impl Project {
                     Error::usage("an SVG file holds one picture of one run").help("name one run, or write .html")
                 );
             };
-            report::picture(view, figure.unwrap_or_default())?
+            report::picture(view, figure.unwrap_or_default(), view.tables.map_credit())?
         } else if views.len() > 1 && views.iter().all(|run| run.info.method == views[0].info.method) {
             let comparison = Comparison::new(views)?;
             report::of_runs(&name, &comparison.runs, Some(&comparison))
@@ -105,9 +112,13 @@ impl Project {
         let out = out.as_ref();
         require_report_name(out)?;
         let view = self.sweep_view(sweep)?;
+        let credit = self.store.tables_of_sweep(&self.store.sweep(sweep)?)?.map_credit();
         let name = self.path().file_stem().unwrap_or_default().to_string_lossy();
-        let text =
-            if has_extension(out, "svg") { report::picture(&view, "")? } else { report::of_document(&name, &view) };
+        let text = if has_extension(out, "svg") {
+            report::picture(&view, "", credit)?
+        } else {
+            report::of_document(&name, &view, credit)
+        };
         crate::files::replace(out, text.as_bytes())
     }
 

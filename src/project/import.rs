@@ -56,16 +56,38 @@ impl Project {
     /// Lays a source over a scenario, which is made if there is none of that name. [`Tables::read`] lists the sources.
     pub fn import(&self, scenario: &str, source: impl AsRef<Path>, options: &ImportOptions) -> Result<Imported> {
         self.store.require_writable()?;
-        let existing = match self.store.find_scenario(scenario)? {
-            Some(seen) => Some((seen.clone(), self.tables(&seen)?)),
-            None => None,
-        };
-        let pending = Pending::read(scenario, existing, source.as_ref(), options)?;
+        let pending = self.pending(scenario, source.as_ref(), options)?;
         pending.store_in(&self.store)?;
         Ok(pending.imported)
     }
 
-    /// The same, but it makes the project too if there is none. An import that fails leaves no file.
+    /// What [`Project::import`] would find. It changes nothing.
+    pub fn try_import(&self, scenario: &str, source: impl AsRef<Path>, options: &ImportOptions) -> Result<Imported> {
+        Ok(Imported { undo: None, ..self.pending(scenario, source.as_ref(), options)?.imported })
+    }
+
+    /// What [`Project::import_into`] would find. It changes nothing, and makes no file.
+    pub fn try_import_into(
+        path: impl AsRef<Path>,
+        scenario: &str,
+        source: impl AsRef<Path>,
+        options: &ImportOptions,
+    ) -> Result<Imported> {
+        match Store::is_vacant(path.as_ref()) {
+            true => Ok(Pending::read(scenario, None, source.as_ref(), options)?.imported),
+            false => Self::open(path, Access::ReadOnly)?.try_import(scenario, source, options),
+        }
+    }
+
+    fn pending(&self, scenario: &str, source: &Path, options: &ImportOptions) -> Result<Pending> {
+        let existing = match self.store.find_scenario(scenario)? {
+            Some(seen) => Some((seen.clone(), self.tables(&seen)?)),
+            None => None,
+        };
+        Pending::read(scenario, existing, source, options)
+    }
+
+    /// As [`Project::import`], but it makes the project too if there is none. An import that fails leaves no file.
     pub fn import_into(
         path: impl AsRef<Path>,
         scenario: &str,

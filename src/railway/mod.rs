@@ -12,6 +12,7 @@ pub mod network;
 pub mod occupation;
 pub mod paths;
 pub mod rounding;
+pub mod running;
 pub mod time;
 pub mod timetable;
 pub mod zone;

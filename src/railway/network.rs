@@ -87,6 +87,7 @@ pub struct Link {
     pub double_cost: Option<f64>,
     pub assumed: Option<Name>,
     pub observed: Option<Name>,
+    pub mapped: Option<Name>,
     pub remark: Option<Name>,
     /// It touches a boundary, so it has no limits.
     pub linking: bool,
@@ -185,6 +186,8 @@ pub struct Route {
     pub extra: bool,
     pub spacing: Seconds,
     pub weight: f64,
+    /// The share that is added to running times which are worked out.
+    pub supplement: f64,
     pub back: Option<RouteId>,
     pub stops: Vec<Stop>,
 }
@@ -222,6 +225,9 @@ pub struct TrainType {
     pub mean_delay: Option<Seconds>,
     pub brake: Seconds,
     pub accelerate: Seconds,
+    /// In m/s².
+    pub acceleration: Option<f64>,
+    pub deceleration: Option<f64>,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -59,6 +59,7 @@ const SEQUENCE: Kind = Whole(0, 1_000_000_000);
 const KM_AN_HOUR: Kind = Number(0.1, 2000.0);
 pub const POST: Kind = Number(-10_000.0, 10_000.0);
 const METRES: Kind = Number(0.0, 20_000.0);
+const METRES_A_SECOND_SQUARED: Kind = Number(0.01, 5.0);
 const COST: Kind = Number(0.0, 1e15);
 const FACTOR: Kind = Number(0.0, 1e6);
 const TRAINS: Kind = Number(0.0, 1e9);
@@ -82,6 +83,7 @@ tables! {
         ARRIVAL_GAP: Seconds = may("arrival_gap", Duration),
         REOCCUPATION: Seconds = may("reoccupation", Duration),
         FLAT_MARGIN: Seconds = may("flat_margin", Duration),
+        MAPPED: Name = may("mapped", Text),
     }
     static SECTIONS in mod sections, unique: true, key: [FROM, TO] {
         FROM: Name = must("from", Text),
@@ -99,6 +101,7 @@ tables! {
         OBSERVED: Name = may("observed", Text),
         FOLLOWING: Seconds = may("following", Duration),
         BLOCK_MARGIN: Seconds = may("block_margin", Duration),
+        MAPPED: Name = may("mapped", Text),
     }
     static ROUTES in mod routes, unique: true, key: [ROUTE] {
         ROUTE: Name = must("route", Text),
@@ -109,6 +112,7 @@ tables! {
         WEIGHT: f64 = may("weight", FACTOR),
         RETURN: Name = may("return", Text),
         EVERY: Seconds = may("every", Duration),
+        SUPPLEMENT: f64 = may("supplement", Fraction),
     }
     static ROUTE_STOPS in mod route_stops, unique: true, key: [ROUTE, SEQ] {
         ROUTE: Name = must("route", Text),
@@ -167,6 +171,8 @@ tables! {
         MEAN_DELAY: Seconds = may("mean_delay", Duration),
         BRAKE: Seconds = may("brake", Duration),
         ACCELERATE: Seconds = may("accelerate", Duration),
+        ACCELERATION: f64 = may("acceleration", METRES_A_SECOND_SQUARED),
+        DECELERATION: f64 = may("deceleration", METRES_A_SECOND_SQUARED),
     }
     static TYPE_TIMES in mod type_times, unique: true, key: [TYPE, FROM, TO] {
         TYPE: Name = must("type", Text),

@@ -1,4 +1,4 @@
-//! Where a value of a node or a section came from. A row's `assumed` and `observed` cells each list columns.
+//! Where a value of a node or a section came from. A row's `assumed`, `observed` and `mapped` cells each list columns.
 
 use super::columns::{NODES, SECTIONS, nodes, sections};
 use super::spec::{AnyColumn, Column};
@@ -6,6 +6,7 @@ use super::table::{Row, Table};
 use super::value::Value;
 use crate::ids::Name;
 use crate::railway::network::{listed, lists};
+use crate::tables::table::Tables;
 
 /// From the weakest to the strongest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -15,15 +16,23 @@ pub enum Source {
     Assumed,
     /// A timetable needs it.
     Observed,
+    /// OpenStreetMap shows it.
+    Mapped,
     /// The user said so.
     Given,
 }
 
-/// A table's `assumed` and `observed` columns, if it has them.
+/// A table's columns of marks, if it has them.
 fn mark_columns(table: &str) -> &'static [(Column<Name>, Source)] {
     match table {
-        _ if table == NODES.name => &[(nodes::ASSUMED, Source::Assumed), (nodes::OBSERVED, Source::Observed)],
-        _ if table == SECTIONS.name => &[(sections::ASSUMED, Source::Assumed), (sections::OBSERVED, Source::Observed)],
+        _ if table == NODES.name => {
+            &[(nodes::ASSUMED, Source::Assumed), (nodes::OBSERVED, Source::Observed), (nodes::MAPPED, Source::Mapped)]
+        }
+        _ if table == SECTIONS.name => &[
+            (sections::ASSUMED, Source::Assumed),
+            (sections::OBSERVED, Source::Observed),
+            (sections::MAPPED, Source::Mapped),
+        ],
         _ => &[],
     }
 }
@@ -59,12 +68,24 @@ fn joined<'a>(columns: impl Iterator<Item = &'a str>) -> Option<Name> {
     (!text.is_empty()).then(|| text.into())
 }
 
-/// Takes a column out of both lists, so that its value counts as given.
-pub fn mark_as_given<T>(table: &mut Table, row: usize, column: Column<T>) {
-    for &(list, _) in mark_columns(column.table) {
+/// Lists a column under its source alone. One that is given is in no list.
+pub fn mark<T>(table: &mut Table, row: usize, column: Column<T>, source: Source) {
+    for &(list, own) in mark_columns(column.table) {
         let marks = table.row(row).name(list);
-        if list != column && lists(Some(&marks), column.name) {
-            table.set(row, list, joined(listed(&marks).filter(|word| *word != column.name)));
+        if list != column && lists(Some(&marks), column.name) != (own == source) {
+            let others = listed(&marks).filter(|word| *word != column.name);
+            table.set(row, list, joined(others.chain((own == source).then_some(column.name))));
         }
+    }
+}
+
+/// What OpenStreetMap's licence asks of anything that is made from it.
+pub const MAP_CREDIT: &str = "Track © OpenStreetMap contributors, under the ODbL (openstreetmap.org/copyright)";
+
+impl Tables {
+    /// None unless some value came from a map.
+    pub(crate) fn map_credit(&self) -> Option<&'static str> {
+        let has_marks = |column: Column<Name>| self.rows_with(column).any(|row| !row.is_blank(column));
+        (has_marks(nodes::MAPPED) || has_marks(sections::MAPPED)).then_some(MAP_CREDIT)
     }
 }

@@ -3,7 +3,6 @@
 mod calendar;
 mod distances;
 mod feed;
-mod flaws;
 mod mending;
 mod other_modes;
 mod routes;
@@ -12,7 +11,6 @@ mod stop_times;
 mod trips;
 
 use self::feed::Feed;
-use self::flaws::Flaws;
 use self::stations::Stations;
 use self::trips::Trips;
 use super::loaded::Loaded;
@@ -20,6 +18,7 @@ use super::options::ImportOptions;
 use super::source::Entry;
 use super::track::schedule::{Schedule, Stop, Trip};
 use crate::error::{Problem, Result};
+use crate::formats::flaws::Flaws;
 use crate::ids::Name;
 use crate::limits;
 use crate::railway::time::Seconds;
@@ -49,7 +48,7 @@ pub fn read(entries: &[Entry], options: &ImportOptions, loaded: &mut Loaded) -> 
     }
     let trips = rail_trips(trips, &by_road, options, &mut stations, &mut flaws);
     loaded.warnings.splice(..0, flaws.warnings());
-    Ok(Some(Schedule { stations: stations.list, trips }))
+    Ok(Some(Schedule::new(stations.list, trips)))
 }
 
 fn rail_trips(

@@ -1,10 +1,10 @@
 //! Reads each trip's stops and frequencies.
 
 use super::feed::{Feed, Row, number, time};
-use super::flaws::{Flaw, Flaws};
 use super::stations::Stations;
 use super::trips::{StopTime, Trip, Trips};
 use crate::error::{Error, Result};
+use crate::formats::flaws::{Flaw, Flaws};
 use crate::limits;
 use crate::railway::time::Seconds;
 

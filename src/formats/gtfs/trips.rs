@@ -1,13 +1,14 @@
 //! A feed's trips, and the day to import.
 
-use super::calendar::{Calendar, Dates, typical_weekday};
+use super::calendar::Calendar;
 use super::feed::Feed;
-use super::flaws::{Flaw, Flaws};
 use super::routes::{self, Mode};
 use super::stations::StopId;
 use crate::error::{Error, Problem, Result};
 use crate::formats::draft::Service;
+use crate::formats::flaws::{Flaw, Flaws};
 use crate::formats::options::ImportOptions;
+use crate::formats::track::dates::{Dates, none_runs};
 use crate::formats::track::days::Days;
 use crate::ids::{Interner, Name};
 use crate::railway::time::Seconds;
@@ -124,8 +125,7 @@ pub fn read(feed: &Feed, options: &ImportOptions, flaws: &mut Flaws, notes: &mut
         error
     })?;
     if options.date.is_none() {
-        let day = dates.at(day).format("%A %Y-%m-%d");
-        notes.push(format!("took {day}, a typical weekday of the feed; --date chooses another"));
+        notes.push(dates.took(day, "the feed"));
     }
     let mut known = FxHashMap::<Name, (Days, bool)>::default();
     for trip in &mut trips {
@@ -164,8 +164,7 @@ fn choose_day(calendar: &Calendar, trips: &[Trip], wanted: Option<NaiveDate>) ->
     for trip in trips.iter().filter(|trip| trip.service.is_some()) {
         *by_service.entry(&trip.service_id).or_default() += 1;
     }
-    let when = wanted.map_or("any day".into(), |day| day.to_string());
-    let none = Problem::new(format!("no rail trip of the feed runs on {when}"));
+    let none = none_runs("no rail trip of the feed", wanted);
     let dates = calendar.dates(by_service.keys().copied(), wanted).ok_or(none.clone())?;
     let mut trips_on = vec![0; dates.len];
     for (service, trips) in by_service {
@@ -173,13 +172,5 @@ fn choose_day(calendar: &Calendar, trips: &[Trip], wanted: Option<NaiveDate>) ->
             trips_on[place] += trips;
         }
     }
-    let day = wanted.map_or_else(|| typical_weekday(dates, &trips_on), |date| dates.place_of(date));
-    if let Some(day) = day.filter(|&day| trips_on[day] > 0) {
-        return Ok((dates, day));
-    }
-    let served = trips_on.iter().position(|&trips| trips > 0).zip(trips_on.iter().rposition(|&trips| trips > 0));
-    let help = served.map(|(first, last)| {
-        format!("it has some from {} to {}; leave --date out for a typical weekday", dates.at(first), dates.at(last))
-    });
-    Err(Problem { help, ..none }.into())
+    Ok((dates, dates.choose(&trips_on, wanted, none)?))
 }

@@ -222,6 +222,7 @@ impl Reader<'_> {
                 }
             }
             let service = Service {
+                extra: false,
                 name: names[direction].clone(),
                 train_type: train_type.clone().into(),
                 every: Some(every),

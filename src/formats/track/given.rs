@@ -1,10 +1,10 @@
-//! What the user has said of nodes and sections. A timetable that is imported over them overwrites none of it.
+//! What the user or a map has said of nodes and sections. A timetable that is imported over them overwrites none of it.
 
 use crate::formats::draft::{Fact, MAY_BE_SINGLE, Section, Station};
 use crate::ids::Name;
 use crate::railway::network::NodeKind;
 use crate::tables::columns::{NODES, SECTIONS, nodes, sections};
-use crate::tables::provenance::{Source, holds_marks, mark_as_given, source_of};
+use crate::tables::provenance::{Source, holds_marks, mark, source_of};
 use crate::tables::spec::Column;
 use crate::tables::table::{Row, Table, Tables};
 use crate::tables::value::Field;
@@ -17,7 +17,8 @@ pub struct Given<'a> {
     sections: FxHashMap<(Name, Name), Row<'a>>,
 }
 
-fn is_given<T>(row: Row, column: Column<T>) -> bool {
+/// Whether a value is the user's own, or from a map.
+pub fn is_given<T>(row: Row, column: Column<T>) -> bool {
     // An import that infers nothing writes these without a mark.
     let by_default = if column == nodes::KIND {
         row.get(nodes::KIND) == Some(NodeKind::Station) && row.is_blank(nodes::TRACKS)
@@ -26,7 +27,7 @@ fn is_given<T>(row: Row, column: Column<T>) -> bool {
     } else {
         row.spec.key.contains(&column.name) || holds_marks(column)
     };
-    !by_default && source_of(row, column) == Some(Source::Given)
+    !by_default && source_of(row, column) >= Some(Source::Mapped)
 }
 
 fn fact<T: Field>(row: Row, column: Column<T>) -> Option<Fact<T>> {
@@ -53,7 +54,7 @@ impl<'a> Given<'a> {
     pub fn fill_station(&self, station: &mut Station) {
         let Some(&row) = self.nodes.get(&station.id) else { return };
         station.kind = fact(row, nodes::KIND).unwrap_or(station.kind);
-        station.tracks = fact(row, nodes::TRACKS);
+        station.tracks = fact(row, nodes::TRACKS).or(station.tracks);
     }
 
     pub fn fill_section(&self, section: &mut Section, from: &Name, to: &Name) {
@@ -94,7 +95,7 @@ fn copy_given(old: Row, table: &mut Table, at: usize) -> usize {
             table.row(at).value(column) == old.value(column) && source_of(table.row(at), column) != Some(Source::Given);
         if !is_own || !["name", "lat", "lon", "km"].contains(&column.name) {
             table.set(at, column, old.value(column).clone());
-            mark_as_given(table, at, column);
+            mark(table, at, column, source_of(old, column).unwrap_or(Source::Given));
             kept += 1;
         }
     }

@@ -1,6 +1,7 @@
 //! Which sections there are. An express that skips stops runs over the stopping trains' sections,
 //! unless its length or its time shows that it has a line of its own.
 
+use super::schedule::ListedSection;
 use super::schedule::{Stop, Trip};
 use crate::formats::draft::{Station, ends};
 use crate::ids::id_type;
@@ -79,14 +80,20 @@ fn minutes_between(from: &Stop, to: &Stop) -> f64 {
 }
 
 impl Layout {
-    /// Takes the hops from the shortest up, so that the sections under a longer one are there before it.
-    pub fn new<'a>(stations: Vec<Station>, trips: impl Iterator<Item = &'a Trip>) -> Self {
+    /// The listed sections come first. Then it takes the hops from the shortest up,
+    /// so that the sections under a longer one are there before it.
+    pub fn new<'a>(stations: Vec<Station>, listed: &[ListedSection], trips: impl Iterator<Item = &'a Trip>) -> Self {
         let sections_at = vec![Vec::new(); stations.len()];
         let mut layout =
             Self { listed: stations.len(), stations, sections: Vec::new(), sections_at, skips: FxHashMap::default() };
         let mut hops = layout.hops(trips);
         for (a, b) in layout.skip_stop_gaps(&hops) {
             hops.entry((a, b)).or_insert(Hop { crow: layout.crow(a, b), ..Hop::default() });
+        }
+        for section in listed {
+            let (a, b) = ends(section.ends.0, section.ends.1);
+            let hop = hops.remove(&(a, b)).unwrap_or(Hop { crow: layout.crow(a, b), ..Hop::default() });
+            layout.add(a, b, Hop { measured: section.km.or(hop.measured), ..hop });
         }
         let mut hops: Vec<_> = hops.into_iter().collect();
         let span = |hop: &Hop| hop.crow.unwrap_or(hop.length());

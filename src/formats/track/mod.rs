@@ -1,16 +1,18 @@
 //! The least railway on which a timetable can run, from a timetable of any format. `docs/track.md` gives the method.
 
-mod area;
+pub mod area;
 mod block_posts;
 mod coupling;
+pub mod dates;
 pub mod days;
 mod double_track;
 mod evidence;
 mod fit;
 mod following;
-mod given;
+pub mod given;
 mod layout;
 mod long_stretches;
+pub mod mending;
 mod passages;
 mod places;
 mod railway;
@@ -21,19 +23,19 @@ mod sections;
 pub mod steps;
 mod trains;
 pub mod trust;
-mod unlisted;
+pub mod unlisted;
 
 use self::given::Given;
 use self::layout::Layout;
 use self::railway::Railway;
 use self::schedule::{Schedule, Trip};
 use self::trains::Train;
-use super::draft::Draft;
+use super::draft::{Draft, ends};
 use super::loaded::Loaded;
 use super::options::ImportOptions;
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::railway::time::Seconds;
+
 use crate::tables::table::Tables;
 use crate::words::{count, list};
 
@@ -45,20 +47,22 @@ pub fn build(
     scenario: &Tables,
     loaded: &mut Loaded,
 ) -> Result<()> {
-    let Schedule { stations, trips } = schedule;
+    let Schedule { stations, trips, sections: listed, has_whole_trains, period } = schedule;
     let trips = coupling::without_repeats(trips);
     if options.area.is_none() && stations_served(&trips) > limits::NODES {
         return Err(Error::too_large(format!("a network may have at most {} nodes", limits::NODES))
             .help("take part of it with --area"));
     }
-    let mut layout = Layout::new(stations, trips.iter().filter(|trip| trip.days.has_imported()));
+    let mut layout = Layout::new(stations, &listed, trips.iter().filter(|trip| trip.days.has_imported()));
     let mut all_days = trains::place(&mut layout, &trips, loaded)?;
-    coupling::merge(&mut all_days);
+    if !has_whole_trains {
+        coupling::merge(&mut all_days);
+    }
     loaded.notes.extend(coupling_note(&trips, &all_days));
     let (by_road, mut even): (Vec<Train>, Vec<Train>) =
         all_days.iter().flat_map(Train::on_imported_day).partition(|train| train.by_road);
     let given = if options.tracks.is_some() { Given::default() } else { Given::new(scenario) };
-    let mut railway = Railway::new(layout, options, &given);
+    let mut railway = Railway::new(layout, &listed, options, &given);
     let fitted = railway.infer(&all_days, &mut even);
     loaded.notes.extend(railway.unlisted_note());
     let layout = railway.layout;
@@ -82,13 +86,15 @@ pub fn build(
     }
     loaded.trips = Some(named.trips);
     let bus_lines = by_road.iter().flat_map(|train| &train.legs).map(|leg| layout.sections[leg.section].ends);
+    let listed_lines = listed.iter().map(|section| ends(section.ends.0, section.ends.1));
+    let unserved = bus_lines.chain(listed_lines.filter(|&(a, b)| layout.between(a, b).is_some()));
     let mut draft = Draft {
-        unserved: bus_lines.filter(|&(a, b)| inside[a] && inside[b]).collect(),
+        unserved: unserved.filter(|&(a, b)| inside[a] && inside[b]).collect(),
         stations: railway.stations,
         sections: layout.sections.iter().map(|section| section.ends).zip(railway.sections).collect(),
         runs: named.runs,
         turnarounds: trips.iter().any(|trip| trip.vehicle.is_some()).then_some(named.turnarounds),
-        period: Seconds::DAY,
+        period,
         marks_observed: options.tracks.is_none(),
     };
     if options.tracks.is_some() {

@@ -2,6 +2,7 @@
 
 use super::given::Given;
 use super::layout::{self, Layout};
+use super::schedule::ListedSection;
 use crate::formats::draft::{Fact, Section, Station, USUAL_HEADWAY};
 use crate::formats::options::ImportOptions;
 use crate::tables::provenance::Source;
@@ -18,12 +19,12 @@ pub struct Railway {
 
 impl Railway {
     /// With the defaults, and with what the user gave.
-    pub fn new(layout: Layout, options: &ImportOptions, given: &Given) -> Self {
+    pub fn new(layout: Layout, listed: &[ListedSection], options: &ImportOptions, given: &Given) -> Self {
         let mut stations = layout.stations.clone();
         for station in &mut stations {
             given.fill_station(station);
         }
-        let section = |own: &layout::Section| {
+        let section = |(at, own): (usize, &layout::Section)| {
             let source = match (options.tracks, own.hop.measured) {
                 (Some(_), _) => Source::Given,
                 (None, Some(_)) => Source::Observed,
@@ -31,10 +32,13 @@ impl Railway {
             };
             let mut section = Section::assumed(options.tracks.unwrap_or(1), options.headway.unwrap_or(USUAL_HEADWAY));
             section.km = own.hop.km().map(|value| Fact { value, source });
+            if let Some(tracks) = listed.get(at).and_then(|listed| listed.tracks).filter(|_| options.tracks.is_none()) {
+                section.tracks = Fact::given(tracks);
+            }
             given.fill_section(&mut section, &stations[own.ends.0].id, &stations[own.ends.1].id);
             section
         };
-        let sections = layout.sections.iter().map(section).collect();
+        let sections = layout.sections.iter().enumerate().map(section).collect();
         Self {
             layout,
             stations,

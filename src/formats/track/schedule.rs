@@ -10,6 +10,25 @@ pub struct Schedule {
     pub stations: Vec<Station>,
     /// Those of every day. Only the imported day's become the timetable; the others are evidence.
     pub trips: Vec<Trip>,
+    /// Those that the source itself lists.
+    pub sections: Vec<ListedSection>,
+    /// The source has put coupled portions together, so two trips are two trains.
+    pub has_whole_trains: bool,
+    /// The time after which the imported trips repeat.
+    pub period: Seconds,
+}
+
+impl Schedule {
+    /// Of a source that has a day's trips and says nothing of the track.
+    pub fn new(stations: Vec<Station>, trips: Vec<Trip>) -> Self {
+        Self { stations, trips, sections: Vec::new(), has_whole_trains: false, period: Seconds::DAY }
+    }
+}
+
+pub struct ListedSection {
+    pub ends: (NodeId, NodeId),
+    pub km: Option<f64>,
+    pub tracks: Option<u32>,
 }
 
 #[derive(Clone)]

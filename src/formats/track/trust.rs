@@ -7,7 +7,7 @@ use crate::railway::network::{Link, lists};
 use crate::railway::time::Seconds;
 use crate::railway::timetable::Leg;
 use crate::words::{count, percent};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// How far to trust a railway that was made from a published timetable. See `docs/track.md`.
 #[derive(Clone, Debug, Default, serde::Serialize)]
@@ -21,6 +21,8 @@ pub struct Trust {
     pub four_track_km: f64,
     /// Of all three, what the timetable needs to be so.
     pub observed_km: f64,
+    /// What a map shows.
+    pub mapped_km: f64,
     /// What is only assumed.
     pub assumed_km: f64,
     /// The timetable's trains, in which coupled trips count once.
@@ -46,6 +48,7 @@ impl Trust {
             double_km: km(&|link| matches!(link.tracks, 2 | 3)),
             four_track_km: km(&|link| link.tracks > 3),
             observed_km: km(&|link| lists(link.observed.as_deref(), "tracks")),
+            mapped_km: km(&|link| lists(link.mapped.as_deref(), "tracks")),
             assumed_km: km(&|link| link.is_assumed("tracks")),
             trains,
             misfits: misfits.len(),
@@ -59,6 +62,7 @@ impl Trust {
     pub fn lines(&self) -> Vec<String> {
         let all = self.single_km + self.double_km + self.four_track_km;
         let four = Some(self.four_track_km).filter(|&km| km > 0.0).map(|km| format!(", {km:.0} km with four tracks"));
+        let mapped = (self.mapped_km > 0.0).then(|| format!(" and the map those of {:.0} km", self.mapped_km));
         let track = [
             format!(
                 "Track: {:.0} km single, {:.0} km double{}",
@@ -67,9 +71,10 @@ impl Trust {
                 four.unwrap_or_default()
             ),
             format!(
-                "The timetable shows the tracks of {:.0} km ({}); those of {:.0} km are assumed",
+                "The timetable shows the tracks of {:.0} km ({}){}; those of {:.0} km are assumed",
                 self.observed_km,
                 percent(self.observed_km / all),
+                mapped.unwrap_or_default(),
                 self.assumed_km
             ),
         ];
@@ -94,9 +99,7 @@ struct Run {
     forward: bool,
 }
 
-/// The trains that meet an opposing one inside a stretch, or that enter or leave a section of more tracks
-/// out of order or within its headway. Each comes with the first such place.
-fn misfits(railway: &Railway) -> BTreeMap<TrainId, String> {
+fn runs_by_place(railway: &Railway) -> (BTreeMap<StretchId, Vec<Run>>, BTreeMap<LinkId, Vec<Run>>) {
     let network = &railway.network;
     let mut in_stretch = BTreeMap::<StretchId, Vec<Run>>::new();
     let mut on_link = BTreeMap::<LinkId, Vec<Run>>::new();
@@ -129,6 +132,21 @@ fn misfits(railway: &Railway) -> BTreeMap<TrainId, String> {
             }));
         }
     }
+    (in_stretch, on_link)
+}
+
+/// The stretches inside which trains of the timetable meet, each with how many do.
+pub(crate) fn meetings(railway: &Railway) -> Vec<(StretchId, usize)> {
+    let trains = |runs| opposed(runs).collect::<BTreeSet<_>>().len();
+    let counted = runs_by_place(railway).0.into_iter().map(|(stretch, runs)| (stretch, trains(runs)));
+    counted.filter(|&(_, trains)| trains > 0).collect()
+}
+
+/// The trains that meet an opposing one inside a stretch, or that enter or leave a section of more tracks
+/// out of order or within its headway. Each comes with the first such place.
+fn misfits(railway: &Railway) -> BTreeMap<TrainId, String> {
+    let network = &railway.network;
+    let (in_stretch, on_link) = runs_by_place(railway);
     let mut misfits = BTreeMap::new();
     for (stretch, runs) in in_stretch {
         for train in opposed(runs) {

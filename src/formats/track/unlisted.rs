@@ -9,6 +9,7 @@ use crate::ids::Name;
 use crate::railway::ids::NodeId;
 use crate::railway::time::Seconds;
 
+pub const REMARK: &str = "no stop is listed here, but trains cross or overtake at about this place";
 /// A shorter section has no room for a loop between its stations.
 const SHORTEST_SECTION_KM: f64 = 5.0;
 /// A loop also serves trains that meet a little way from it: this share of the way to the section's nearer end.
@@ -60,7 +61,7 @@ pub fn insert(
     let position = near.position.zip(far.position).map(|(a, b)| (between(a.0, b.0), between(a.1, b.1)));
     let name = free_name(stations, [from, to].map(|end| layout.listed_neighbour(end, id)));
     let mut station = Station::new(name.clone(), name, position);
-    station.remark = "no stop is listed here, but trains cross or overtake at about this place".into();
+    station.remark = REMARK.into();
     let node = NodeId::from(stations.len());
     stations.push(station.clone());
     let beyond = layout.split(id, share, station);

@@ -56,7 +56,7 @@ impl Writer {
                 Panel::Aside(_) => {},
                 Panel::Table(own) => (self.table(own)),
                 Panel::Plot(plot) => {
-                    figure { (svg::picture(plot, self.pictures)) }
+                    figure { (svg::picture(plot, self.pictures, None)) }
                     (self.explain(&format!("{} {}", plot.title, plot.key)))
                 },
                 Panel::Text(title, paragraphs) => {

@@ -81,8 +81,8 @@ impl Taken {
     }
 }
 
-/// `id` keeps the clip paths of several pictures on one page apart.
-pub fn picture(plot: &Plot, id: usize) -> Markup {
+/// `id` keeps the clip paths of several pictures on one page apart. `credit` is for a picture that stands alone.
+pub fn picture(plot: &Plot, id: usize, credit: Option<&str>) -> Markup {
     let [across, down] = plot.printed_view();
     let y = plot.y.part(down.0, down.1);
     let is_map = matches!(plot.x.scale, Scale::Hidden);
@@ -103,15 +103,17 @@ pub fn picture(plot: &Plot, id: usize) -> Markup {
         .collect::<Vec<_>>();
     let frame = Frame { x, y, left, top: 22.0 + 18.0 * title.len() as f64, wide, tall };
     let height = frame.top + tall + if plot.key.is_empty() { 52.0 } else { 70.0 };
+    let whole_height = height + if credit.is_some() { 18.0 } else { 0.0 };
     let mut marks: Vec<&Mark> = plot.marks.iter().filter(|mark| frame.shows(&mark.shape)).collect();
     let labels: Vec<&Mark> =
         marks.extract_if(.., |mark| matches!(mark.shape, Shape::Label(..) | Shape::Tag(..))).collect();
     marks.sort_by_key(|mark| (matches!(mark.shape, Shape::Symbol(..)), mark.tone));
     marks.drain(..marks.len().saturating_sub(MOST_MARKS));
     html! {
-        svg xmlns="http://www.w3.org/2000/svg" viewBox={"0 0 " (round(width)) " " (height)} role="img" font-family="sans-serif" font-size=(FONT) fill="#222" {
+        svg xmlns="http://www.w3.org/2000/svg" viewBox={"0 0 " (round(width)) " " (whole_height)} role="img" font-family="sans-serif" font-size=(FONT) fill="#222" {
             title { (printable(&plot.title)) }
             rect width=(round(width)) height=(height) fill="#fff" {}
+            @if let Some(credit) = credit { text x="8" y=(whole_height - 6.0) font-size="10" { (credit) } }
             @for (line, text) in title.iter().enumerate() {
                 text x="0" y=(18 * (line + 1)) font-size="14" font-weight="bold" { (text) }
             }

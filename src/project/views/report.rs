@@ -51,12 +51,13 @@ pub fn of_runs(project: &str, runs: &[RunView], comparison: Option<&Comparison>)
 }
 
 /// Of a document that has no run's record, such as a sweep.
-pub fn of_document(project: &str, document: &dyn Document) -> String {
+pub fn of_document(project: &str, document: &dyn Document, credit: Option<&str>) -> String {
     let mut writer = Writer::default();
     writer.whole_tables = true;
     whole_page(
         project,
-        html! { (opening(document, &mut writer)) p.quiet { (printable(&document.headline())) } h2 { "The evidence" } (writer.page(&pictures_first(document.page(&Focus::default())))) },
+        html! { (opening(document, &mut writer)) p.quiet { (printable(&document.headline())) } h2 { "The evidence" } (writer.page(&pictures_first(document.page(&Focus::default()))))
+        @if let Some(credit) = credit { p.quiet { (credit) } } },
     )
 }
 
@@ -111,11 +112,12 @@ fn run_section(run: &RunView, writer: &mut Writer) -> Markup {
             h2 { "How it was made" }
             (writer.table(&run.record()))
             (writer.table(&run.options()))
+            @if let Some(credit) = run.tables.map_credit() { p.quiet { (credit) } }
         }
     }
 }
 
-pub fn picture(document: &dyn Document, wanted: &str) -> Result<String> {
+pub fn picture(document: &dyn Document, wanted: &str, credit: Option<&str>) -> Result<String> {
     let pages: Vec<_> = (0..document.tabs().len()).map(|tab| document.page(&Focus::tab(tab))).collect();
     let plots = || {
         pages
@@ -136,5 +138,5 @@ pub fn picture(document: &dyn Document, wanted: &str) -> Result<String> {
         Error::not_found("there is no such picture")
             .help(format!("there are {}", list(plots().map(|plot| &plot.title))))
     })?;
-    Ok(svg::picture(plot, 0).into_string())
+    Ok(svg::picture(plot, 0, credit).into_string())
 }

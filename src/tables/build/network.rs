@@ -6,6 +6,7 @@ use crate::ids::with_ids;
 use crate::limits;
 use crate::railway::ids::{LinkId, NodeId, RouteId};
 use crate::railway::network::{Conflict, Frequency, Link, Node, Route, Stop, TrainType};
+use crate::railway::running::Running;
 use crate::railway::time::Seconds;
 use crate::tables::columns::{
     CONFLICTS, NODES, ROUTE_STOPS, ROUTES, SECTIONS, TRAIN_TYPES, conflicts, nodes, route_stops, routes, sections,
@@ -93,6 +94,7 @@ impl Builder<'_> {
             double_cost: row.get(sections::DOUBLE_COST).or(first.and_then(|link| link.double_cost)),
             assumed: row.get(sections::ASSUMED),
             observed: row.get(sections::OBSERVED),
+            mapped: row.get(sections::MAPPED),
             remark: row.get(sections::REMARK),
             linking: false,
             stretch: None,
@@ -129,6 +131,7 @@ impl Builder<'_> {
                 extra: row.or_default(routes::EXTRA),
                 spacing: row.or_default(routes::SPACING),
                 weight: row.get(routes::WEIGHT).unwrap_or(1.0),
+                supplement: row.or_default(routes::SUPPLEMENT),
                 back: None,
                 stops: Vec::new(),
             });
@@ -156,11 +159,12 @@ impl Builder<'_> {
                 self.require_order(row, route_stops::MIN_DWELL, route_stops::MAX_DWELL);
                 let node = self.node(row, route_stops::NODE);
                 if let Some(node) = node {
-                    let stop = self.stop(row, route, previous, node);
+                    let stop = self.stop(row, previous, node);
                     self.railway.network.routes[route].stops.push(stop);
                 }
                 previous = node;
             }
+            self.work_out_blank_runs(route);
             if rows.len() < 2 {
                 let message = format!("route {} has fewer than two stops", self.railway.network.routes[route].name);
                 self.warnings
@@ -169,39 +173,49 @@ impl Builder<'_> {
         }
     }
 
-    fn stop(&mut self, row: Row, route: RouteId, previous: Option<NodeId>, node: NodeId) -> Stop {
+    fn stop(&mut self, row: Row, previous: Option<NodeId>, node: NodeId) -> Stop {
         let mover = format!("route {} goes", row.name(route_stops::ROUTE));
         let link = previous.and_then(|from| self.link(row, route_stops::NODE, &mover, from, node));
         Stop {
             node,
             row: row.index,
             link,
-            run: link.map(|link| self.running_time(row, route, link)).unwrap_or_default(),
+            run: link.map(|link| self.given_run(row, link)).unwrap_or_default(),
             min_dwell: row.or_default(route_stops::MIN_DWELL),
             max_dwell: row.get(route_stops::MAX_DWELL),
             weight: row.get(route_stops::WEIGHT),
         }
     }
 
-    fn running_time(&mut self, row: Row, route: RouteId, link: LinkId) -> Seconds {
+    fn given_run(&mut self, row: Row, link: LinkId) -> Seconds {
         let network = &self.railway.network;
-        let section = &network.links[link];
-        let given = row.get(route_stops::RUN);
-        if section.linking {
-            if given.is_some_and(|run| run > Seconds::ZERO) {
-                let message = format!("{} is a linking line, so its run counts as 0", network.arc_name(link));
-                self.warnings.push(row.problem(route_stops::RUN, message));
-            }
+        let given = row.or_default(route_stops::RUN);
+        if network.links[link].linking && given > Seconds::ZERO {
+            let message = format!("{} is a linking line, so its run counts as 0", network.arc_name(link));
+            self.warnings.push(row.problem(route_stops::RUN, message));
             return Seconds::ZERO;
         }
-        let type_speed = network.type_named(network.routes[route].train_type.as_ref()).and_then(|known| known.speed);
-        let speed = section.speed.into_iter().chain(type_speed).reduce(f64::min);
-        given.or(section.km.zip(speed).map(|(km, speed)| Seconds::to_run(km, speed))).unwrap_or_else(|| {
-            let message = format!("the run over {} is blank and cannot be worked out", network.arc_name(link));
-            let help = "give a run, or the section's km and a speed for the section or the train type";
-            self.errors.push(row.problem(route_stops::RUN, message).help(help));
-            Seconds::ZERO
-        })
+        given
+    }
+
+    fn work_out_blank_runs(&mut self, id: RouteId) {
+        let table = self.tables.get(&ROUTE_STOPS);
+        let network = &mut self.railway.network;
+        let route = &network.routes[id];
+        let runs = Running::of_route(network, route).times(network, &route.stops);
+        for (at, run) in runs.into_iter().enumerate() {
+            let stop = &network.routes[id].stops[at];
+            let row = table.row(stop.row);
+            match (stop.link.filter(|_| row.is_blank(route_stops::RUN)), run) {
+                (None, _) => {}
+                (Some(_), Some(run)) => network.routes[id].stops[at].run = run,
+                (Some(link), None) => {
+                    let message = format!("the run over {} is blank and cannot be worked out", network.arc_name(link));
+                    let help = "give a run, or the section's km and a speed for the section or the train type";
+                    self.errors.push(row.problem(route_stops::RUN, message).help(help));
+                }
+            }
+        }
     }
 
     fn conflict(&mut self, row: Row) {
@@ -252,5 +266,7 @@ fn train_type(row: Row) -> TrainType {
         mean_delay: row.get(train_types::MEAN_DELAY),
         brake: row.or_default(train_types::BRAKE),
         accelerate: row.or_default(train_types::ACCELERATE),
+        acceleration: row.get(train_types::ACCELERATION),
+        deceleration: row.get(train_types::DECELERATION),
     }
 }

@@ -7,10 +7,15 @@ ALTER TABLE nodes ADD COLUMN length REAL;
 ALTER TABLE nodes ADD COLUMN arrival_gap_s INTEGER;
 ALTER TABLE nodes ADD COLUMN reoccupation_s INTEGER;
 ALTER TABLE nodes ADD COLUMN flat_margin_s INTEGER;
+ALTER TABLE nodes ADD COLUMN mapped TEXT;
 ALTER TABLE sections ADD COLUMN observed TEXT;
 ALTER TABLE sections ADD COLUMN following_s INTEGER;
 ALTER TABLE sections ADD COLUMN block_margin_s INTEGER;
+ALTER TABLE sections ADD COLUMN mapped TEXT;
 ALTER TABLE routes ADD COLUMN every_s INTEGER;
+ALTER TABLE routes ADD COLUMN supplement REAL;
+ALTER TABLE train_types ADD COLUMN acceleration REAL;
+ALTER TABLE train_types ADD COLUMN deceleration REAL;
 
 CREATE TABLE headways (
     version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,

@@ -1,4 +1,4 @@
-//! What was wrong with a feed's trips, and what was done about it. No trip is dropped or changed without a word.
+//! What was wrong with a timetable's trips, and what was done about it. No trip is dropped or changed without a word.
 
 use crate::error::Problem;
 use crate::words::{count, excerpt, list};
@@ -23,7 +23,7 @@ pub enum Flaw {
 }
 
 impl Flaw {
-    /// The file, and what became of the trips.
+    /// The file of a feed, and what became of the trips.
     fn words(self) -> (&'static str, &'static str) {
         match self {
             Self::TooFewTimes => ("stop_times.txt", "skipped, for want of two stops with times"),
@@ -52,6 +52,11 @@ impl Flaws {
         if ids.len() < MOST_IDS {
             ids.insert(if trip.is_empty() { "(blank)".into() } else { excerpt(trip) });
         }
+    }
+
+    /// For a timetable that is one file.
+    pub fn warnings_in(&self, file: &str) -> impl Iterator<Item = Problem> {
+        self.warnings().map(move |warning| warning.origin(file))
     }
 
     pub fn warnings(&self) -> impl Iterator<Item = Problem> {
