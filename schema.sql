@@ -485,6 +485,82 @@ CREATE TABLE compression_blocks (
     PRIMARY KEY (run, row)
 ) STRICT, WITHOUT ROWID;
 
+-- Punctuality ------------------------------------------------------------------------------------------
+
+-- With --punctuality-loss: the scheduled trains' punctuality after each iteration, on the run's own seed.
+CREATE TABLE saturation_punctuality (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    iteration INTEGER NOT NULL, extra INTEGER NOT NULL, punctuality REAL NOT NULL,
+    scheduled_punctuality REAL NOT NULL,
+    loss REAL NOT NULL, -- against iteration 0
+    loss_margin REAL NOT NULL, -- half its 95 % interval
+    tested_loss REAL NOT NULL, -- on the draws by which its trains were accepted
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- Shares are of 1. low and high are the 95 % interval, and a margin is half of one.
+CREATE TABLE punctuality_summary (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    days INTEGER NOT NULL, seed INTEGER NOT NULL, trains INTEGER NOT NULL,
+    punctuality REAL NOT NULL, low REAL NOT NULL, high REAL NOT NULL, scheduled_punctuality REAL,
+    mean_delay_s REAL NOT NULL, mean_delay_margin_s REAL NOT NULL,
+    knock_on_s REAL NOT NULL, knock_on_margin_s REAL NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- The same for each type and each route, which kind tells apart.
+CREATE TABLE punctuality_groups (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    kind TEXT NOT NULL, name TEXT NOT NULL, trains INTEGER NOT NULL,
+    punctuality REAL NOT NULL, low REAL NOT NULL, high REAL NOT NULL,
+    mean_delay_s REAL NOT NULL, knock_on_s REAL NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- Each counted train. lap numbers its repetitions, and that of the timetable is 0.
+CREATE TABLE punctuality_trains (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    train TEXT NOT NULL, lap INTEGER NOT NULL, punctual_days INTEGER NOT NULL,
+    mean_delay_s REAL NOT NULL, knock_on_s REAL NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- Waiting on an average day: at a place, or of a follower for a leader, mostly at that place.
+CREATE TABLE punctuality_waits (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    place TEXT NOT NULL, leader TEXT, follower TEXT, wait_s REAL NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- What a minute of buffer saves on an average day: at a place, or between two trains.
+CREATE TABLE punctuality_buffers (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    place TEXT NOT NULL, leader TEXT, follower TEXT, saved_s REAL NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- Each route's nodes in running order.
+CREATE TABLE punctuality_along (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    route TEXT NOT NULL, node TEXT NOT NULL, mean_delay_s REAL NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- The sample days, which the checker replays. kind is bad or first, and days count from 0.
+CREATE TABLE punctuality_days (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    day INTEGER NOT NULL, kind TEXT NOT NULL, punctual INTEGER NOT NULL, delay_s INTEGER NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- Their calls that are not on time.
+CREATE TABLE punctuality_calls (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    day INTEGER NOT NULL, train TEXT NOT NULL, lap INTEGER NOT NULL, seq INTEGER NOT NULL,
+    arrival_late_s INTEGER NOT NULL, departure_late_s INTEGER NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
 -- Line capacity ----------------------------------------------------------------------------------------
 
 -- One row for each direction of double track, and one for a single track. The figures are null where no

@@ -145,3 +145,9 @@ struct ManualExample;
 pub fn main() -> std::process::ExitCode {
     cli::main()
 }
+
+/// Will this timetable run on time? See `docs/punctuality.md`.
+pub mod punctuality {
+    pub use crate::methods::punctuality::options::{DelayOptions, Dispatch, PunctualityOptions as Options};
+    pub use crate::methods::punctuality::results::{Along, Buffer, Group, Summary, TrainDelay, Wait};
+}

@@ -27,6 +27,8 @@ pub const CALLS: usize = 5_000_000;
 pub const EVIDENCE_CALLS: usize = 5_000_000;
 /// Resources times steps in the saturation search.
 pub const CELLS: usize = 200_000_000;
+/// Days of one punctuality run.
+pub const DAYS: u32 = 10_000_000;
 pub const THREADS: u32 = 256;
 /// Runs in one sweep.
 pub const SWEEP_POINTS: usize = 10_000;

@@ -69,6 +69,11 @@ pub trait Method: Any + Send + Sync {
         None
     }
 
+    /// The options that it takes from that run, where that has them.
+    fn taken_from_source(&self) -> &'static [&'static str] {
+        &[]
+    }
+
     /// The input with the timetable that the run made, if it made one.
     fn timetable(&self, _tables: &Tables, _results: &Results) -> Result<Option<Tables>> {
         Ok(None)

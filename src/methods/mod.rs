@@ -8,6 +8,7 @@ pub mod method;
 pub mod mfd;
 pub mod notes;
 pub mod outcome;
+pub mod punctuality;
 pub mod request;
 pub mod run;
 pub mod saturation;
@@ -27,6 +28,7 @@ pub const METHODS: &[MethodKind] = &[
     MethodKind::of::<flow::options::FlowOptions>(),
     MethodKind::of::<mfd::options::MfdOptions>(),
     MethodKind::of::<sidings::options::SidingsOptions>(),
+    MethodKind::of::<punctuality::options::PunctualityOptions>(),
 ];
 
 pub fn result_tables() -> impl Iterator<Item = &'static Layout> {

@@ -1,5 +1,6 @@
 //! How each kind of option is written as text, and which values it takes.
 
+use crate::ids::RunId;
 use crate::limits;
 use crate::railway::time::{Seconds, Step, duration_in_seconds};
 use crate::words::list;
@@ -134,6 +135,14 @@ pub fn whole(placeholder: &'static str, low: u32, high: u32) -> Syntax<u32> {
         number.ok_or_else(|| format!("give a whole number from {low} to {high}"))
     };
     Syntax::new(placeholder, read, u32::to_string)
+}
+
+pub fn run_id() -> Syntax<RunId> {
+    Syntax::new(
+        "ID",
+        |text| text.parse().map(RunId).map_err(|_| "a run is named by its number".into()),
+        RunId::to_string,
+    )
 }
 
 pub fn hours() -> Syntax<u32> {

@@ -8,6 +8,7 @@ use crate::error::{Error, Result};
 use crate::formats::examples;
 use crate::ids::RunId;
 use crate::methods::request::Request;
+use crate::punctuality;
 use crate::{RouteOptions, flow, mfd, saturation, sidings};
 use std::ops::ControlFlow;
 use std::path::Path;
@@ -57,6 +58,10 @@ impl Project {
             ensure(Self::DEMO_LINE, Request::new(flow::Options { balanced: true, ..Default::default() })?)?;
             ensure(Self::DEMO_LINE, Request::new(mfd::Options { max_scenarios: 60, ..Default::default() })?)?;
             ensure(Self::DEMO_LINE, Request::new(sidings::Options::default())?)?;
+            ensure(
+                Self::DEMO_LINE,
+                Request::new(punctuality::Options { run: Some(saturated), ..Default::default() })?,
+            )?;
         }
         Ok(first)
     }

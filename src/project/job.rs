@@ -49,6 +49,7 @@ impl Project {
         let started = Instant::now();
         let control = request.run.control();
         let (scenario, tables) = self.input_for(scenario, request)?;
+        let request = &self.completed(request)?;
         let new_run = NewRun {
             scenario: &scenario,
             request,
@@ -72,6 +73,16 @@ impl Project {
         let solved = supervise(&tables, request, &control, &mut job);
         let run = job.finish(solved)?;
         Ok(Ended { run, cancelled: control.is_cancelled() })
+    }
+
+    /// With the options that it takes from the run whose timetable it works on.
+    pub(super) fn completed(&self, request: &Request) -> Result<Request> {
+        let wanted = request.method.taken_from_source();
+        let Some(source) = request.method.source_run().filter(|_| !wanted.is_empty()) else {
+            return Ok(request.clone());
+        };
+        let taken = self.run_info(source)?.options.into_iter().filter(|(flag, _)| wanted.contains(&flag.as_str()));
+        Request::from_text(request.kind(), &request.written().iter().cloned().chain(taken).collect::<Vec<_>>())
     }
 
     pub(super) fn input_for(&self, scenario: &str, request: &Request) -> Result<(Scenario, Tables)> {

@@ -16,6 +16,7 @@ mod maps;
 mod netzgrafik;
 mod processes;
 mod pty;
+mod punctuality;
 mod real_data;
 mod reports;
 mod running_times;

@@ -33,7 +33,7 @@ fn a_map_fills_in_bare_tables_alike_in_each_format() {
         let sandbox = line_at(&STATIONS, "");
         sandbox.write("map", text);
         hashes.push(sandbox.json("import p map")["input_hash"].clone());
-        assert_eq!(sandbox.input("sections", "tracks, round(km, 1), speed"), ["2 5 120", "1 5 81", "1 8 80"]);
+        assert_eq!(sandbox.input("sections", "tracks, round(km, 1), speed"), ["2 5 120", "1 5 82", "1 8 80"]);
         assert_eq!(sandbox.input("sections", "mapped")[0], "tracks km speed remark");
         assert_eq!(sandbox.input("nodes", "kind, tracks, length")[1..3], ["halt 2 null", "station 2 700"]);
     }
@@ -60,7 +60,7 @@ fn a_map_alone_gives_a_network_to_plan_on() {
     );
     let km = sandbox.json("route p F --from ash --to Elm --return")["km"].as_f64().unwrap();
     assert!((km - 17.48).abs() < 0.1, "{km}");
-    assert!(sandbox.json("saturate p")["extra"].as_i64().unwrap() > 0);
+    assert!(sandbox.json("saturate p --hours 1 --facts 0 --effort 0.01")["extra"].as_i64().unwrap() > 0);
     assert_eq!(sandbox.json("flow p")["checked"], true);
     for report in ["r.html", "r.svg"] {
         sandbox.json(&format!("report p 1 -o {report}"));
@@ -102,7 +102,7 @@ fn tracks_are_counted_from_the_ways() {
         sandbox.json("import p map.osm");
         assert_eq!(sandbox.input("sections", "tracks"), [tracks], "case {number}");
         assert_eq!(sandbox.input("nodes", "kind"), ["null", "null"], "no sidings say nothing of loops");
-        assert_eq!(sandbox.input("sections", "remark")[0].contains("km (6"), number == 4);
+        assert_eq!(sandbox.input("sections", "remark")[0].contains("of which 3 km"), number == 4, "case {number}");
     }
 }
 

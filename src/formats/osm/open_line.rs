@@ -27,7 +27,9 @@ pub struct OpenLine {
 impl OpenLine {
     pub fn of(tracks: &Tracks, course: &Course) -> Self {
         let margin = STATION.min(course.metres() / 3.0);
-        let counted = course.0.iter().zip(counts(tracks, course));
+        let all = counts(tracks, course);
+        let double_share = all.iter().filter(|&&count| count > 1).count() as f64 / all.len() as f64;
+        let counted = course.0.iter().zip(all);
         let (open, at_ends): (Vec<_>, Vec<_>) =
             counted.partition(|((metres, _), _)| (margin..=course.metres() - margin).contains(metres));
         let mut counts: Vec<u32> =
@@ -36,7 +38,8 @@ impl OpenLine {
         Self {
             km: course.metres().round() / 1000.0,
             tracks: counts[STEPS_OVERLOOKED.min(counts.len() / 4)],
-            double_share: counts.iter().filter(|&&count| count > 1).count() as f64 / counts.len() as f64,
+            // The loops of its stations alone do not make it partly double.
+            double_share: if counts[counts.len() - 1] > 1 { double_share } else { 0.0 },
             speed: speed(tracks, course),
         }
     }

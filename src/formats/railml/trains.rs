@@ -5,7 +5,7 @@ use super::periods::Periods;
 use super::timetable::{Call, Part, Timetable};
 use super::{unknown, untimed_ends};
 use crate::error::Result;
-use crate::formats::draft::Service;
+use crate::formats::draft::{Service, ends};
 use crate::formats::flaws::Flaws;
 use crate::formats::loaded::Loaded;
 use crate::formats::options::ImportOptions;
@@ -14,6 +14,7 @@ use crate::formats::track::dates::{Dates, none_runs};
 use crate::formats::track::days::Days;
 use crate::formats::track::mending::mended;
 use crate::formats::track::schedule::{Stop, Trip};
+use crate::railway::ids::NodeId;
 use crate::railway::time::Seconds;
 use crate::words::{count, list};
 use chrono::NaiveDate;
@@ -25,6 +26,14 @@ struct Journey<'a> {
     name: &'a str,
     parts: Vec<usize>,
     days: FixedBitSet,
+}
+
+/// What tells how far a train runs from one call to the next.
+struct Lengths {
+    /// Of the distances that trains give.
+    km_per_unit: f64,
+    /// The km of the file's tracks.
+    listed: FxHashMap<(NodeId, NodeId), f64>,
 }
 
 pub fn trips(
@@ -68,11 +77,12 @@ pub fn trips(
         ));
     }
 
-    let km_per_unit = km_per_unit(timetable, &mut loaded.notes);
+    let listed = infrastructure.sections(entry)?.into_iter().filter_map(|section| Some((section.ends, section.km?)));
+    let lengths = Lengths { km_per_unit: km_per_unit(timetable, &mut loaded.notes), listed: listed.collect() };
     let mut runs = Vec::new();
     let mut owners = Vec::new();
     for journey in &journeys {
-        for (part, stops) in unbroken_runs(entry, journey, timetable, infrastructure, km_per_unit)? {
+        for (part, stops) in unbroken_runs(entry, journey, timetable, infrastructure, &lengths)? {
             runs.push(stops);
             owners.push((journey, part));
         }
@@ -187,7 +197,7 @@ fn unbroken_runs<'a>(
     journey: &Journey,
     timetable: &'a Timetable,
     infrastructure: &Infrastructure,
-    km_per_unit: f64,
+    lengths: &Lengths,
 ) -> Result<Vec<(&'a Part, Vec<Stop>)>> {
     let mut runs = Vec::<(&Part, Vec<Stop>)>::new();
     for part in journey.parts.iter().map(|&at| &timetable.parts[at]) {
@@ -201,14 +211,21 @@ fn unbroken_runs<'a>(
         }
         let scope = fullest_scope(&calls);
         let mut km = before.map_or(Some(0.0), |last| last.km);
-        let mut stops = Vec::new();
+        let mut stops = Vec::<Stop>::new();
+        let mut distance = None;
         for call in calls {
             let times = call.times.iter().find(|times| Some(times.scope) == scope);
             let (arrival, departure) = times.map(|times| (times.arrival, times.departure)).unwrap_or_default();
             let station = infrastructure.point(&call.point, entry, call.line)?;
+            if let Some(last) = stops.last() {
+                let length = distance
+                    .map(|own: f64| own * lengths.km_per_unit)
+                    .or(lengths.listed.get(&ends(last.station, station)).copied());
+                km = km.zip(length).map(|(km, length)| km + length);
+            }
             let stands = call.stands.unwrap_or(departure > arrival);
             stops.push(Stop { station, arrival, departure, published: times.is_some(), stands, km });
-            km = km.zip(call.distance).map(|(km, distance)| km + distance * km_per_unit);
+            distance = call.distance;
         }
         runs.last_mut().into_iter().for_each(|(_, run)| run.append(&mut stops));
     }

@@ -2,7 +2,7 @@
 
 use crate::ids::RunId;
 use crate::options::declare::options;
-use crate::options::syntax::{self, Syntax};
+use crate::options::syntax;
 use crate::railway::Railway;
 use crate::railway::occupation::conventions::{Conventions, SignalTimes};
 use crate::railway::time::Seconds;
@@ -11,7 +11,7 @@ options! {
     /// How full is a timetable, and why? See `docs/compression.md`.
     pub struct CompressionOptions {
         /// Compress the timetable that this saturation or sidings run made
-        run: Option<RunId> => run_id().optional().called("Timetable of run"),
+        run: Option<RunId> => syntax::run_id().optional().called("Timetable of run"),
         /// Keep only this zone's resources
         zone: Option<String> => syntax::text("ZONE").optional().called("Only this zone"),
         /// Keep the blocks that start at or after this time
@@ -57,12 +57,4 @@ impl CompressionOptions {
     pub(crate) fn window(&self) -> (Option<Seconds>, Option<Seconds>) {
         (self.from, self.to.map(|to| if self.from.is_some_and(|from| to < from) { to + Seconds::DAY } else { to }))
     }
-}
-
-fn run_id() -> Syntax<RunId> {
-    Syntax::new(
-        "ID",
-        |text| text.parse().map(RunId).map_err(|_| "a run is named by its number".into()),
-        RunId::to_string,
-    )
 }

@@ -2,6 +2,7 @@
 
 use crate::methods::common::solver_choice::Solver;
 use crate::methods::line_capacity::options::{CapacitySource, QualityOptions};
+use crate::methods::punctuality::options::DelayOptions;
 use crate::options::declare::options;
 use crate::options::syntax;
 use crate::railway::time::{Seconds, Step};
@@ -59,8 +60,12 @@ options! {
         no_network_effect: bool => syntax::switch().called("Skip the network effect"),
         /// Where the routes have assumed values: list this many of the facts most worth checking. 0 skips that
         facts: u32 = "5" => syntax::whole("N", 0, 100).called("Facts to check"),
+        /// Accept trains only while the scheduled trains lose at most this much punctuality, such as 2%
+        punctuality_loss: Option<f64> => syntax::fraction("SHARE").optional().asked_as("Most loss of punctuality"),
     }
     /// The limits by STRELE and UIC 406.
     with quality: QualityOptions;
+    /// How `punctuality_loss` is measured.
+    with delays: DelayOptions;
     keeps edition;
 }

@@ -118,6 +118,24 @@ records! {
         /// False if a time limit cut its search short.
         complete: bool,
     }
+    /// With `punctuality_loss`: the timetable after one iteration, on days that had no part in choosing its trains.
+    Punctuality in "saturation_punctuality" {
+        /// That iteration.
+        iteration: u32,
+        /// The extra trains after it.
+        extra: u32,
+        /// Of all the trains.
+        punctuality: f64,
+        /// Without the extra trains' own arrivals.
+        scheduled_punctuality: f64,
+        /// How much less that is than after iteration 0.
+        loss: f64,
+        /// Half its 95 % interval.
+        loss_margin: f64,
+        /// The loss on the days by which its trains were accepted.
+        tested_loss: f64,
+    }
+
     NetworkEffect in "saturation_network_effect" { from_node: Name, to_node: Name, in_network: u32, in_zone: u32 }
 }
 
@@ -145,6 +163,7 @@ pub struct Change {
     pub removed: Vec<Name>,
     /// The sections whose load or capacity changed.
     pub loads: Vec<Load>,
+    pub punctuality: Option<Punctuality>,
 }
 
 impl Change {
@@ -155,6 +174,7 @@ impl Change {
         results.push(self.iteration.clone());
         results.extend(self.offers.iter().cloned());
         results.extend(self.loads.iter().cloned());
+        results.extend(self.punctuality.clone());
         results.extend(self.removed.iter().map(|train| Removal { iteration, train: train.clone() }));
         results.extend(self.trains.iter().take(self.iteration.added as usize).map(|train| NewTrain {
             iteration,
@@ -191,6 +211,9 @@ impl Change {
         }
         for load in results.all::<Load>()? {
             of(&mut changes, load.iteration)?.loads.push(load);
+        }
+        for own in results.all::<Punctuality>()? {
+            of(&mut changes, own.iteration)?.punctuality = Some(own.clone());
         }
         for removal in results.all::<Removal>()? {
             of(&mut changes, removal.iteration)?.removed.push(removal.train);

@@ -99,7 +99,11 @@ fn breaches_note(study: &Study, breaches: &[Breach]) -> Option<Note> {
 fn doubts_to_try(study: &Study) -> Vec<Doubt> {
     /// Stops of the extra routes times steps of the horizon, over all tries.
     const WORK: i64 = 4_000_000;
-    let wanted = if study.options.edition.format_1 { 0 } else { study.options.facts as usize };
+    let wanted = if study.options.edition.format_1 || study.options.punctuality_loss.is_some() {
+        0
+    } else {
+        study.options.facts as usize
+    };
     if wanted == 0 {
         return Vec::new();
     }

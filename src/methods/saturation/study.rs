@@ -8,6 +8,7 @@ use crate::methods::common::solver_choice::Solver;
 use crate::methods::line_capacity::counted::Counted;
 use crate::methods::line_capacity::options::CapacitySource;
 use crate::railway::Railway;
+use crate::railway::blocking::Turnaround;
 use crate::railway::closures::{Closure, Place};
 use crate::railway::detailed_rules::DetailedRule;
 use crate::railway::ids::{LinkId, RouteId};
@@ -40,6 +41,7 @@ pub struct Study {
     pub closer_spaced: Vec<RouteId>,
     /// Those of the input, which the published rules do not have.
     pub ignored_rules: Vec<DetailedRule>,
+    pub turnarounds: Vec<Turnaround>,
 }
 
 /// Eight trains an hour are 7.5 minutes apart, and never 8. Returns the routes whose spacing has to be rounded down.
@@ -102,6 +104,7 @@ impl Study {
             keeps_unasked,
             closer_spaced,
             ignored_rules,
+            turnarounds: railway.turnarounds.clone(),
         };
         study.validate(railway)?;
         study.plan_with_signal_blocks();
@@ -178,6 +181,16 @@ impl Study {
         }
         if options.update_mix && options.capacity == CapacitySource::Table {
             return Err(Error::usage("--update-mix needs computed capacities").help("add --capacity strele or uic"));
+        }
+        if options.punctuality_loss.is_some() && (options.update_mix || options.method == Solver::Milp) {
+            return Err(Error::usage("--punctuality-loss has a search of its own")
+                .help("leave out --update-mix and --method milp"));
+        }
+        if options.punctuality_loss.is_some() && !any_scheduled && !options.keep_timetable {
+            let help = "give a route a per_hour, or import a timetable";
+            return Err(
+                Error::input("--punctuality-loss needs scheduled trains, whose punctuality it guards").help(help)
+            );
         }
         if options.update_mix && options.method == Solver::Milp {
             return Err(

@@ -64,6 +64,7 @@ impl Project {
         let run = RunOptions { threads: request.run.threads.or(Some(1)), ..request.run.clone() };
         let request = request.clone().with(run)?;
         let (scenario, tables) = self.input_for(scenario, &request)?;
+        let request = self.completed(&request)?;
         if let Some(lacking) = request.kind().lacking(&tables) {
             return Err(Error::input(format!("scenario {} lacks {lacking}", scenario.name)));
         }

@@ -66,6 +66,11 @@ impl Conventions {
         }
     }
 
+    /// As compression. `buffer` is there to be used up, and limits on the plan do not hold a late train back.
+    pub fn punctuality(default_headway: Seconds) -> Self {
+        Self::compression(default_headway, SignalTimes::USUAL)
+    }
+
     /// Its published model has one train in a block and one separation after it, so `blocks` only divide a section.
     /// Of the other claims it takes those on stretches. A station is one place to stand for each side that trains come from.
     pub fn fundamental_diagram(default_headway: Seconds) -> Self {

@@ -74,12 +74,15 @@ pub struct DetailedRules<'a> {
 impl<'a> DetailedRules<'a> {
     /// None for a network that has none.
     pub fn of(network: &'a Network, default_headway: Seconds, is_for_a_plan: bool) -> Option<Self> {
+        (!network.detailed_rules().is_empty()).then(|| Self::even_if_none(network, default_headway, is_for_a_plan))
+    }
+
+    /// They include the rule of single track.
+    pub fn even_if_none(network: &'a Network, default_headway: Seconds, is_for_a_plan: bool) -> Self {
         let headways = network.links.iter().map(|link| link.headway.unwrap_or(default_headway) + link.buffer);
         let usual = headways.chain(network.nodes.iter().map(|node| node.crossing));
-        (!network.detailed_rules().is_empty()).then(|| {
-            let longest_gap = usual.fold(network.longest_detailed_separation(), Seconds::max) + Seconds::INSTANT;
-            Self { network, default_headway, is_for_a_plan, longest_gap }
-        })
+        let longest_gap = usual.fold(network.longest_detailed_separation(), Seconds::max) + Seconds::INSTANT;
+        Self { network, default_headway, is_for_a_plan, longest_gap }
     }
 
     pub fn has_block_posts(&self, stretch: StretchId) -> bool {

@@ -143,4 +143,60 @@ mod tests {
             .map(|quality| most_within_quality(&means, 1440.0, 1, &QualityOptions { quality, ..defaults.quality }));
         assert_eq!(most, [116, 152, 163, 176]);
     }
+
+    /// Two more from the same data. Each has its minutes, its trains, and then what LUKS gives.
+    fn two_reports() -> [(Means, f64, f64, [f64; 2], [u32; 4]); 2] {
+        let single = Means {
+            headway: 9.85,
+            equal_headway: 9.85,
+            equal_rank: 1.0,
+            passenger: 1.0,
+            delay_probability: 0.5,
+            mean_delay: 2.0,
+            ..Means::default()
+        };
+        let mixed = Means {
+            headway: 4.36,
+            equal_headway: 3.58,
+            unequal_headway: 4.85,
+            equal_rank: 0.390,
+            passenger: 0.743,
+            delay_probability: (9.0 * 0.5 + 26.0 * 0.6) / 35.0,
+            mean_delay: (9.0 * 5.0 + 9.0 * 10.0 + 17.0 * 4.5) / 35.0,
+        };
+        [(single, 960.0, 64.0, [2.42, 0.57], [62, 71, 73, 75]), (mixed, 300.0, 35.0, [10.65, 1.79], [21, 28, 30, 32])]
+    }
+
+    /// The trains at which the quality factor is reached, to the nearest whole one.
+    fn nearest(means: &Means, minutes: f64, limit: f64) -> u32 {
+        (1..)
+            .take_while(|&trains| {
+                quality(means, f64::from(trains) - 0.5, minutes, 0.260).is_some_and(|own| own <= limit)
+            })
+            .count() as u32
+    }
+
+    #[test]
+    fn strele_reproduces_the_waiting_and_quality_of_two_more_reports() {
+        let defaults: LineCapacityOptions = crate::testing::options(&[]);
+        for (means, minutes, trains, [per_hour, factor], most) in two_reports() {
+            assert!((trains * waiting(&means, trains, minutes).unwrap() * 60.0 / minutes - per_hour).abs() < 0.04);
+            assert!((quality(&means, trains, minutes, 0.260).unwrap() - factor).abs() < 0.005);
+            for (quality, theirs) in [0.5, 1.0, 1.2, 1.5].into_iter().zip(most) {
+                let own = most_within_quality(&means, minutes, 1, &QualityOptions { quality, ..defaults.quality });
+                assert!((own..=own + 1).contains(&theirs), "{own} and {theirs} at {quality}");
+            }
+        }
+    }
+
+    #[test]
+    fn the_peaks_of_luks_are_the_same_formula_with_more_waiting_allowed() {
+        let reports = two_reports().map(|report| report.0);
+        let in_an_hour = |quality| {
+            let defaults: LineCapacityOptions = crate::testing::options(&[]);
+            reports.map(|means| most_within_quality(&means, 60.0, 1, &QualityOptions { quality, ..defaults.quality }))
+        };
+        assert_eq!((in_an_hour(1.0), in_an_hour(3.0)), ([4, 5], [5, 8]));
+        assert_eq!(reports.map(|means| nearest(&means, 240.0, 1.35)), [19, 25]);
+    }
 }

@@ -56,6 +56,8 @@ pub struct Replay<'a> {
     iterations: u32,
     /// The scheduled and the fixed trains in the horizon.
     due: u32,
+    /// Of the scheduled trains after iteration 0.
+    first_punctuality: Option<f64>,
     /// Of all the trains.
     waiting: Seconds,
 }
@@ -99,6 +101,7 @@ impl<'a> Replay<'a> {
             dropped: vec![false; routes],
             loads: FxHashMap::default(),
             iterations: 0,
+            first_punctuality: None,
         }
     }
 
@@ -171,6 +174,7 @@ impl<'a> Replay<'a> {
         self.frequencies(&mut faults);
         self.offers(change, &before, &mut faults);
         self.loads(change, &mut faults);
+        self.punctuality(change, &mut faults);
         faults.0.extend(self.occupancy.breaches(Among::PlacedTrains).iter().map(Breach::to_string));
         self.iterations += 1;
         faults.0.iter().map(|fault| format!("iteration {}: {fault}", self.iterations - 1)).collect()
@@ -298,6 +302,21 @@ impl<'a> Replay<'a> {
                 format!("the load of {} is {actual}, not as stored", network.link_name(link))
             });
         }
+    }
+
+    /// The days themselves are replayed while the run lasts, as they are not stored.
+    fn punctuality(&mut self, change: &Change, faults: &mut Faults) {
+        let limit = self.study.options.punctuality_loss;
+        faults.require(change.punctuality.is_some() == limit.is_some(), || {
+            "its punctuality is missing, or was not asked for".into()
+        });
+        let Some((own, limit)) = change.punctuality.as_ref().zip(limit) else { return };
+        let first = *self.first_punctuality.get_or_insert(own.scheduled_punctuality);
+        faults.same("the count of extra trains beside its punctuality", own.extra, change.iteration.extra);
+        faults.require((first - own.scheduled_punctuality - own.loss).abs() < 1e-9, || {
+            "its loss of punctuality is not as stored".into()
+        });
+        faults.require(own.tested_loss <= limit + 1e-12, || "its trains cost more punctuality than was allowed".into());
     }
 
     /// Checks the summary against the last timetable.

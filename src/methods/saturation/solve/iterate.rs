@@ -91,7 +91,11 @@ fn record(
 }
 
 /// A team with every scheduled train timetabled, and with a pattern's extra trains in reserve.
-fn starting_from(prepared: &Prepared, pattern: Option<&Ring>, control: &Control) -> Result<ParallelSearch, Failure> {
+pub(super) fn starting_from(
+    prepared: &Prepared,
+    pattern: Option<&Ring>,
+    control: &Control,
+) -> Result<ParallelSearch, Failure> {
     let start = pattern.map(|ring| ring.repeated(&prepared.problem)).unwrap_or_default();
     let mut search = ParallelSearch::new(prepared.problem.clone(), &start, prepared.study.options.effort, control);
     search.hold_in_reserve();

@@ -52,7 +52,7 @@ impl<'a> IterationLog<'a> {
         name.into()
     }
 
-    fn train(&self, number: TrainNumber, plan: &Plan) -> Train {
+    pub fn train(&self, number: TrainNumber, plan: &Plan) -> Train {
         let options = &self.study.options;
         let route = &self.study.network.routes[number.route];
         let calls = route.stops.iter().zip(plan.iter());
@@ -122,7 +122,7 @@ impl<'a> IterationLog<'a> {
         let loads = self.changed_loads(capacities);
         self.iterations += 1;
         added.append(&mut retimed);
-        Change { iteration, offers, trains: added, removed, loads }
+        Change { iteration, offers, trains: added, removed, loads, punctuality: None }
     }
 
     fn changed_loads(&mut self, capacities: &[Option<u32>]) -> Vec<Load> {

@@ -24,6 +24,8 @@ mod planner;
 pub mod prepared;
 pub mod price_bound;
 mod problem;
+mod punctual;
+mod punctual_trial;
 mod remedies;
 mod repair;
 pub mod repeat_short_horizon;
@@ -70,8 +72,12 @@ impl Prepared<'_> {
             }
             emit(change)
         };
+        let mut notes = Vec::new();
         let solved = match (self.scheduled_refusal(), study.options.method) {
             (Some(refusal), _) => Err(refusal),
+            (None, _) if study.options.punctuality_loss.is_some() => {
+                punctual::saturate(&self, &mut log, control, &mut reviewed, &mut notes)?
+            }
             (None, Solver::Search) => iterate::saturate(&mut self, &mut log, control, &mut reviewed)?,
             (None, Solver::Milp) => exact::saturate(&self, &mut log, control, &mut reviewed)?,
         };
@@ -119,7 +125,7 @@ impl Prepared<'_> {
             }
         };
         let mut results = Results::default();
-        let mut notes = study.notes();
+        notes.splice(..0, study.notes());
         let unproven = study.options.prove && summary.bound.is_some() && !summary.optimal;
         if unproven && study.options.method == Solver::Search && self.problem.is_uniform() {
             notes.push(Note::remark("--prove cannot lower the bound on a repeating horizon with no closures"));

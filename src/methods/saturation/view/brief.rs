@@ -38,8 +38,12 @@ impl SaturationView {
             _ => format!("{extra} {more}{kind}trains fit"),
         };
         let queue = self.queue();
-        let mut answer =
-            format!("{trains} {} {routes}{}. {}", self.when(extra, queue.is_some()), self.split(), self.proof());
+        let mut answer = format!(
+            "{trains} {} {routes}{}. {}",
+            self.when(extra, queue.is_some()),
+            self.split(),
+            self.loss_in_words().unwrap_or_else(|| self.proof())
+        );
         answer.extend(queue.as_ref().map(|queue| format!(" That is no steady rate: {queue}.")));
         let mut brief = Brief::new(format!("How many {more}{kind}trains fit {routes}?"), answer);
         brief.caveat = queue;
@@ -56,6 +60,10 @@ impl SaturationView {
             (None, Some(first)) => Some(format!("{} may help; that is not tried yet.", capitalised(&first.what))),
             (None, None) => None,
         };
+        if let Some(limit) = self.punctuality_limit() {
+            (brief.limit, brief.help) =
+                (Some(limit), Some("`railcap punctuality --run` shows where delay is passed on.".into()));
+        }
         brief
     }
 

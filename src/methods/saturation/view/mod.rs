@@ -5,10 +5,12 @@ mod iterations;
 mod lists;
 pub mod pictures;
 pub mod places;
+mod punctuality;
 pub mod stored;
 pub mod suggestions;
 
 use self::stored::{SaturationView, Tab};
+use super::results::Punctuality;
 use super::results::{Remedy, Summary};
 use crate::error::Result;
 use crate::methods::outcome::{Answer, Figure};
@@ -25,6 +27,8 @@ pub fn answer(results: &Results) -> Result<Answer> {
     let summary: Option<Summary> = results.first()?;
     let solved = summary.as_ref().filter(|summary| summary.bound.is_some());
     let remedy = |remedy: Remedy| json!({"remedy": remedy.remedy, "resource": remedy.resource, "extra": remedy.extra, "gained": remedy.gained});
+    let steps: Vec<Punctuality> = results.all()?;
+    let step = |own: &Punctuality| json!({"iteration": own.iteration, "extra": own.extra, "scheduled_punctuality": own.scheduled_punctuality, "loss": own.loss});
     let figures = json!({
         "scheduled": summary.as_ref().map(|summary| summary.scheduled),
         "extra": summary.as_ref().map(|summary| summary.extra),
@@ -35,6 +39,10 @@ pub fn answer(results: &Results) -> Result<Answer> {
         "even_share": solved.map(|summary| summary.even_share),
         "waiting_s": solved.map(|summary| summary.waiting_s.0),
         "remedies": results.all()?.into_iter().map(remedy).collect::<Vec<_>>(),
+        "punctuality": steps.last().map(|own| own.punctuality),
+        "scheduled_punctuality": steps.last().map(|own| own.scheduled_punctuality),
+        "punctuality_loss": steps.last().map(|own| own.loss),
+        "punctuality_by_iteration": steps.iter().map(step).collect::<Vec<_>>(),
     });
     let text = solved.map(|summary| format!("{} extra, bound {}", summary.extra, summary.bound.unwrap_or(0)));
     let main = solved.map(|summary| Figure::to_raise("extra trains", summary.extra.into()));
@@ -48,6 +56,7 @@ impl Document for SaturationView {
 
     fn report_tabs(&self) -> Vec<usize> {
         let order = [
+            Tab::Punctuality,
             Tab::Map,
             Tab::Trains,
             Tab::Remedies,
@@ -62,7 +71,10 @@ impl Document for SaturationView {
     }
 
     fn opens(&self, focus: &Focus) -> Option<Detail> {
-        let iteration = self.steps(focus.tab).filter(|_| focus.tab == 0 && focus.detail.is_none())?.at(focus);
+        let iteration = self
+            .steps(focus.tab)
+            .filter(|_| self.shown_tabs()[focus.tab].0 == Tab::Trains && focus.detail.is_none())?
+            .at(focus);
         Some(Detail::Train(self.selected(iteration as u32, focus.chosen.as_deref())?.name.to_string()))
     }
 
@@ -101,14 +113,17 @@ impl Document for SaturationView {
 
     fn leading_tabs(&self) -> Vec<usize> {
         let leads = |tab| {
-            matches!(tab, Tab::Routes | Tab::Remedies | Tab::NetworkEffect)
+            matches!(tab, Tab::Punctuality | Tab::Routes | Tab::Remedies | Tab::NetworkEffect)
                 || (tab == Tab::Paths && self.study.options.keep_timetable)
         };
         self.shown_tabs().into_iter().enumerate().filter(|(_, (tab, _))| leads(*tab)).map(|(at, _)| at).collect()
     }
 
     fn steps(&self, tab: usize) -> Option<Steps> {
-        let stepped = matches!(self.shown_tabs().get(tab)?.0, Tab::Trains | Tab::Iterations | Tab::Changes | Tab::Map);
+        let stepped = matches!(
+            self.shown_tabs().get(tab)?.0,
+            Tab::Trains | Tab::Punctuality | Tab::Iterations | Tab::Changes | Tab::Map
+        );
         stepped.then_some(Steps {
             noun: "iteration",
             first: 0,
@@ -125,6 +140,7 @@ impl Document for SaturationView {
         match self.shown_tabs()[focus.tab].0 {
             Tab::Trains => self.trains_page(iteration, focus),
             Tab::Iterations => self.iteration_page(iteration, focus),
+            Tab::Punctuality => self.punctuality_page(iteration),
             Tab::Routes => self.routes_page(focus),
             Tab::Paths => Page::of(self.paths()),
             Tab::Changes => Page::of(self.changed_trains(iteration)),

@@ -17,6 +17,7 @@ use crate::words::count;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Tab {
+    Punctuality,
     Trains,
     Iterations,
     Routes,
@@ -102,6 +103,7 @@ impl SaturationView {
 
     pub(super) fn shown_tabs(&self) -> Vec<(Tab, &'static str)> {
         let tabs = [
+            (Tab::Punctuality, "Punctuality", self.study.options.punctuality_loss.is_some()),
             (Tab::Trains, "Trains", true),
             (Tab::Iterations, "Iterations", true),
             (Tab::Map, "Map", true),
@@ -167,6 +169,9 @@ impl SaturationView {
         };
         if self.study.growing().next().is_none() {
             return "Set extra = yes on a route, or add one with `railcap route`.".into();
+        }
+        if self.study.options.punctuality_loss.is_some() && !summary.optimal {
+            return format!("With no limit on punctuality, counting allows up to {bound}.");
         }
         let by = format!("The bound of {bound} comes from {}.", summary.bound_method);
         let may_prove = !self.study.options.prove && (!self.study.wraps() || !self.study.closures.is_empty());

@@ -71,6 +71,71 @@ ALTER TABLE compression_summary ADD COLUMN section_base_s INTEGER;
 ALTER TABLE compression_summary ADD COLUMN sections_over INTEGER;
 ALTER TABLE compression_contacts ADD COLUMN rule TEXT;
 
+CREATE TABLE saturation_punctuality (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    iteration INTEGER NOT NULL, extra INTEGER NOT NULL, punctuality REAL NOT NULL,
+    scheduled_punctuality REAL NOT NULL,
+    loss REAL NOT NULL,
+    loss_margin REAL NOT NULL,
+    tested_loss REAL NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE punctuality_summary (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    days INTEGER NOT NULL, seed INTEGER NOT NULL, trains INTEGER NOT NULL,
+    punctuality REAL NOT NULL, low REAL NOT NULL, high REAL NOT NULL, scheduled_punctuality REAL,
+    mean_delay_s REAL NOT NULL, mean_delay_margin_s REAL NOT NULL,
+    knock_on_s REAL NOT NULL, knock_on_margin_s REAL NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE punctuality_groups (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    kind TEXT NOT NULL, name TEXT NOT NULL, trains INTEGER NOT NULL,
+    punctuality REAL NOT NULL, low REAL NOT NULL, high REAL NOT NULL,
+    mean_delay_s REAL NOT NULL, knock_on_s REAL NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE punctuality_trains (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    train TEXT NOT NULL, lap INTEGER NOT NULL, punctual_days INTEGER NOT NULL,
+    mean_delay_s REAL NOT NULL, knock_on_s REAL NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE punctuality_waits (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    place TEXT NOT NULL, leader TEXT, follower TEXT, wait_s REAL NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE punctuality_buffers (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    place TEXT NOT NULL, leader TEXT, follower TEXT, saved_s REAL NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE punctuality_along (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    route TEXT NOT NULL, node TEXT NOT NULL, mean_delay_s REAL NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE punctuality_days (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    day INTEGER NOT NULL, kind TEXT NOT NULL, punctual INTEGER NOT NULL, delay_s INTEGER NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE punctuality_calls (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    day INTEGER NOT NULL, train TEXT NOT NULL, lap INTEGER NOT NULL, seq INTEGER NOT NULL,
+    arrival_late_s INTEGER NOT NULL, departure_late_s INTEGER NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
 CREATE TABLE facts_to_check (
     run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
     fact TEXT NOT NULL, change REAL NOT NULL, effect TEXT NOT NULL, edits TEXT NOT NULL,
