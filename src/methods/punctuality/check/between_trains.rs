@@ -150,7 +150,8 @@ impl Place<'_> {
         let longest_gap = self.longest_gap(uses);
         let late = |own: &Timed, end: usize| own.run[end] - own.planned[end];
         for (at, first) in uses.iter().enumerate() {
-            for second in uses[at + 1..].iter().take_while(|own| own.run[0] <= first.run[1] + longest_gap) {
+            let reach = first.run[1].max(first.planned[1] + late(first, 0)) + longest_gap;
+            for second in uses[at + 1..].iter().take_while(|own| own.run[0] <= reach) {
                 for (leader, follower) in [(first, second), (second, first)] {
                     let behind = self.behind(leader.run, follower.run);
                     for (end, event) in [follower.of.start, follower.of.end]
