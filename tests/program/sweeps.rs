@@ -37,6 +37,7 @@ fn every_method_can_be_swept() {
         let line = match method.name() {
             "saturation" => "saturate --hours 1".into(),
             "compression" => format!("compress --run {timetable}"),
+            "punctuality" => format!("punctuality --run {timetable} --days 20"),
             "mfd" => "mfd --max-scenarios 10".into(),
             name => name.to_string(),
         };

@@ -58,8 +58,8 @@ fn quitting_asks_first_and_a_hang_up_keeps_the_best_result() {
     let sandbox = Sandbox::endless();
     sandbox.json(&format!("{ENDLESS} --time-limit 0"));
     let mut terminal = Terminal::open(&sandbox, "p", &[]);
-    // The form has the last run's options. Its seventh field is the time limit.
-    terminal.press("r\t\t\t\t\t\t\x7f\r", "x cancel");
+    // The form has the last run's options. Its eighth field is the time limit.
+    terminal.press("r\t\t\t\t\t\t\t\x7f\r", "x cancel");
     wait_until("iterations are stored", || sandbox.count("saturation_iterations WHERE run = 2") == 3);
     terminal.press("q", "Stop 1 running job");
     let Terminal { mut child, master, reader, writer, .. } = terminal;

@@ -20,7 +20,7 @@ const STEP_BACK_AT_MIDNIGHT: Seconds = Seconds::HOUR;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Term {
     Cancellation,
-    ShortTerm,
+    Short,
     Overlay,
     Permanent,
 }
@@ -106,7 +106,7 @@ impl Schedules {
         let first = record.date(10..=15)?;
         let term = record.need(80..=80, "C, N, O or P", |text| match text {
             "C" => Some(Term::Cancellation),
-            "N" => Some(Term::ShortTerm),
+            "N" => Some(Term::Short),
             "O" => Some(Term::Overlay),
             "P" | "" => Some(Term::Permanent),
             _ => None,

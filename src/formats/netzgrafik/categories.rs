@@ -68,6 +68,6 @@ impl Categories {
         for name in self.headways.keys().filter(|&name| !known.contains(name)) {
             types.add([train_types::TYPE.is(name.clone())]);
         }
-        if rows.len() == 0 { Vec::new() } else { vec![types, rows] }
+        if rows.is_empty() { Vec::new() } else { vec![types, rows] }
     }
 }

@@ -272,6 +272,8 @@ fn the_checker_rejects_a_day_with_any_one_rule_broken() {
     ];
     for dispatch in ["planned", "rank"] {
         let mut unseen = rules.to_vec();
+        // By rank, no train leaves a halt in the very second of the one ahead.
+        unseen.retain(|&rule| dispatch == "planned" || rule != "the order at");
         for seed in 0..200 {
             let found = faults_of_haste(&with_delays(&random_line(seed), 0.8, 20), dispatch, 1).concat();
             unseen.retain(|rule| found.iter().all(|fault| !fault.contains(rule)));

@@ -7,18 +7,22 @@ use super::outcome::Outcome;
 use super::request::Request;
 use super::run::solve_and_check;
 use crate::control::{Control, Status};
-use crate::formats::examples;
-use crate::testing::Pairs;
+use crate::testing::{Pairs, fixture};
 use std::time::{Duration, Instant};
 
 /// By method: an example that it has an answer for, with each way of solving it.
 const CASES: &[(&str, &str, &[Pairs])] = &[
-    ("saturation", "nrw", &[&[], &[("method", "milp"), ("hours", "1"), ("step", "3min")], &[("what-if", "yes")]]),
-    ("compression", "station", &[&[]]),
-    ("line-capacity", "nrw", &[&[]]),
-    ("flow", "rodalies", &[&[]]),
-    ("mfd", "three-lines", &[&[], &[("max-scenarios", "20")]]),
-    ("sidings", "line-356", &[&[("build", "2")], &[("method", "milp")]]),
+    (
+        "saturation",
+        "examples/nrw",
+        &[&[], &[("method", "milp"), ("hours", "1"), ("step", "3min")], &[("what-if", "yes")]],
+    ),
+    ("compression", "examples/station", &[&[]]),
+    ("line-capacity", "examples/nrw", &[&[]]),
+    ("punctuality", "delays/crossing", &[&[], &[("dispatch", "planned")]]),
+    ("flow", "examples/rodalies", &[&[]]),
+    ("mfd", "examples/three-lines", &[&[], &[("max-scenarios", "20")]]),
+    ("sidings", "examples/line-356", &[&[("build", "2")], &[("method", "milp")]]),
 ];
 
 fn each_case(control: impl Fn() -> Control, check: impl Fn(&str, &Outcome) -> bool) {
@@ -26,8 +30,7 @@ fn each_case(control: impl Fn() -> Control, check: impl Fn(&str, &Outcome) -> bo
         let &(name, example, ways) = CASES.iter().find(|case| case.0 == method.name()).expect("a case for each method");
         for options in ways {
             let request = Request::from_text(method, options).unwrap();
-            let outcome =
-                solve_and_check(&examples::tables(example).unwrap(), &request, &control(), &|_| {}).unwrap().outcome;
+            let outcome = solve_and_check(&fixture(example), &request, &control(), &|_| {}).unwrap().outcome;
             assert!(check(name, &outcome), "{name} {options:?}: {:?}, {}", outcome.status, outcome.reason);
         }
     }

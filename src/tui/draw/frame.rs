@@ -50,7 +50,7 @@ pub fn app(frame: &mut Frame, app: &mut App, theme: Theme) {
     let [screens, tabs, body, footer] =
         Layout::vertical([Constraint::Length(1), Constraint::Length(1), Constraint::Fill(1), Constraint::Length(1)])
             .areas(area);
-    let names: Vec<String> = app.places.iter().map(|place| format!("{} {}", place.digit, place.title)).collect();
+    let names = screen_names(app, screens.width);
     strip(&names, app.current, screens.width).render(screens, frame.buffer_mut());
     let file = app.bench.file.file_name().unwrap_or_default().to_string_lossy();
     let mode = if app.bench.read_only { " · read-only" } else { "" };
@@ -75,6 +75,20 @@ pub fn app(frame: &mut Frame, app: &mut App, theme: Theme) {
         dialog::draw(frame, body, dialog);
     }
     theme.finish(frame.buffer_mut());
+}
+
+/// Where they do not all fit, the other screens' long names are cut short, so that every digit still shows.
+fn screen_names(app: &App, width: u16) -> Vec<String> {
+    let whole: usize = app.places.iter().map(|place| place.title.len() + 3).sum();
+    let mut names = Vec::new();
+    for (at, place) in app.places.iter().enumerate() {
+        let start: String = place.title.chars().take(4).collect();
+        names.push(match whole >= width.into() && at != app.current && place.title.len() > 7 {
+            true => format!("{} {}.", place.digit, start.trim_end_matches(['a', 'e', 'i', 'o', 'u'])),
+            false => format!("{} {}", place.digit, place.title),
+        });
+    }
+    names
 }
 
 /// Names in a row, scrolled so that the current one shows. Brackets mark it where reverse video does not.

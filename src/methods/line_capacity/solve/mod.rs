@@ -144,8 +144,11 @@ mod tests {
         assert_eq!(most, [116, 152, 163, 176]);
     }
 
-    /// Two more from the same data. Each has its minutes, its trains, and then what LUKS gives.
-    fn two_reports() -> [(Means, f64, f64, [f64; 2], [u32; 4]); 2] {
+    /// The means, the minutes and the trains, and then what LUKS gives.
+    type Report = (Means, f64, f64, [f64; 2], [u32; 4]);
+
+    /// Two more from the same data.
+    fn two_reports() -> [Report; 2] {
         let single = Means {
             headway: 9.85,
             equal_headway: 9.85,

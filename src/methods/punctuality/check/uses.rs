@@ -49,7 +49,10 @@ pub fn of_train(day: &Day, rules: &DetailedRules, id: RunnerId, runner: &Runner,
     for (at, call) in calls.iter().enumerate() {
         let node = &network.nodes[call.node];
         let stands = call.dwell() > Seconds::ZERO;
+        // There the stretch's own rule keeps trains apart, and knows which of them the plan has on it together.
+        let is_alone = node.inside.is_some_and(|own| !rules.has_block_posts(own)) && node.reoccupation == Seconds::ZERO;
         if node.tracks.is_some_and(|tracks| tracks > 0)
+            && !is_alone
             && node.kind != NodeKind::Boundary
             && (stands || network.passing_needs_track(call.node))
         {

@@ -174,8 +174,8 @@ impl PunctualityView {
     }
 
     fn buffers_page(&self) -> Page {
-        let rows = self.buffers.iter().map(|own| row![between(own), minutes_cell(own.saved_s)]);
-        Page::of(Table::new("Where a minute of buffer helps most", &["a minute more", "saves min a day"], rows))
+        let rows = self.buffers.iter().map(|own| row![minutes_cell(own.saved_s), between(own)]);
+        Page::of(Table::new("Where a minute of buffer helps most", &["saves min a day", "a minute more"], rows))
             .caption("Each was tried alone in the planned order, as if the timetable had the minute to give.")
     }
 
