@@ -22,6 +22,7 @@ options! {
         /// For lines built from routes: the headway of double track that has none
         headway: Seconds = "3min" => syntax::duration().called("Headway where none is given"),
     }
+    keeps edition;
 }
 
 fn by_line(placeholder: &'static str, low: f64, high: f64) -> Syntax<Vec<(String, f64)>> {

@@ -200,3 +200,14 @@ fn the_checker_catches_a_mistake_in_the_lines() {
     assert!(faults_with(-Seconds::MINUTE).contains("too soon after another"));
     assert!(faults_with(Seconds::MINUTE).contains("critical circuit"));
 }
+
+#[test]
+fn on_single_track_trains_that_are_not_evenly_spread_can_run_where_no_offsets_do() {
+    let input = crate::testing::fixture("examples/line-356");
+    let capacity = |more: crate::testing::Pairs| {
+        let given = [&[("trains", "S1-out=2,S2-out=2")], more].concat();
+        crate::testing::solve::<MfdOptions>(&input, &given).results.first::<Summary>().unwrap().unwrap().capacity
+    };
+    // A lap takes just over two hours with no waits, so four trains carry at most 1.97 an hour.
+    assert!(capacity(&[]) >= Some(1.5) && capacity(&[("offsets", "S2-out=0.25")]).is_none());
+}

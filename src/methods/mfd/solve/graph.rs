@@ -1,5 +1,6 @@
 //! The event graph of lines that share blocks, for given trains and offsets.
 
+use super::insertion::Lap;
 use crate::railway::lines::{Line, LineBlock};
 use crate::solvers::cycle_ratio::{Arc, Period, Ratio, Solver};
 
@@ -103,7 +104,7 @@ impl<'a> Graph<'a> {
         for event in &self.events {
             busy[event.block.block] += (event.block.run + event.block.separation).0;
         }
-        let by_line = self.lines.iter().flat_map(|own| {
+        let by_line = self.lines.iter().filter(|own| own.trains > 0).flat_map(|own| {
             let passages = i64::from(own.passages);
             let separations = own.line.blocks.iter().map(|block| block.separation.0).sum::<i64>();
             let free = own.line.blocks.len() as i64 - i64::from(own.trains);
@@ -117,6 +118,16 @@ impl<'a> Graph<'a> {
             .chain(by_line)
             .max_by(|a, b| a.compare(*b))
             .unwrap_or(Ratio::ZERO)
+    }
+
+    /// Arranges the trains by laps of their own, which `lap` gives by line and train. The mix must not be kept.
+    pub fn follow<'l>(&mut self, lap: impl Fn(usize, usize) -> &'l Lap) {
+        for event in &mut self.events {
+            let own = lap(event.line, event.passage as usize);
+            let next = own.get(event.seq + 1).map_or(parts(own[0]) + PARTS, |&phase| parts(phase));
+            event.phases = (parts(own[event.seq]), next);
+        }
+        self.arrange(&vec![0.0; self.lines.len()]);
     }
 
     pub fn arrange(&mut self, offsets: &[f64]) {

@@ -1,7 +1,9 @@
 //! Solves the scenarios, and draws the curve from them.
 
 mod graph;
+mod insertion;
 mod offsets;
+mod orders;
 mod scenarios;
 
 use self::scenarios::{Solved, System};
@@ -16,6 +18,7 @@ use crate::railway::lines::{Line, Lines};
 use crate::railway::time::Seconds;
 use crate::solvers::cycle_ratio::{Period, Ratio};
 use crate::solvers::lp::Program;
+use crate::solvers::lp::Var;
 use crate::tables::results::Results;
 use crate::words::{count, suggestion};
 use petgraph::unionfind::UnionFind;
@@ -56,13 +59,24 @@ pub fn solve_lines(
     }
     ready();
     let exhaustive = single.is_none() && system.count() <= f64::from(options.max_scenarios);
-    let mut solved = match single {
+    let mut solved = match single.clone() {
         Some(trains) => Vec::from_iter(system.solve(trains, None, 30.0)),
         None if exhaustive => system.all(),
         None => system.search(),
     };
     if solved.is_empty() {
         return Ok(Outcome::stopped_too_early(control));
+    }
+    if system.given_offsets.is_none() && !options.keep_mix && !options.edition.format_1 && has_meetings(&lines) {
+        control.report(0.9, "searching the orders of single trains");
+        let most = single.clone().unwrap_or(lines.lines.iter().map(|line| line.blocks.len() as u32 - 1).collect());
+        for found in orders::curve(&system, &most).into_iter().filter(|own| single.is_none() || own.trains == most) {
+            match solved.iter_mut().find(|known| known.trains == found.trains) {
+                Some(known) if found.rank() < known.rank() => *known = found,
+                Some(_) => {}
+                None => solved.push(found),
+            }
+        }
     }
     solved.sort_by_key(|own| (own.total(), own.rank()));
     let patient = |own: &Solved| {
@@ -76,7 +90,7 @@ pub fn solve_lines(
         efficient_scenario: efficient.map(|at| at as u32 + 1),
         efficient_trains: efficient.map(|at| solved[at].total()),
         bound: if options.trains.is_empty() && !complete {
-            bound(&lines)?
+            bound(&system)?
         } else {
             solved.iter().map(|own| own.bound).fold(0.0, f64::max)
         },
@@ -91,7 +105,7 @@ pub fn solve_lines(
             if system.count() < 1e9 { system.count().to_string() } else { format!("{:.1e}", system.count()) }
         )));
     }
-    if system.given_offsets.is_none() && system.groups.iter().any(|group| group.len() > 1) {
+    if system.given_offsets.is_none() && has_meetings(&lines) {
         notes.push(Note::remark("the order of trains is searched, so a flow is the best found, and a deadlock means that no order tried can run"));
     }
     Ok(Outcome::answer(control.ending(&format!("{} solved", count(solved.len(), "scenario"))), results, notes))
@@ -123,6 +137,11 @@ fn trains_that_fit(lines: &Lines, trains: Vec<f64>) -> Result<Vec<u32>> {
     lines.lines.iter().zip(trains).map(checked).collect()
 }
 
+/// Whether some block is used twice. If none is, the trains can run in only one order.
+fn has_meetings(lines: &Lines) -> bool {
+    lines.lines.iter().map(|line| line.blocks.len()).sum::<usize>() > lines.blocks.list.len()
+}
+
 /// Lines that share a block have one period. A kept mix ties them all together.
 fn groups(lines: &Lines, all_as_one: bool) -> Vec<Vec<usize>> {
     let mut joined = UnionFind::new(lines.lines.len());
@@ -140,11 +159,22 @@ fn groups(lines: &Lines, all_as_one: bool) -> Vec<Vec<usize>> {
 }
 
 /// The most flow for which every block has the time, in any scenario.
-fn bound(lines: &Lines) -> Result<f64> {
+fn bound(system: &System) -> Result<f64> {
+    let lines = system.lines;
     let mut program = Program::default();
+    let flows: Vec<Var> = lines.lines.iter().map(|_| program.real(1.0, 0.0, f64::INFINITY)).collect();
+    // Lines that share a period each have from one train to all that they hold, and every train makes a lap in it.
+    for group in system.groups.iter().filter(|_| system.mix.is_none() && !system.options.edition.format_1) {
+        let longest_lap = group.iter().map(|&line| lines.lines[line].lap().as_f64()).fold(1.0, f64::max);
+        let periods_an_hour = program.real(0.0, 0.0, 3600.0 / longest_lap);
+        for &line in group {
+            let most = (lines.lines[line].blocks.len() - 1) as f64;
+            program.at_most([(periods_an_hour, 1.0), (flows[line], -1.0)], 0.0);
+            program.at_most([(flows[line], 1.0), (periods_an_hour, -most)], 0.0);
+        }
+    }
     let mut rows = vec![Vec::new(); lines.blocks.list.len()];
-    for line in &lines.lines {
-        let flow = program.real(1.0, 0.0, f64::INFINITY);
+    for (line, &flow) in lines.lines.iter().zip(&flows) {
         for block in &line.blocks {
             rows[block.block].push((flow, (block.run + block.separation).as_f64()));
         }
@@ -220,7 +250,10 @@ fn detail(system: &System, solved: &Solved, scenario: u32, results: &mut Results
     let mut events = 0;
     for group in &system.groups {
         let mut graph = system.graph(group, &solved.trains);
-        graph.arrange(&group.iter().map(|&line| solved.offsets[line]).collect::<Vec<_>>());
+        match &solved.laps {
+            Some(laps) => graph.follow(|line, train| &laps[group[line]][train]),
+            None => graph.arrange(&group.iter().map(|&line| solved.offsets[line]).collect::<Vec<_>>()),
+        }
         let name = |line: usize| system.lines.lines[group[line]].name.clone();
         let circuit = match graph.instant_swap().map_or_else(|| graph.period(Ratio::ZERO, None), Period::Deadlock) {
             Period::Least(period, circuit) if solved.flow.is_some() => {

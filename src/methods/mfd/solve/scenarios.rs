@@ -1,6 +1,7 @@
 //! Solving scenarios: one, all of them, or a search through too many.
 
 use super::graph::{Graph, Loaded};
+use super::insertion::Lap;
 use super::offsets;
 use crate::control::Control;
 use crate::methods::mfd::options::MfdOptions;
@@ -29,6 +30,8 @@ pub struct System<'a> {
 pub struct Solved {
     pub trains: Vec<u32>,
     pub offsets: Vec<f64>,
+    /// Each train's own, where the order is not the one that the offsets give.
+    pub laps: Option<Vec<Vec<Lap>>>,
     pub periods: Vec<Option<f64>>,
     /// In trains an hour. None for a deadlock.
     pub flow: Option<f64>,
@@ -65,15 +68,13 @@ impl System<'_> {
     /// None if the job had to stop before any order ran, as that is no deadlock.
     pub fn solve(&self, trains: Vec<u32>, near: Option<&Solved>, effort: f64) -> Option<Solved> {
         let count = trains.len();
-        let mut bound = 0.0;
+
         let mut offsets =
             self.given_offsets.clone().or(near.map(|near| near.offsets.clone())).unwrap_or(vec![0.0; count]);
         let mut periods = vec![None; count];
         for group in &self.groups {
             let mut graph = self.graph(group, &trains);
             let start = group.iter().map(|&line| offsets[line]).collect::<Vec<_>>();
-            bound += group.iter().map(|&line| f64::from(self.passages(line, &trains))).sum::<f64>() * 3600.0
-                / graph.floor().value();
             let seed = group
                 .iter()
                 .fold(self.control.seed, |seed, &line| seed.wrapping_mul(1_000_003) ^ u64::from(trains[line]));
@@ -87,6 +88,16 @@ impl System<'_> {
                 periods[line] = order.period.map(|period| period.value());
             }
         }
+        Some(self.summed_up(trains, offsets, periods))
+    }
+
+    /// All by line.
+    pub fn summed_up(&self, trains: Vec<u32>, offsets: Vec<f64>, periods: Vec<Option<f64>>) -> Solved {
+        let mut bound = 0.0;
+        for group in &self.groups {
+            let passages: f64 = group.iter().map(|&line| f64::from(self.passages(line, &trains))).sum();
+            bound += passages * 3600.0 / self.graph(group, &trains).floor().value();
+        }
         let each = |figure: &dyn Fn(usize, f64) -> f64| {
             periods.iter().enumerate().map(|(line, period)| Some(figure(line, (*period)?))).sum::<Option<f64>>()
         };
@@ -95,7 +106,7 @@ impl System<'_> {
         let waiting =
             each(&|line, period| f64::from(trains[line]) * (lap(line, period) - self.lines.lines[line].lap().as_f64()));
         let waiting = waiting.map(|all| (all / f64::from(trains.iter().sum::<u32>())).max(0.0));
-        Some(Solved { trains, offsets, periods, flow, waiting, bound })
+        Solved { trains, offsets, laps: None, periods, flow, waiting, bound }
     }
 
     fn most(&self, line: usize) -> u32 {
