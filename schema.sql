@@ -83,7 +83,7 @@ CREATE TABLE sections (
 CREATE TABLE routes (
     version INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
     route TEXT NOT NULL, type TEXT, per_hour REAL, extra INTEGER, spacing_s INTEGER, weight REAL,
-    return TEXT, every_s INTEGER, supplement REAL,
+    return TEXT, every_s INTEGER, supplement REAL, alternative_to TEXT,
     PRIMARY KEY (version, row)
 ) STRICT, WITHOUT ROWID;
 
@@ -289,6 +289,13 @@ CREATE TABLE saturation_summary (
     waiting_s INTEGER NOT NULL, -- beyond minimum dwells, in the final timetable
     squeezed_s INTEGER NOT NULL, -- waiting that the final squeeze took out; a repeated pattern has had its own before
     unrounded_bound INTEGER, -- of an optimal run: what counting allows with no time rounded to a step; null if it sets no limit
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+-- The certificate of the bound: what one unit of a resource's time costs, in billionths of an extra train.
+CREATE TABLE saturation_prices (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    resource TEXT NOT NULL, unit_s INTEGER NOT NULL, billionths INTEGER NOT NULL,
     PRIMARY KEY (run, row)
 ) STRICT, WITHOUT ROWID;
 
@@ -587,6 +594,8 @@ CREATE TABLE flow_summary (
     residual REAL, -- the estimate's distance from a true fixed point
     delayed_share REAL,
     minimum REAL NOT NULL, -- the minimum traffic of all corridors
+    direct REAL, -- the estimate's model, solved directly
+    direct_residual REAL, direct_delayed_share REAL,
     PRIMARY KEY (run, row)
 ) STRICT, WITHOUT ROWID;
 
@@ -634,6 +643,13 @@ CREATE TABLE flow_arcs (
     PRIMARY KEY (run, row)
 ) STRICT, WITHOUT ROWID;
 
+-- As flow_arcs, for the direct solution.
+CREATE TABLE flow_direct_arcs (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    from_node TEXT NOT NULL, to_node TEXT NOT NULL, trains REAL NOT NULL, delayed_share REAL NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
 -- The estimate's fixed-point iterations.
 CREATE TABLE flow_iterations (
     run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
@@ -655,7 +671,7 @@ CREATE TABLE flow_iteration_trains (
 CREATE TABLE flow_sweep (
     run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
     dwell_change REAL NOT NULL, -- -0.8 to 0.8
-    lower REAL, estimate REAL, upper REAL, delayed_share REAL,
+    lower REAL, estimate REAL, upper REAL, delayed_share REAL, direct REAL,
     PRIMARY KEY (run, row)
 ) STRICT, WITHOUT ROWID;
 
@@ -686,7 +702,8 @@ CREATE TABLE mfd_lines (
     run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
     scenario INTEGER NOT NULL, line TEXT NOT NULL, trains INTEGER NOT NULL,
     passages INTEGER NOT NULL, -- trains past a place in one period: as many as it has, unless the mix is kept
-    phase_offset REAL NOT NULL, period_s REAL,
+    phase_offset REAL NOT NULL, -- of its first train, where each train has times of its own
+    period_s REAL,
     PRIMARY KEY (run, row)
 ) STRICT, WITHOUT ROWID;
 

@@ -24,6 +24,7 @@ const TERMS: &[(&str, &str)] = &[
     ("corridor", "the trains of one direction between two places"),
     ("platoon", "trains of one type that leave one right after the other"),
     ("shadow price", "the trains that one more free minute there would gain"),
+    ("direct", "the most trains that fit with the delays that they cause each other, solved in one piece"),
     ("residual", "how far the estimate is from agreeing with the delays that it implies"),
     ("deadlock", "trains wait for one another in a circle, so that none can move"),
     ("weighted minutes", "each train's waiting, times how much its route matters"),

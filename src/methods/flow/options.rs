@@ -25,6 +25,7 @@ options! {
         /// Skip the dwell sweep, which takes most of the time
         no_sweep: bool => syntax::switch().called("Skip trying other dwells"),
     }
+    keeps edition;
 }
 
 fn paths(text: &str) -> Result<usize, String> {

@@ -24,11 +24,17 @@ records! {
         delayed_share: Option<f64>,
         /// The sum of the corridors' minimums.
         minimum: f64,
+        /// The estimate's model, solved directly. None if it cannot carry the minimums, and in a run of format 1.
+        direct: Option<f64>,
+        /// The most by which that misses one of the model's equations.
+        direct_residual: Option<f64>,
+        /// The share of trains that it delays.
+        direct_delayed_share: Option<f64>,
     }
     PathRow in "flow_paths" { corridor: Name, path: u32, km: Option<f64>, nodes: String }
     /// The trains of one type on one path.
     Trains in "flow_trains" {
-        /// `lower`, `estimate`, `upper` or `platoon`.
+        /// `lower`, `estimate`, `direct`, `upper` or `platoon`.
         model: Name,
         /// The corridor's name.
         corridor: Name,
@@ -38,7 +44,7 @@ records! {
         train_type: Name,
         /// How many run.
         trains: f64,
-        /// In the estimate: the share that is delayed.
+        /// In `estimate` and `direct`: the share that is delayed.
         delayed_share: Option<f64>,
         /// In the platoon model: when they start to leave.
         start_s: Option<f64>,
@@ -46,7 +52,7 @@ records! {
     Journey in "flow_journeys" { corridor: Name, path: u32, train_type: Name, journey_s: f64, worst_journey_s: f64 }
     /// How full one resource is.
     Load in "flow_loads" {
-        /// `lower`, `estimate` or `upper`.
+        /// `lower`, `estimate`, `direct` or `upper`.
         model: Name,
         /// `section` or `node`.
         kind: Name,
@@ -58,7 +64,8 @@ records! {
         price: f64,
     }
     Arc in "flow_arcs" { from_node: Name, to_node: Name, trains: f64, delayed_share: f64 }
+    DirectArc in "flow_direct_arcs" { from_node: Name, to_node: Name, trains: f64, delayed_share: f64 }
     Iteration in "flow_iterations" { iteration: u32, solved: f64, averaged: f64, change: f64, residual: f64 }
     IterationTrains in "flow_iteration_trains" { iteration: u32, corridor: Name, trains: f64 }
-    SweepPoint in "flow_sweep" { dwell_change: f64, lower: Option<f64>, estimate: Option<f64>, upper: Option<f64>, delayed_share: Option<f64> }
+    SweepPoint in "flow_sweep" { dwell_change: f64, lower: Option<f64>, estimate: Option<f64>, upper: Option<f64>, delayed_share: Option<f64>, direct: Option<f64> }
 }

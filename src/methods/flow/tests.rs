@@ -1,6 +1,6 @@
 use super::case::FlowCase;
 use super::options::FlowOptions;
-use super::results::{Load, Summary, SweepPoint, Trains};
+use super::results::{DirectArc, Load, Summary, SweepPoint, Trains};
 use super::solve::solve_case;
 use crate::formats::examples;
 use crate::methods::method::Method;
@@ -82,7 +82,7 @@ fn the_checker_rejects_one_train_too_many() {
         }
     });
     assert!(
-        ["lower", "estimate", "upper", "platoon"]
+        ["lower", "estimate", "direct", "upper", "platoon"]
             .iter()
             .all(|model| faults.contains(&format!("{model}: section B→C is over"))),
         "{faults}"
@@ -101,6 +101,13 @@ fn on_double_track_the_estimate_lies_between_the_bounds_and_dwell_never_raises_o
         let input =
             tables(&[("nodes", &format!("node,dwell{nodes}")), ("sections", &format!("from,to,km,speed{sections}"))]);
         let sweep: Vec<SweepPoint> = solve::<FlowOptions>(&input, &[("tolerance", "0.01")]).results.all().unwrap();
+        for point in &sweep {
+            let direct = point.direct.unwrap();
+            assert!(
+                point.lower.unwrap() - 1e-3 <= direct && direct <= point.upper.unwrap() + 1e-3,
+                "seed {seed}: {point:?}"
+            );
+        }
         let values: Vec<[f64; 3]> =
             sweep.iter().map(|point| [point.lower, point.estimate, point.upper].map(Option::unwrap)).collect();
         assert_eq!(values.len(), 9);
@@ -139,4 +146,49 @@ fn the_checker_catches_a_mistake_in_the_paths_times_or_mix() {
     assert!(faults_with(&|case| case.streams[1].arcs[1].dwell = 0.0).contains("upper: section B→C is over"));
     let no_mix = |case: &mut FlowCase| case.streams.iter_mut().for_each(|stream| stream.share = None);
     assert!(faults_with(&no_mix).contains("breaks its mix"));
+}
+
+#[test]
+fn the_direct_solution_reaches_that_of_a_general_nonlinear_solver() {
+    let cases: [(Pairs, f64); 2] = [(&[], 1781.59), (&[("no-minimums", "yes")], 1824.67)];
+    for (options, ipopt) in cases {
+        let found = flow(&examples::tables("rodalies").unwrap(), options);
+        assert!(found.direct.unwrap() >= 0.999 * ipopt && found.direct_residual.unwrap() < 0.001, "{found:?}");
+    }
+}
+
+/// Two lines of 1 minute meet at C, where trains dwell 1 minute. Each goes on by a line of its own of 3 minutes.
+fn crossing() -> Tables {
+    tables(&[
+        ("nodes", "node,dwell\nA,0\nB,0\nC,1\nD,0\nE,0"),
+        ("sections", "from,to,km,speed\nA,C,1,60\nB,C,1,60\nC,D,3,60\nC,E,3,60"),
+        ("corridors", "from,to,min_trains,max_trains\nA,D,0,\nB,E,200,200"),
+    ])
+}
+
+#[test]
+fn delay_that_feeds_on_itself_limits_a_node_before_it_is_full() {
+    let found = flow(&crossing(), &[("hours", "10")]);
+    // Iterating the equations from no delay finds their calmest solution, or overflows where there is none.
+    let settles = |first: f64| {
+        let mut parts = [0.0f64; 2];
+        (0..20_000).all(|_| {
+            let delayed = [parts[0] * parts[1] / (1.0 - parts[1]), parts[0] * parts[1] / (1.0 - parts[0])];
+            parts = [first * (1.0 + 2.0 * delayed[0]) / 600.0, 200.0 * (1.0 + 2.0 * delayed[1]) / 600.0];
+            parts[0] + parts[1] <= 1.0
+        })
+    };
+    let first = found.direct.unwrap() - 200.0;
+    assert!(first < 199.0 && settles(first - 0.05) && !settles(first + 0.05), "{found:?}");
+}
+
+#[test]
+fn the_checker_rejects_delays_that_the_flows_do_not_cause() {
+    let results = solve::<FlowOptions>(&crossing(), &[]).results;
+    let faults = recheck(&crossing(), &FlowOptions::default(), &results, |arcs: &mut Vec<DirectArc>| {
+        for arc in arcs {
+            arc.delayed_share /= 2.0;
+        }
+    });
+    assert!(faults.contains("direct: node C misses the model"), "{faults}");
 }

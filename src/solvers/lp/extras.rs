@@ -1,13 +1,12 @@
 //! What the solver does not offer: shadow prices, the rows to blame, and a search that ends by count and not by clock.
 
-use super::{Program, Sense, Solution, Var, Verdict};
+use super::{Program, Sense, Series, Solution, Var, Verdict};
 use crate::control::Control;
 use crate::error::Result;
 
 impl Program {
-    /// What one more unit of each row's limit is worth, from the dual program. Every column must be real.
-    /// None if the job had to stop first.
-    pub fn prices(&self, control: &Control) -> Result<Option<Vec<f64>>> {
+    /// [`Series::prices`], for a solver that gives none.
+    pub(super) fn prices_from_the_dual(&self, control: &Control) -> Result<Option<Vec<f64>>> {
         let mut dual = Self::default();
         let mut terms = vec![Vec::new(); self.columns.len()];
         for row in &self.rows {
@@ -69,12 +68,19 @@ impl Program {
 
     /// Branch and bound over binary columns. `round` guesses a binary from a relaxed solution.
     /// Returns the best solution, and whether the search was complete.
-    pub fn branch(&self, round: impl Fn(&[f64], Var) -> f64, control: &Control) -> Result<(Option<Solution>, bool)> {
+    pub fn branch(
+        &self,
+        mut relaxations: Series,
+        round: impl Fn(&[f64], Var) -> f64,
+        control: &Control,
+    ) -> Result<(Option<Solution>, bool)> {
         const WORK: usize = 3_000_000;
         let size = self.rows.iter().map(|row| row.terms.len() + 10).sum::<usize>();
         let mut best = None::<Solution>;
+        let mut guesses = relaxations.clone();
         let mut open = vec![(f64::INFINITY, Vec::<(Var, f64)>::new())];
         let mut nodes = (WORK / size.max(1)).max(4);
+
         while let Some((bound, choices)) = open.pop() {
             let beaten = |best: &Option<Solution>, bound: f64| {
                 best.as_ref().is_some_and(|best| bound <= best.objective + 1e-7 * (1.0 + best.objective))
@@ -95,12 +101,12 @@ impl Program {
             for column in &mut relaxed.columns {
                 column.integer = false;
             }
-            let relaxed = match relaxed.solve_within(control)? {
+            let relaxed = match relaxations.solve(&relaxed, control)? {
                 Verdict::OutOfTime => return Ok((best, false)),
                 Verdict::Solved(relaxed) if !beaten(&best, relaxed.objective) => relaxed,
                 _ => continue,
             };
-            let guess = match node.fixed_at(|var| round(&relaxed.values, var)).solve_within(control)? {
+            let guess = match guesses.solve(&node.fixed_at(|var| round(&relaxed.values, var)), control)? {
                 Verdict::OutOfTime => return Ok((best, false)),
                 verdict => verdict.solution(),
             };

@@ -1,10 +1,13 @@
-//! Linear and integer programs: built here, solved by microlp, or written to a file.
+//! Linear and integer programs: built here, solved, or written to a file.
 
 mod extras;
 mod presolve;
+mod series;
+mod simplex;
 mod solver;
 mod write;
 
+pub use self::series::Series;
 use crate::ids::id_type;
 
 id_type!(Var);

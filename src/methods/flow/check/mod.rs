@@ -7,13 +7,16 @@ mod times;
 use self::model::Model;
 use self::times::ArcTimes;
 use super::options::FlowOptions;
-use super::results::{Arc, Summary, Trains};
+use super::results::{Arc, DirectArc, Summary, Trains};
 use crate::error::Result;
 use crate::ids::with_ids;
 use crate::methods::common::check::faults::Faults;
 use crate::railway::Railway;
 use crate::railway::ids::LinkId;
 use crate::tables::results::Results;
+
+/// A direct solution that is further from its equations than this is none.
+const LARGEST_RESIDUAL: f64 = 0.001;
 
 fn at_most(value: f64, limit: f64) -> bool {
     value <= limit + 1e-5 * (1.0 + limit.abs())
@@ -43,6 +46,7 @@ pub fn check(railway: &Railway, options: &FlowOptions, results: &Results) -> Res
         ("estimate", summary.estimate),
         ("upper", Some(summary.upper)),
         ("platoon", summary.platoon),
+        ("direct", summary.direct),
     ] {
         let own: Vec<&Trains> = rows.iter().filter(|row| &*row.model == model).collect();
         let mut solution =
@@ -62,6 +66,7 @@ pub fn check(railway: &Railway, options: &FlowOptions, results: &Results) -> Res
             match model {
                 "lower" => solution.worst_waits(),
                 "estimate" => solution.expected_waits(&results.all()?, summary.residual.unwrap_or(0.0)),
+                "direct" => solution.exact_waits(&results.all()?, summary.direct_residual),
                 "platoon" => {
                     solution.platoons(&own.iter().map(|row| row.start_s.unwrap_or(f64::NAN) / 60.0).collect::<Vec<_>>())
                 }
@@ -171,6 +176,35 @@ impl Solution<'_> {
             self.fits(node.links.iter().map(|link| used[link.reversed()]).sum::<f64>() / (1.0 + residual), || {
                 format!("node {}", node.id)
             });
+        }
+    }
+
+    /// The delays are those that the flows cause, and every node has the time for them.
+    fn exact_waits(&mut self, arcs: &[DirectArc], stated: Option<f64>) {
+        let network = self.case.network;
+        let mut delayed = vec![0.0; network.links.len()];
+        for arc in arcs {
+            let link =
+                network.link_named(&arc.from_node, &arc.to_node).filter(|_| (0.0..=1.0).contains(&arc.delayed_share));
+            self.faults.require(link.is_some(), || {
+                format!("the delays from {} to {} are impossible", arc.from_node, arc.to_node)
+            });
+            if let Some(link) = link {
+                delayed[link] = arc.delayed_share;
+            }
+        }
+        let used = self.minutes(|arc| arc.dwell * (1.0 - delayed[arc.link]) + arc.wait * delayed[arc.link]);
+        let part = |link: LinkId| used[link] / self.case.minutes;
+        let allowed = stated.unwrap_or(0.0).min(LARGEST_RESIDUAL) + 1e-9;
+        for node in network.nodes.iter().filter(|node| node.inside.is_none()) {
+            let incoming = || node.links.iter().map(|link| link.reversed());
+            let all: f64 = incoming().map(part).sum();
+            let mut residual = all - 1.0;
+            for link in incoming() {
+                let others = all - part(link);
+                residual = residual.max((delayed[link] * (1.0 - others) - part(link) * others).abs());
+            }
+            self.faults.require(residual <= allowed, || format!("node {} misses the model by {residual:.6}", node.id));
         }
     }
 

@@ -4,10 +4,10 @@ use super::rows::{Found, Model, Resource};
 use crate::control::Control;
 use crate::error::Result;
 use crate::ids::with_ids;
-use crate::methods::flow::case::Stream;
+
 use crate::methods::flow::options::FlowOptions;
 use crate::methods::flow::results::Iteration;
-use crate::railway::ids::{LinkId, NodeId};
+use crate::railway::ids::LinkId;
 use crate::solvers::lp::{Solution, Verdict};
 
 const MOST_ITERATIONS: u32 = 300;
@@ -21,33 +21,10 @@ pub struct Estimate<'a> {
     pub history: Vec<(Iteration, Vec<f64>)>,
 }
 
-impl Estimate<'_> {
-    pub fn delayed_share(&self, stream: &Stream) -> f64 {
-        1.0 - stream.arcs.iter().map(|arc| 1.0 - self.delayed[arc.link]).product::<f64>()
-    }
-
-    pub fn overall_delayed_share(&self) -> Option<f64> {
-        let solution = self.found.solution.as_ref()?;
-        let delayed = self
-            .found
-            .model
-            .case
-            .streams
-            .iter()
-            .zip(&solution.values)
-            .map(|(stream, trains)| trains * self.delayed_share(stream));
-        Some(delayed.sum::<f64>() / solution.objective.max(1e-9))
-    }
-}
-
 pub fn solve<'a>(upper: &Model<'a>, options: &FlowOptions, control: &Control) -> Result<Estimate<'a>> {
     let case = upper.case;
     let users = &upper.users;
-    let nodes = with_ids::<NodeId, _>(&case.network.nodes).filter(|(_, node)| node.inside.is_none());
-    let nodes: Vec<(NodeId, Vec<LinkId>)> = nodes
-        .map(|(id, _)| (id, upper.incoming(id).collect::<Vec<_>>()))
-        .filter(|(_, links)| !links.is_empty())
-        .collect();
+    let nodes = upper.meeting_places();
     let delays = |parts: &[f64]| {
         let mut delayed = vec![0.0; parts.len()];
         for (link, links) in nodes.iter().flat_map(|(_, links)| links.iter().map(move |&link| (link, links))) {
@@ -66,12 +43,15 @@ pub fn solve<'a>(upper: &Model<'a>, options: &FlowOptions, control: &Control) ->
             })
             .collect()
     };
-    let solve_at = |delayed: &[f64]| {
+    // Where the delays swing, a program is most like the last but one.
+    let mut series = [upper.solver.clone(), upper.solver.clone()];
+    let mut solve_at = |delayed: &[f64]| {
         let mut model = upper.clone();
         for (node, links) in &nodes {
             model.limit(Resource::Node(*node), links.iter().flat_map(|&link| terms(link, delayed[link])));
         }
-        model.program.solve_within(control).map(|verdict| match verdict {
+        series.swap(0, 1);
+        series[0].solve(&model.program, control).map(|verdict| match verdict {
             Verdict::OutOfTime => None,
             verdict => Some((model, verdict.solution())),
         })
@@ -80,7 +60,12 @@ pub fn solve<'a>(upper: &Model<'a>, options: &FlowOptions, control: &Control) ->
     for column in &mut fewest.columns {
         column.gain = -column.gain;
     }
-    let least = fewest.solve_within(control)?.solution().map_or(vec![0.0; fewest.columns.len()], |least| least.values);
+    let least = upper
+        .solver
+        .clone()
+        .solve(&fewest, control)?
+        .solution()
+        .map_or(vec![0.0; fewest.columns.len()], |least| least.values);
     let mut parts = vec![options.initial_p; users.len()];
     let mut average = vec![0.0; least.len()];
     let mut history = Vec::new();

@@ -32,7 +32,7 @@ pub fn solve<'a>(mut model: Model<'a>, control: &Control) -> Result<Found<'a>> {
         let fewer = |values: &[f64], var: Var| {
             f64::from(model.trains_on(section_of[&var], values) <= model.trains_on(section_of[&var].reversed(), values))
         };
-        let (solution, proven) = model.program.branch(fewer, control)?;
+        let (solution, proven) = model.program.branch(model.solver.clone(), fewer, control)?;
         let Some(values) = solution.as_ref().map(|solution| &solution.values) else {
             return Ok(Found { model, solution, proven });
         };

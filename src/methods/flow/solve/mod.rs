@@ -1,15 +1,17 @@
-//! Solves the four models, and the dwell sweep.
+//! Solves the five models, and the dwell sweep.
 
+mod direct;
 mod estimate;
 mod lower;
+mod node_delays;
 mod platoon;
 mod rows;
 
 use self::estimate::Estimate;
-use self::rows::{Found, Model};
+use self::rows::{Found, Model, delayed_somewhere};
 use super::case::{FlowCase, Stream};
 use super::options::FlowOptions;
-use super::results::{Arc, IterationTrains, Journey, PathRow, Summary, SweepPoint, Trains};
+use super::results::{Arc, DirectArc, IterationTrains, Journey, PathRow, Summary, SweepPoint, Trains};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::ids::with_ids;
@@ -19,14 +21,15 @@ use crate::methods::outcome::Outcome;
 use crate::railway::Railway;
 use crate::railway::ids::LinkId;
 use crate::railway::paths::nodes_along;
-use crate::solvers::lp::Verdict;
+use crate::solvers::lp::{Solution, Verdict};
 use crate::tables::results::Results;
 use crate::words::{list, percent};
 use rayon::prelude::*;
 
-const READING: [&str; 3] = [
+const READING: [&str; 4] = [
     "the model allows one train on a section and ignores headway, so upper is no bound on saturation",
     "lower is not comparable between single and double track",
+    "direct is a local optimum: no small change adds trains, but a wholly other share-out might",
     "the estimate depends by about 5 % on which of several equal optima the solver takes",
 ];
 
@@ -37,7 +40,7 @@ pub fn solve(railway: &Railway, options: &FlowOptions, control: &Control, ready:
 
 pub fn solve_case(case: FlowCase, options: &FlowOptions, control: &Control, ready: impl Fn()) -> Result<Outcome> {
     let model = Model::new(&case, options, 1.0);
-    let upper = match model.program.solve_within(control)? {
+    let upper = match model.solver.clone().solve(&model.program, control)? {
         Verdict::Solved(solution) => Found { model: model.clone(), solution: Some(solution), proven: true },
         Verdict::Unbounded => return Err(Error::input("some path takes no time, so the flow is unbounded")),
         Verdict::OutOfTime => return Ok(Outcome::stopped_too_early(control)),
@@ -53,13 +56,21 @@ pub fn solve_case(case: FlowCase, options: &FlowOptions, control: &Control, read
     let (estimate, bounds) = rayon::join(|| estimate::solve(&model, options, &control.phase(0.0, own_share)), bounds);
     let estimate = estimate?;
     let (lower, (platoon, starts)) = bounds?;
+    let direct = direct::solve(&model, options, [&upper.solution, &estimate.found.solution, &lower.solution], control)?;
     let mut notes = [
         case.notes.clone(),
         Scope::new(&case.network, case.paths.iter().flat_map(|path| path.links.clone())).notes(None),
     ]
     .concat();
     let mut results = path_records(&case);
-    for (name, found) in [("lower", &lower), ("estimate", &estimate.found), ("upper", &upper), ("platoon", &platoon)] {
+    let models = [
+        ("lower", &lower, None),
+        ("estimate", &estimate.found, Some(&estimate.delayed)),
+        ("upper", &upper, None),
+        ("platoon", &platoon, None),
+        ("direct", &direct.found, Some(&direct.delayed)),
+    ];
+    for (name, found, delayed) in models.into_iter().filter(|own| own.0 != "direct" || !options.edition.format_1) {
         let Some(solution) = &found.solution else {
             let why = if name == "platoon" && found.proven {
                 "its platoons cannot carry the minimum traffic".into()
@@ -75,7 +86,7 @@ pub fn solve_case(case: FlowCase, options: &FlowOptions, control: &Control, read
             path: case.paths[stream.path].number,
             train_type: stream.train_type.clone(),
             trains: solution.values[at].max(0.0),
-            delayed_share: (name == "estimate").then(|| estimate.delayed_share(stream)),
+            delayed_share: delayed.map(|delayed| delayed_somewhere(stream, delayed)),
             start_s: (name == "platoon").then(|| starts[at] * 60.0),
         }));
         if name != "platoon" {
@@ -90,15 +101,22 @@ pub fn solve_case(case: FlowCase, options: &FlowOptions, control: &Control, read
             notes.push(Note::warning(format!("{name} is the best found, and not proven to be its model's optimum")));
         }
     }
-    notes.extend(one_way(&lower).into_iter().chain(convergence(&estimate)).chain(READING.map(Note::remark)));
+    notes.extend(
+        one_way(&lower).into_iter().chain(convergence(&estimate, direct.found.proven)).chain(READING.map(Note::remark)),
+    );
     estimate_records(&estimate, &mut results);
+    results.extend(arcs(&estimate.found, &estimate.delayed));
+    results.extend(arcs(&direct.found, &direct.delayed).into_iter().map(
+        |Arc { from_node, to_node, trains, delayed_share }| DirectArc { from_node, to_node, trains, delayed_share },
+    ));
     if !options.no_sweep {
         let own = SweepPoint {
             dwell_change: 0.0,
+            direct: direct.found.total(),
             lower: lower.total(),
             estimate: estimate.found.total(),
             upper: upper.total(),
-            delayed_share: estimate.overall_delayed_share(),
+            delayed_share: estimate.found.delayed_share(&estimate.delayed),
         };
         results.extend(sweep(&case, options, own, &control.phase(own_share, 1.0))?);
     }
@@ -110,7 +128,10 @@ pub fn solve_case(case: FlowCase, options: &FlowOptions, control: &Control, read
         iterations: estimate.history.len() as u32,
         converged: estimate.found.proven,
         residual: estimate.history.last().map(|(last, _)| last.residual),
-        delayed_share: estimate.overall_delayed_share(),
+        delayed_share: estimate.found.delayed_share(&estimate.delayed),
+        direct: direct.found.total(),
+        direct_residual: direct.found.total().map(|_| direct.residual),
+        direct_delayed_share: direct.found.delayed_share(&direct.delayed),
         minimum: case.corridors.iter().map(|corridor| corridor.min_trains).sum(),
     });
     Ok(Outcome::answer(control.ending("every model is solved"), results, notes))
@@ -134,20 +155,18 @@ fn one_way(lower: &Found) -> Option<Note> {
     })
 }
 
-fn convergence(estimate: &Estimate) -> Option<Note> {
+/// With a direct answer to go by, an estimate that swings is only worth a remark.
+fn convergence(estimate: &Estimate, has_direct: bool) -> Option<Note> {
     let (last, _) = estimate.history.last().filter(|_| estimate.found.solution.is_some())?;
     let residual = percent(last.residual);
-    match estimate.found.proven {
-        false => Some(Note::warning(format!(
-            "the estimate did not converge in {} iterations; its residual is {residual}",
-            last.iteration
-        ))),
-        true => (last.residual > 0.02).then(|| {
-            Note::warning(format!(
-                "the estimate's steps became small, but its fixed-point residual is still {residual}"
-            ))
-        }),
-    }
+    let text = match estimate.found.proven {
+        false => format!("the estimate did not converge in {} iterations; its residual is {residual}", last.iteration),
+        true if last.residual > 0.02 => {
+            format!("the estimate's steps became small, but its fixed-point residual is still {residual}")
+        }
+        true => return None,
+    };
+    Some(if has_direct { Note::remark(text) } else { Note::warning(text) })
 }
 
 fn path_records(case: &FlowCase) -> Results {
@@ -195,7 +214,6 @@ fn path_records(case: &FlowCase) -> Results {
 }
 
 fn estimate_records(estimate: &Estimate, results: &mut Results) {
-    let model = &estimate.found.model;
     let case = estimate.found.model.case;
     for (iteration, flows) in &estimate.history {
         results.push(iteration.clone());
@@ -205,15 +223,19 @@ fn estimate_records(estimate: &Estimate, results: &mut Results) {
             trains: flows[corridor.streams.clone()].iter().sum(),
         }));
     }
-    let Some(solution) = &estimate.found.solution else { return };
-    results.extend(with_ids::<LinkId, _>(&case.network.links).filter(|&(id, _)| !model.users[id].is_empty()).map(
-        |(id, link)| Arc {
-            from_node: case.network.nodes[link.from].id.clone(),
-            to_node: case.network.nodes[link.to].id.clone(),
-            trains: model.trains_on(id, &solution.values),
-            delayed_share: estimate.delayed[id],
-        },
-    ));
+}
+
+fn arcs(found: &Found, delayed: &[f64]) -> Vec<Arc> {
+    let Some(solution) = &found.solution else { return Vec::new() };
+    let network = &found.model.case.network;
+    let used = with_ids::<LinkId, _>(&network.links).filter(|&(id, _)| !found.model.users[id].is_empty());
+    used.map(|(id, link)| Arc {
+        from_node: network.nodes[link.from].id.clone(),
+        to_node: network.nodes[link.to].id.clone(),
+        trains: found.model.trains_on(id, &solution.values),
+        delayed_share: delayed[id],
+    })
+    .collect()
 }
 
 /// Dwell from −80 % to +80 %. A time limit leaves out the points that it does not reach.
@@ -228,15 +250,17 @@ fn sweep(case: &FlowCase, options: &FlowOptions, own: SweepPoint, control: &Cont
         let dwell_change = f64::from(fifths) / 5.0;
         let quiet = control.quiet();
         let model = Model::new(case, options, 1.0 + dwell_change);
-        let upper = model.program.solve_within(&quiet)?.solution().map(|best| best.objective);
+        let upper: Option<Solution> = model.solver.clone().solve(&model.program, &quiet)?.solution();
         let estimate = estimate::solve(&model, options, &quiet)?;
-        let lower = lower::solve(model, &quiet)?.total();
+        let lower = lower::solve(model.clone(), &quiet)?;
+        let direct = direct::solve(&model, options, [&upper, &estimate.found.solution, &lower.solution], &quiet)?;
         Ok((!control.must_stop()).then(|| SweepPoint {
             dwell_change,
-            lower,
+            lower: lower.total(),
             estimate: estimate.found.total(),
-            upper,
-            delayed_share: estimate.overall_delayed_share(),
+            direct: direct.found.total(),
+            upper: upper.map(|best| best.objective),
+            delayed_share: estimate.found.delayed_share(&estimate.delayed),
         }))
     };
     (-4..=4).into_par_iter().map(point).filter_map(Result::transpose).collect()

@@ -56,7 +56,8 @@ pub fn solve<'a>(mut model: Model<'a>, control: &Control) -> Result<(Found<'a>, 
         }
     }
     let stream_of: FxHashMap<Var, usize> = runs.iter().copied().zip(0..).collect();
-    let (solution, proven) = model.program.branch(|values, var| f64::from(values[stream_of[&var]] > 1e-6), control)?;
+    let (solution, proven) =
+        model.program.branch(model.solver.clone(), |values, var| f64::from(values[stream_of[&var]] > 1e-6), control)?;
     let starts = solution.iter().flat_map(|solution| starts.iter().map(|&start| solution.values[start])).collect();
     Ok((Found { model, solution, proven }, starts))
 }

@@ -3,11 +3,11 @@
 use crate::control::Control;
 use crate::error::Result;
 use crate::ids::with_ids;
-use crate::methods::flow::case::{ArcTimes, FlowCase};
+use crate::methods::flow::case::{ArcTimes, FlowCase, Stream};
 use crate::methods::flow::options::FlowOptions;
 use crate::methods::flow::results::Load;
 use crate::railway::ids::{LinkId, NodeId, StretchId};
-use crate::solvers::lp::{Program, Solution, Var};
+use crate::solvers::lp::{Program, Series, Solution, Var};
 use crate::words::{decimal, list};
 use std::collections::BTreeMap;
 
@@ -25,6 +25,8 @@ pub enum Resource {
 pub struct Model<'a> {
     pub case: &'a FlowCase,
     pub program: Program,
+    /// Each user solves with a copy of its own.
+    pub solver: Series,
     pub limits: Vec<(usize, Resource)>,
     /// By link: the streams on it, with dwells scaled.
     pub users: std::sync::Arc<Vec<Vec<(Var, ArcTimes)>>>,
@@ -81,7 +83,8 @@ impl<'a> Model<'a> {
                 .or_default()
                 .extend(users.iter().map(|(var, arc)| (*var, (arc.run + arc.dwell + arc.margin) / tracks)));
         }
-        let mut model = Self { case, program, limits: Vec::new(), users: users.into() };
+        let solver = if options.edition.format_1 { Series::afresh() } else { Series::default() };
+        let mut model = Self { case, program, solver, limits: Vec::new(), users: users.into() };
         for (resource, terms) in rows {
             model.limit(resource, terms);
         }
@@ -99,6 +102,15 @@ impl<'a> Model<'a> {
             .iter()
             .map(|link| link.reversed())
             .filter(|&link| !self.users[link].is_empty())
+    }
+
+    /// The nodes where trains can wait for each other, with the links into each.
+    pub fn meeting_places(&self) -> Vec<(NodeId, Vec<LinkId>)> {
+        let nodes = with_ids::<NodeId, _>(&self.case.network.nodes).filter(|(_, node)| node.inside.is_none());
+        nodes
+            .map(|(id, _)| (id, self.incoming(id).collect::<Vec<_>>()))
+            .filter(|(_, links)| !links.is_empty())
+            .collect()
     }
 
     pub fn trains_on(&self, link: LinkId, values: &[f64]) -> f64 {
@@ -138,7 +150,8 @@ impl<'a> Model<'a> {
     /// Each resource's load under a solution, and what a minute more is worth. Binaries stay as solved.
     /// There are none if the job had to stop first.
     pub fn loads(&self, name: &str, solution: &Solution, control: &Control) -> Result<Vec<Load>> {
-        let Some(prices) = self.program.fixed_at(|var| solution.values[var]).prices(control)? else {
+        let fixed = self.program.fixed_at(|var| solution.values[var]);
+        let Some(prices) = self.solver.clone().prices(&fixed, control)? else {
             return Ok(Vec::new());
         };
         let mut loads = BTreeMap::<Resource, (f64, f64)>::new();
@@ -167,4 +180,17 @@ impl Found<'_> {
     pub(super) fn total(&self) -> Option<f64> {
         self.solution.as_ref().map(|solution| solution.objective.max(0.0))
     }
+
+    /// Of all its trains. `delayed` is by link.
+    pub(super) fn delayed_share(&self, delayed: &[f64]) -> Option<f64> {
+        let solution = self.solution.as_ref()?;
+        let streams = self.model.case.streams.iter().zip(&solution.values);
+        let trains: f64 = streams.map(|(stream, trains)| trains * delayed_somewhere(stream, delayed)).sum();
+        Some(trains / solution.objective.max(1e-9))
+    }
+}
+
+/// The share of a stream's trains that is delayed at one node or more. `delayed` is by link.
+pub fn delayed_somewhere(stream: &Stream, delayed: &[f64]) -> f64 {
+    1.0 - stream.arcs.iter().map(|arc| 1.0 - delayed[arc.link]).product::<f64>()
 }

@@ -10,7 +10,7 @@ use crate::words::{decimal, percent};
 
 /// `loads` has the highest shadow price first.
 pub fn tightest<'a>(summary: &Summary, loads: &'a [Load]) -> Option<&'a Load> {
-    let model = if summary.estimate.is_some() { "estimate" } else { "upper" };
+    let model = summary.leading_model();
     loads.iter().find(|load| &*load.model == model)
 }
 
@@ -30,13 +30,13 @@ pub fn of(case: &FlowCase, summary: &Summary, loads: &[Load]) -> Brief {
         Some(lower) => format!("from {lower:.0} if all meet the worst waits, to {:.0} if none waits", summary.upper),
         None => format!("at most {:.0} if none waits", summary.upper),
     };
-    let mut answer = match summary.estimate {
+    let mut answer = match summary.expected() {
         Some(trains) => {
             format!("About {trains:.0} trains fit in {period}, {} an hour: {range}.", decimal(trains / hours, 1))
         }
         None => format!("There is no estimate of the trains that fit in {period}: {range}."),
     };
-    if summary.estimate.is_some() && (!summary.converged || summary.residual > Some(0.02)) {
+    if summary.leading_model() == "estimate" && (!summary.converged || summary.residual > Some(0.02)) {
         answer += " The estimate did not settle.";
     }
     let mut brief = Brief::new(format!("How many trains fit in {period}, with no timetable at all?"), answer);

@@ -4,7 +4,7 @@ mod brief;
 
 use super::case::FlowCase;
 use super::options::FlowOptions;
-use super::results::{Arc, Iteration, IterationTrains, Journey, Load, PathRow, Summary, SweepPoint, Trains};
+use super::results::{Arc, DirectArc, Iteration, IterationTrains, Journey, Load, PathRow, Summary, SweepPoint, Trains};
 use crate::RunOptions;
 use crate::error::Result;
 use crate::methods::outcome::{Answer, Figure};
@@ -23,12 +23,35 @@ use serde_json::json;
 
 const TABS: [&str; 7] = ["Corridors", "Bottlenecks", "Iterations", "Dwell", "Journeys", "Sections", "Map"];
 
+/// The models that have bottlenecks.
+const LOADED: [&str; 4] = ["lower", "estimate", "upper", "direct"];
+
 fn figure(value: Option<f64>) -> String {
     value.map_or("none".into(), |value| format!("{value:.1}"))
 }
 
 fn trains(value: Option<f64>) -> Cell {
     value.map(|value| Cell::decimals(value, 1)).into()
+}
+
+impl Summary {
+    /// The trains with their delays: solved directly, or else estimated.
+    fn expected(&self) -> Option<f64> {
+        self.direct.or(self.estimate)
+    }
+
+    fn expected_delayed_share(&self) -> Option<f64> {
+        self.direct_delayed_share.or(self.delayed_share)
+    }
+
+    /// The model that the answer is from.
+    fn leading_model(&self) -> &'static str {
+        match (self.direct, self.estimate) {
+            (Some(_), _) => "direct",
+            (None, Some(_)) => "estimate",
+            (None, None) => "upper",
+        }
+    }
 }
 
 pub fn answer(results: &Results) -> Result<Answer> {
@@ -38,11 +61,13 @@ pub fn answer(results: &Results) -> Result<Answer> {
         "lower": own.map(|own| own.lower), "estimate": own.map(|own| own.estimate), "upper": own.map(|own| own.upper),
         "platoon": own.map(|own| own.platoon), "iterations": own.map(|own| own.iterations), "converged": own.map(|own| own.converged),
         "residual": own.map(|own| own.residual), "delayed_share": own.map(|own| own.delayed_share),
+        "direct": own.map(|own| own.direct), "direct_residual": own.map(|own| own.direct_residual),
+        "direct_delayed_share": own.map(|own| own.direct_delayed_share),
     });
     Ok(Answer {
-        text: own.map(|own| [own.lower, own.estimate, Some(own.upper)].map(figure).join(" / ")).unwrap_or_default(),
+        text: own.map(|own| [own.lower, own.expected(), Some(own.upper)].map(figure).join(" / ")).unwrap_or_default(),
         figures,
-        main: own.and_then(|own| own.estimate).map(|estimate| Figure::to_raise("estimated trains", estimate)),
+        main: own.and_then(Summary::expected).map(|estimate| Figure::to_raise("estimated trains", estimate)),
     })
 }
 
@@ -71,12 +96,18 @@ impl FlowView {
         let mut loads: Vec<Load> = results.all()?;
         loads.sort_by(|a, b| b.price.total_cmp(&a.price).then(b.load.total_cmp(&a.load)));
         let case = FlowCase::new(railway, options, &RunOptions::default().control())?;
-        let summary = results.first()?.unwrap_or_default();
+        let summary: Summary = results.first()?.unwrap_or_default();
+        let as_arc =
+            |DirectArc { from_node, to_node, trains, delayed_share }| Arc { from_node, to_node, trains, delayed_share };
+        let arcs = match summary.direct {
+            Some(_) => results.all()?.into_iter().map(as_arc).collect(),
+            None => results.all()?,
+        };
         Ok(Self {
             brief: brief::of(&case, &summary, &loads),
             case,
             summary,
-            arcs: results.all()?,
+            arcs,
             paths: results.all()?,
             journeys: results.all()?,
             iterations: results.all()?,
@@ -86,11 +117,6 @@ impl FlowView {
             trains,
             loads,
         })
-    }
-
-    /// The estimate, or the upper model where there is none.
-    fn leading_model(&self) -> &'static str {
-        if self.summary.estimate.is_some() { "estimate" } else { "upper" }
     }
 
     fn sum(&self, model: &str, streams: &[usize], of: impl Fn(&Trains) -> f64) -> Option<f64> {
@@ -106,22 +132,23 @@ impl FlowView {
                 .map(|&at| &self.case.streams[at])
                 .take_while(|stream| stream.path == self.case.streams[all[0]].path);
             let used = self
-                .sum(self.leading_model(), &all, |row| row.trains)
+                .sum(self.summary.leading_model(), &all, |row| row.trains)
                 .filter(|&total| total > 0.0 && corridor.min_trains > 0.0);
             for (nth, name) in types.map(|stream| &stream.train_type).enumerate() {
                 let own: Vec<usize> =
                     all.iter().copied().filter(|&at| self.case.streams[at].train_type == *name).collect();
-                let [lower, estimate, upper, platoon] =
-                    ["lower", "estimate", "upper", "platoon"].map(|model| self.sum(model, &own, |row| row.trains));
+                let [lower, estimate, direct, upper, platoon] = ["lower", "estimate", "direct", "upper", "platoon"]
+                    .map(|model| self.sum(model, &own, |row| row.trains));
                 let delayed = self
-                    .sum("estimate", &own, |row| row.trains * row.delayed_share.unwrap_or(0.0))
-                    .zip(estimate.filter(|&total| total > 1e-6));
+                    .sum(self.summary.leading_model(), &own, |row| row.trains * row.delayed_share.unwrap_or(0.0))
+                    .zip(direct.or(estimate).filter(|&total| total > 1e-6));
                 let used = used.filter(|_| nth == 0).map(|total| Cell::share(corridor.min_trains / total));
                 rows.push(row![
                     &corridor.name,
                     name,
                     trains(lower),
                     trains(estimate),
+                    trains(direct),
                     trains(upper),
                     trains(platoon),
                     delayed.map(|(part, all)| Cell::share(part / all)),
@@ -129,20 +156,20 @@ impl FlowView {
                 ]);
             }
         }
-        let capacity = self.summary.estimate.unwrap_or(self.summary.upper).max(1e-9);
+        let capacity = self.summary.expected().unwrap_or(self.summary.upper).max(1e-9);
         let delayed = self
             .summary
-            .delayed_share
+            .expected_delayed_share()
             .map(|share| format!(" {} of the trains are delayed.", percent(share)))
             .unwrap_or_default();
         let caption = format!(
-            "The minimum traffic uses {} of the {}.{delayed} These figures ignore headway, so they do not bound saturation.",
+            "The minimum traffic uses {} of the {} model's trains.{delayed} These figures ignore headway, so they do not bound saturation.",
             percent(self.summary.minimum / capacity),
-            self.leading_model()
+            self.summary.leading_model()
         );
         Page::of(Table::new(
             "Trains by corridor and type",
-            &["corridor", "type", "lower", "estimate", "upper", "platoon", "delayed", "use"],
+            &["corridor", "type", "lower", "estimate", "direct", "upper", "platoon", "delayed", "use"],
             rows,
         ))
         .caption(caption)
@@ -204,14 +231,19 @@ impl FlowView {
         };
         let lines = vec![
             (Tone::Plain, "upper", series(|own| own.upper)),
+            (Tone::Accent, "direct", series(|own| own.direct)),
             (Tone::Strong, "estimate", series(|own| own.estimate)),
             (Tone::Faint, "lower", series(|own| own.lower)),
         ];
-        let rows = self
-            .sweep
-            .iter()
-            .map(|own| row![Cell::share(own.dwell_change), trains(own.estimate), own.delayed_share.map(Cell::share)]);
-        Page::of(Table::new("Dwell sweep", &["dwell", "estimate", "delayed"], rows)).beside(Plot::chart(
+        let rows = self.sweep.iter().map(|own| {
+            row![
+                Cell::share(own.dwell_change),
+                trains(own.direct),
+                trains(own.estimate),
+                own.delayed_share.map(Cell::share)
+            ]
+        });
+        Page::of(Table::new("Dwell sweep", &["dwell", "direct", "estimate", "delayed"], rows)).beside(Plot::chart(
             "Trains by change of dwell, %",
             false,
             lines,
@@ -220,7 +252,7 @@ impl FlowView {
 
     fn map(&self) -> Page {
         let network = &self.case.network;
-        let model = self.leading_model();
+        let model = self.summary.leading_model();
         let loads: FxHashMap<&str, f64> = self
             .loads
             .iter()
@@ -255,14 +287,16 @@ impl Document for FlowView {
 
     fn headline(&self) -> String {
         let own = &self.summary;
+        let name = if own.direct.is_some() { "direct" } else { "estimate" };
         let unsettled = match own.estimate.and(own.residual) {
+            Some(_) if own.direct.is_some() => String::new(),
             Some(_) if !own.converged => " (not converged)".into(),
             Some(residual) if residual > 0.02 => format!(" (residual {:.0} %)", residual * 100.0),
             _ => String::new(),
         };
-        let [lower, estimate, upper, platoon] = [own.lower, own.estimate, Some(own.upper), own.platoon].map(figure);
+        let [lower, expected, upper, platoon] = [own.lower, own.expected(), Some(own.upper), own.platoon].map(figure);
         format!(
-            "lower {lower} · estimate {estimate}{unsettled} · upper {upper} trains in {} h · in platoons {platoon}",
+            "lower {lower} · {name} {expected}{unsettled} · upper {upper} trains in {} h · in platoons {platoon}",
             decimal(self.case.minutes / 60.0, 2)
         )
     }
@@ -281,8 +315,8 @@ impl Document for FlowView {
             1 => Some(Steps {
                 noun: "model",
                 first: 0,
-                last: 2,
-                start: if self.summary.estimate.is_some() { 1 } else { 2 },
+                last: LOADED.len() - 1,
+                start: LOADED.iter().position(|&model| model == self.summary.leading_model()).unwrap_or(0),
             }),
             2 => Some(Steps { noun: "iteration", first: 1, last, start: last }),
             _ => None,
@@ -293,7 +327,7 @@ impl Document for FlowView {
         let step = self.steps(focus.tab).map_or(0, |steps| steps.at(focus));
         match self.tabs()[focus.tab].as_str() {
             "Corridors" => self.corridors(),
-            "Bottlenecks" => self.bottlenecks(["lower", "estimate", "upper"][step]),
+            "Bottlenecks" => self.bottlenecks(LOADED[step]),
             "Iterations" => self.iteration(step - 1),
             "Dwell" => self.dwell(),
             "Journeys" => {
@@ -327,7 +361,11 @@ impl Document for FlowView {
                         Cell::load(own.delayed_share)
                     ]
                 });
-                Page::of(Table::new("Delayed trains in the estimate", &["section", "trains", "delayed", "share"], rows))
+                Page::of(Table::new(
+                    format!("Delayed trains in the {} model", self.summary.leading_model()),
+                    &["section", "trains", "delayed", "share"],
+                    rows,
+                ))
             }
             _ => self.map(),
         }
@@ -335,13 +373,14 @@ impl Document for FlowView {
 
     fn measures(&self) -> Vec<Measures> {
         let own = &self.summary;
-        let model = self.leading_model();
+        let model = self.summary.leading_model();
         let totals = [
             ("lower", trains(own.lower)),
             ("estimate", trains(own.estimate)),
+            ("direct", trains(own.direct)),
             ("upper", trains(Some(own.upper))),
             ("platoon", trains(own.platoon)),
-            ("delayed", own.delayed_share.map(Cell::share).into()),
+            ("delayed", own.expected_delayed_share().map(Cell::share).into()),
         ];
         let corridors = self.case.corridors.iter().map(|corridor| {
             (&corridor.name, trains(self.sum(model, &corridor.streams.clone().collect::<Vec<_>>(), |row| row.trains)))

@@ -14,6 +14,7 @@ ALTER TABLE sections ADD COLUMN block_margin_s INTEGER;
 ALTER TABLE sections ADD COLUMN mapped TEXT;
 ALTER TABLE routes ADD COLUMN every_s INTEGER;
 ALTER TABLE routes ADD COLUMN supplement REAL;
+ALTER TABLE routes ADD COLUMN alternative_to TEXT;
 ALTER TABLE train_types ADD COLUMN acceleration REAL;
 ALTER TABLE train_types ADD COLUMN deceleration REAL;
 
@@ -139,5 +140,22 @@ CREATE TABLE punctuality_calls (
 CREATE TABLE facts_to_check (
     run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
     fact TEXT NOT NULL, change REAL NOT NULL, effect TEXT NOT NULL, edits TEXT NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+ALTER TABLE flow_summary ADD COLUMN direct REAL;
+ALTER TABLE flow_summary ADD COLUMN direct_residual REAL;
+ALTER TABLE flow_summary ADD COLUMN direct_delayed_share REAL;
+ALTER TABLE flow_sweep ADD COLUMN direct REAL;
+
+CREATE TABLE flow_direct_arcs (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    from_node TEXT NOT NULL, to_node TEXT NOT NULL, trains REAL NOT NULL, delayed_share REAL NOT NULL,
+    PRIMARY KEY (run, row)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE saturation_prices (
+    run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
+    resource TEXT NOT NULL, unit_s INTEGER NOT NULL, billionths INTEGER NOT NULL,
     PRIMARY KEY (run, row)
 ) STRICT, WITHOUT ROWID;
