@@ -123,8 +123,7 @@ pub fn route(project: &Project, options: &RouteOptions, globals: &Globals, outpu
     if let Some(note) = &added.note {
         output.aside("note", note);
     }
-    let object =
-        json!({"route": options.name, "nodes": added.nodes, "km": added.km, "running_time_s": added.running_time.0});
+    let object = json!({"route": options.name, "nodes": added.nodes, "km": added.km, "running_time_s": added.running_time.0, "alternatives": added.alternatives});
     output.result(object, || vec![edited.description]);
     Ok(())
 }

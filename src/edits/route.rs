@@ -10,7 +10,7 @@ use crate::railway::ids::{LinkId, NodeId};
 use crate::railway::network::{Network, NodeKind, Stop};
 use crate::railway::running::Running;
 use crate::railway::time::Seconds;
-use crate::railway::{Railway, paths};
+use crate::railway::{Railway, diversions, paths};
 use crate::tables::columns::{ROUTE_STOPS, ROUTES, route_stops, routes};
 use crate::tables::references::Known;
 use crate::tables::table::Tables;
@@ -31,6 +31,38 @@ pub struct AddedRoute {
     pub running_time: Seconds,
     /// What was assumed, if anything.
     pub note: Option<String>,
+    /// The names of the diversions that were added with it, one way.
+    pub alternatives: Vec<String>,
+}
+
+/// One row of the routes table.
+struct Way {
+    name: String,
+    links: Vec<LinkId>,
+    back: Option<String>,
+    alternative_to: Option<String>,
+}
+
+/// The main way and then its diversions, each with its way back if that is wanted.
+fn ways(network: &Network, options: &RouteOptions, main: &[LinkId]) -> Vec<Way> {
+    let name = options.name.trim();
+    let others = diversions::sensible(network, main, options.alternatives.unwrap_or(0) as usize);
+    let mut ways = Vec::new();
+    for (number, links) in [main.to_vec()].into_iter().chain(others).enumerate() {
+        let suffix = if number == 0 { String::new() } else { format!("-alt{number}") };
+        let out = format!("{name}{suffix}");
+        let back = options.with_return.then(|| format!("{name}-return{suffix}"));
+        let reversed = links.iter().rev().map(|link| link.reversed()).collect();
+        ways.push(Way {
+            name: out.clone(),
+            links,
+            back: back.clone(),
+            alternative_to: (number > 0).then(|| name.into()),
+        });
+        let alternative_to = (number > 0).then(|| format!("{name}-return"));
+        ways.extend(back.map(|name| Way { name, links: reversed, back: Some(out), alternative_to }));
+    }
+    ways
 }
 
 impl RouteOptions {
@@ -57,10 +89,15 @@ pub fn add(tables: &Tables, options: &RouteOptions) -> Result<(Tables, String, A
         types.add(&known.name);
     }
     let train_type = types.meant_by(&train_type.as_str().into()).map_or(train_type, |meant| meant.to_string());
-    let back = options.with_return.then(|| format!("{name}-return"));
-    if let Some(taken) =
-        [&name].into_iter().chain(&back).find(|name| name.is_empty() || network.route_ids.find::<usize>(name).is_some())
-    {
+    if options.alternatives.is_some() && options.per_hour.is_some() {
+        return Err(Error::usage("only extra trains are diverted").help("leave out --alternatives or --per-hour"));
+    }
+    let ways = ways(network, options, &path);
+    let back = ways[0].back.clone();
+    let diversions = ways.iter().filter(|way| way.alternative_to.as_ref() == Some(&name));
+    let alternatives: Vec<String> = diversions.map(|way| way.name.clone()).collect();
+    let is_taken = |name: &&String| name.is_empty() || network.route_ids.find::<usize>(name).is_some();
+    if let Some(taken) = ways.iter().map(|way| &way.name).find(is_taken) {
         return Err(Error::conflict(format!("there is already a route \"{taken}\", or the name is empty"))
             .help("choose another name"));
     }
@@ -83,10 +120,7 @@ pub fn add(tables: &Tables, options: &RouteOptions) -> Result<(Tables, String, A
     let mut running_time = Seconds::ZERO;
     let fastest = FastestRuns::of(&railway);
     let mut slowed = 0;
-    let way_back = back
-        .clone()
-        .map(|back| (back, path.iter().rev().map(|link| link.reversed()).collect::<Vec<_>>(), Some(name.clone())));
-    for (own, links, other) in [(name.clone(), path.clone(), back.clone())].into_iter().chain(way_back) {
+    for Way { name: own, links, back: other, alternative_to } in ways {
         let train_type = Some(train_type.clone()).filter(|name| !name.is_empty());
         routes.add([
             routes::ROUTE.is(Name::from(&*own)),
@@ -99,6 +133,7 @@ pub fn add(tables: &Tables, options: &RouteOptions) -> Result<(Tables, String, A
                 .map(|trains| Seconds::minutes(60 / i64::from(trains)))),
             routes::RETURN.is(other.map(Name::from)),
             routes::SUPPLEMENT.is(options.supplement),
+            routes::ALTERNATIVE_TO.is(alternative_to.map(Name::from)),
         ]);
         let own_stops = stops_along(network, &links, options.dwell.unwrap_or_default());
         for ((stop, by_speed), seq) in own_stops.iter().zip(running.times(network, &own_stops)).zip(1..) {
@@ -125,8 +160,10 @@ pub fn add(tables: &Tables, options: &RouteOptions) -> Result<(Tables, String, A
     let from = &nodes[0];
     let to = &nodes[nodes.len() - 1];
     let also = back.map(|back| format!(" and {back}")).unwrap_or_default();
+    let diverted =
+        options.alternatives.map(|_| format!("; {}", count(alternatives.len(), "diversion"))).unwrap_or_default();
     let description = format!(
-        "added route {name}{also} from {from} to {to}: {}, {} km, {running_time}",
+        "added route {name}{also} from {from} to {to}: {}, {} km, {running_time}{diverted}",
         count(path.len(), "section"),
         decimal(km, 1)
     );
@@ -138,8 +175,10 @@ pub fn add(tables: &Tables, options: &RouteOptions) -> Result<(Tables, String, A
             "on {sections} with no speed it runs no faster than the fastest timetabled train, and so below {speed} km/h"
         )
     });
-    let note = slower.into_iter().chain(own_type).reduce(|all, next| format!("{all}; {next}"));
-    Ok((tables, description, AddedRoute { nodes, km, running_time, note }))
+    let too_few = (alternatives.len() < options.alternatives.unwrap_or(0) as usize)
+        .then(|| "no further way was found that needs no reversal and is at most half as long again".into());
+    let note = slower.into_iter().chain(own_type).chain(too_few).reduce(|all, next| format!("{all}; {next}"));
+    Ok((tables, description, AddedRoute { nodes, km, running_time, note, alternatives }))
 }
 
 /// By link: the least run of the timetable's trains, and of the routes that they or `per_hour` schedule.
@@ -223,6 +262,8 @@ length: Option<f64> => syntax::number("METRES", 1.0, 20_000.0).optional().called
         dwell: Option<Seconds> => syntax::duration().optional().called("Stand at each stop for"),
         /// Add this share to its running times, such as 7%
         supplement: Option<f64> => syntax::fraction("SHARE").optional().called("Running time supplement"),
+        /// Also add up to so many diversions, for trains that do not fit on the shortest path
+        alternatives: Option<u32> => syntax::whole("N", 1, 9).optional().called("Diversions, at most"),
     }
 }
 

@@ -5,6 +5,7 @@ pub mod closures;
 pub mod delays;
 pub mod demand;
 pub mod detailed_rules;
+pub mod diversions;
 pub mod geography;
 pub mod ids;
 pub mod lines;

@@ -189,6 +189,8 @@ pub struct Route {
     /// The share that is added to running times which are worked out.
     pub supplement: f64,
     pub back: Option<RouteId>,
+    /// The route whose extra trains may go this way instead.
+    pub alternative_to: Option<RouteId>,
     pub stops: Vec<Stop>,
 }
 

@@ -113,6 +113,7 @@ tables! {
         RETURN: Name = may("return", Text),
         EVERY: Seconds = may("every", Duration),
         SUPPLEMENT: f64 = may("supplement", Fraction),
+        ALTERNATIVE_TO: Name = may("alternative_to", Text),
     }
     static ROUTE_STOPS in mod route_stops, unique: true, key: [ROUTE, SEQ] {
         ROUTE: Name = must("route", Text),

@@ -35,6 +35,7 @@ pub fn of(table: &str, column: &'static str) -> &'static str {
         (_, "extra") => "Open to extra trains",
         (_, "spacing") => "Least time between trains",
         (_, "weight") => "Weight of its waiting",
+        (_, "alternative_to") => "Diversion for route",
         (_, "return") => "Route back",
         (_, "seq") => "Place in the order",
         (_, "run") => "Running time",

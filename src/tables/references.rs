@@ -57,6 +57,7 @@ pub static ALL: [References; 3] = [
         listed_in: routes::ROUTE,
         strict: &[
             routes::RETURN,
+            routes::ALTERNATIVE_TO,
             route_stops::ROUTE,
             conflicts::ROUTE_A,
             conflicts::ROUTE_B,

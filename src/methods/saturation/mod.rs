@@ -40,7 +40,12 @@ impl Method for SaturationOptions {
             screen: Some(('2', "Saturation")),
             needs: &[&[&NODES, &SECTIONS, &ROUTES, &ROUTE_STOPS]],
             result_tables: results::LAYOUTS,
-            answer_tables: &[results::Summary::LAYOUT, results::Remedy::LAYOUT, results::Punctuality::LAYOUT],
+            answer_tables: &[
+                results::Summary::LAYOUT,
+                results::Remedy::LAYOUT,
+                results::Punctuality::LAYOUT,
+                results::Price::LAYOUT,
+            ],
             checks_each_step: true,
             has_exact_model: true,
         };

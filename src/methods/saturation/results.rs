@@ -136,6 +136,15 @@ records! {
         tested_loss: f64,
     }
 
+    /// Part of the certificate of `bound`. A run with none has a bound that was not checked.
+    Price in "saturation_prices" {
+        /// Whose time it prices.
+        resource: String,
+        /// So much of that time.
+        unit_s: Seconds,
+        /// Costs so many billionths of an extra train.
+        billionths: i64,
+    }
     NetworkEffect in "saturation_network_effect" { from_node: Name, to_node: Name, in_network: u32, in_zone: u32 }
 }
 

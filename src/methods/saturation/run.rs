@@ -3,6 +3,7 @@
 use super::check::{Replay, fixed_breaches};
 use super::options::SaturationOptions;
 use super::results::{Breach, Change, NetworkEffect, Offer, Remedy, Summary};
+use super::solve::certificate;
 use super::solve::prepared::Prepared;
 use super::study::Study;
 use crate::control::{Control, Status};
@@ -233,6 +234,7 @@ fn checked(
     control: &Control,
     mut pass_on: impl FnMut(Change, &Replay) + Send,
 ) -> Result<Outcome> {
+    let is_certified = prepared.reviews_proofs;
     let mut replay = Replay::new(study);
     let mut verdict = Ok(());
     let checker = Mutex::new(|change: Change| {
@@ -253,7 +255,13 @@ fn checked(
         })
     });
     catch_up();
-    let outcome = verdict.and(outcome)?;
-    passed(replay.confirm(&outcome.results.first()?.unwrap_or_default()))?;
+    let mut outcome = verdict.and(outcome)?;
+    let summary: Summary = outcome.results.first()?.unwrap_or_default();
+    let prices = match summary.bound.filter(|_| is_certified) {
+        Some(bound) => certificate::prices(study, &replay.rooms(), bound, control)?,
+        None => Vec::new(),
+    };
+    passed(replay.confirm(&summary, &prices))?;
+    outcome.results.extend(prices);
     Ok(outcome)
 }

@@ -176,6 +176,13 @@ impl Study {
         if options.keep_timetable && self.growing().next().is_none() {
             return Err(Error::input("no route is open to extra trains").help("add one with `railcap route`"));
         }
+        for (_, route) in self.growing() {
+            let main = route.alternative_to.map(|main| &network.routes[main]);
+            if let Some(main) = main.filter(|main| self.in_mix(main) || self.in_mix(route)) {
+                let message = format!("--keep-mix cannot divert the trains of route {} to {}", main.name, route.name);
+                return Err(Error::usage(message).help("leave the option out, or clear alternative_to"));
+            }
+        }
         if options.no_network_effect && options.zone.is_none() {
             return Err(Error::usage("--no-network-effect needs a --zone"));
         }
@@ -256,6 +263,15 @@ impl Study {
     /// The routes that may get extra trains.
     pub fn growing(&self) -> impl Iterator<Item = (RouteId, &Route)> {
         with_ids(&self.network.routes).filter(|(_, route)| route.extra || self.in_mix(route))
+    }
+
+    /// For an alternative: the route that is offered its trains until it takes no more.
+    /// The main route comes first, and then its alternatives in the table's order.
+    pub fn way_before(&self, id: RouteId) -> Option<RouteId> {
+        let main = self.network.routes[id].alternative_to?;
+        let earlier = self.growing().take_while(|&(other, _)| other < id);
+        let alternatives = earlier.filter(|(_, other)| other.alternative_to == Some(main)).map(|(other, _)| other);
+        alternatives.last().or(self.network.routes[main].extra.then_some(main))
     }
 
     /// The routes that a result is about: those that may grow, or with none the scheduled ones.

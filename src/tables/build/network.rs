@@ -133,13 +133,30 @@ impl Builder<'_> {
                 weight: row.get(routes::WEIGHT).unwrap_or(1.0),
                 supplement: row.or_default(routes::SUPPLEMENT),
                 back: None,
+                alternative_to: None,
                 stops: Vec::new(),
             });
         }
         for row in self.tables.rows(&ROUTES) {
             if let (Some(route), back) = (self.route(row, routes::ROUTE), self.route(row, routes::RETURN)) {
                 self.railway.network.routes[route].back = back;
+                self.railway.network.routes[route].alternative_to = self.route(row, routes::ALTERNATIVE_TO);
             }
+        }
+        self.diversions();
+    }
+
+    /// An alternative that says nothing of extra trains is open to them if its main route is.
+    fn diversions(&mut self) {
+        let network = &mut self.railway.network;
+        for row in self.tables.rows(&ROUTES) {
+            let Some(id) = network.route_ids.find::<usize>(&row.name(routes::ROUTE)) else { continue };
+            let Some(main) = network.routes[id].alternative_to.map(|main| &network.routes[main]) else { continue };
+            if main.alternative_to.is_some() {
+                let message = format!("route {} is an alternative itself", main.name);
+                self.errors.push(row.problem(routes::ALTERNATIVE_TO, message).help("name the main route"));
+            }
+            network.routes[id].extra = row.get(routes::EXTRA).unwrap_or(main.extra);
         }
     }
 

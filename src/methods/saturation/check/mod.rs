@@ -1,5 +1,8 @@
 //! Replays a saturation run, and checks the timetable after every iteration.
 
+pub mod bound;
+
+use super::results::Price;
 use super::results::{Breach, Change, Load, Summary};
 use super::study::Study;
 use crate::error::Result;
@@ -18,6 +21,7 @@ use crate::railway::timetable::Train;
 use crate::tables::results::Results;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 
 pub fn check(study: &Study, results: &Results) -> Result<Vec<String>> {
     let mut replay = Replay::new(study);
@@ -27,7 +31,8 @@ pub fn check(study: &Study, results: &Results) -> Result<Vec<String>> {
             return Ok(faults);
         }
     }
-    Ok(results.first()?.map(|summary| replay.confirm(&summary)).unwrap_or_default())
+    let prices = results.all()?;
+    Ok(results.first()?.map(|summary| replay.confirm(&summary, &prices)).unwrap_or_default())
 }
 
 /// The rules that the fixed trains break among themselves inside the horizon.
@@ -233,6 +238,7 @@ impl<'a> Replay<'a> {
     }
 
     /// An accepted offer adds trains, a dropped route is never offered again, and a kept mix stays in proportion.
+    /// An alternative is offered trains only once the way before it is dropped.
     fn offers(&mut self, change: &Change, before: &[i64], faults: &mut Faults) {
         let mut offers = vec![None; self.extra.len()];
         for offer in &change.offers {
@@ -245,7 +251,9 @@ impl<'a> Replay<'a> {
         for (id, route) in with_ids::<RouteId, _>(&self.study.network.routes) {
             let offer = offers[id];
             let gained = self.extra[id] - before[id];
-            let open = (route.extra || self.study.in_mix(route)) && !self.dropped[id];
+            let has_its_turn =
+                self.study.way_before(id).is_none_or(|before| self.dropped[before] || offers[before] == Some(false));
+            let open = (route.extra || self.study.in_mix(route)) && !self.dropped[id] && has_its_turn;
             let consistent = match (change.iteration.kind.as_str(), offer) {
                 ("most", None) => self.study.options.most,
                 ("offer", Some(true)) => open && (gained == 1 || gained > 1 && self.study.in_mix(route)),
@@ -319,9 +327,21 @@ impl<'a> Replay<'a> {
         faults.require(own.tested_loss <= limit + 1e-12, || "its trains cost more punctuality than was allowed".into());
     }
 
-    /// Checks the summary against the last timetable.
-    pub fn confirm(&self, summary: &Summary) -> Vec<String> {
+    pub fn rooms(&self) -> BTreeMap<String, bound::Room> {
+        bound::rooms(self.study, &self.occupancy)
+    }
+
+    /// Checks the summary against the last timetable, and its bound against the certificate if there is one.
+    pub fn confirm(&self, summary: &Summary, prices: &[Price]) -> Vec<String> {
         let mut faults = Faults::default();
+        if !prices.is_empty() {
+            match bound::proven_by(self.study, &self.rooms(), prices) {
+                Ok(most) => faults.require(summary.bound.map(i128::from) >= Some(most), || {
+                    format!("summary: the certificate proves a bound of {most}, and no lower")
+                }),
+                Err(why) => faults.0.push(format!("summary: the certificate fails, as {why}")),
+            }
+        }
         faults.same("summary: extra", i64::from(summary.extra), self.extra.iter().sum());
         faults.same("summary: iterations", summary.iterations, self.iterations.saturating_sub(1));
         faults.same("summary: optimal", summary.optimal, self.iterations > 0 && summary.bound == Some(summary.extra));

@@ -1,5 +1,6 @@
 //! Limits that follow from counting alone. They prove most refusals, and give the bound.
 
+use super::diversions::Diversions;
 use super::line_bound::{self, SharedLine};
 use super::problem::{Horizon, Problem, RowId, Span, Steps, UNLIMITED};
 use crate::error::Result;
@@ -156,16 +157,21 @@ impl Counting {
     }
 
     /// Where the iterations would end if only these limits held.
-    pub fn even_share(&self, train_sets: &[TrainSet], caps: &[f64]) -> Result<Vec<u32>> {
-        let fits = self.overloaded().is_none();
-        let open = train_sets.iter().zip(caps).filter(|(_, cap)| fits && **cap > 0.0).map(|(set, _)| set);
+    pub fn even_share(&self, train_sets: &[TrainSet], caps: &[f64], diversions: &Diversions) -> Result<Vec<u32>> {
         let mut counts = vec![0; self.by_route.len()];
-        let mut live = open.collect::<Vec<_>>();
+        let mut live = if self.overloaded().is_none() { diversions.first.clone() } else { Vec::new() };
         while !live.is_empty() {
-            let mut admitted = self.admit(&counts, &live)?.into_iter();
-            live.retain(|_| admitted.next() == Some(true));
-            for &route in live.iter().copied().flatten() {
-                counts[route] += 1;
+            let mut offered = live.clone();
+            while !offered.is_empty() {
+                let (open, mut refused): (Vec<usize>, Vec<usize>) = offered.iter().partition(|&&at| caps[at] > 0.0);
+                let sets: Vec<&TrainSet> = open.iter().map(|&at| &train_sets[at]).collect();
+                for (at, is_admitted) in open.into_iter().zip(self.admit(&counts, &sets)?) {
+                    match is_admitted {
+                        true => train_sets[at].iter().for_each(|&route| counts[route] += 1),
+                        false => refused.push(at),
+                    }
+                }
+                offered = refused.into_iter().filter_map(|at| diversions.divert(at, &mut live)).collect();
             }
         }
         Ok(counts)

@@ -45,39 +45,42 @@ pub fn saturate(
         }
         _ => return Ok(Err(verdict(false))),
     };
-    let mut live = vec![true; train_sets.len()];
+    let mut live = prepared.diversions.first.clone();
     let mut pending = ("scheduled", Vec::new());
-    while live.contains(&true) {
+    while !live.is_empty() {
         emit(log.record(
             pending.0,
             model.timetable(problem, &solution).changed_trains(problem),
             pending.1,
             &prepared.capacities,
         ));
-        let before = model.set_counts(&solution);
         control.report(solution.objective / f64::from(prepared.bound + 1), format!("iteration {}", log.iterations));
-        let ranges: Vec<(u32, u32)> =
-            before.iter().zip(&live).map(|(&count, &live)| (count, count + u32::from(live))).collect();
-        let found = model.solve(&ranges, &control.with_share_of_time(0.5))?.solution();
-        let proven = found.as_ref().is_some_and(|found| found.optimal);
-        solution = found.unwrap_or(solution);
-        let after = model.set_counts(&solution);
-        let counts = model.timetable(problem, &solution).counts();
         pending = ("offer", Vec::new());
-        for (at, set) in train_sets.iter().enumerate() {
-            if !live[at] {
-                continue;
+        let mut offered = live.clone();
+        while !offered.is_empty() {
+            let before = model.set_counts(&solution);
+            let range = |(at, &count): (usize, &u32)| (count, count + u32::from(offered.contains(&at)));
+            let ranges: Vec<(u32, u32)> = before.iter().enumerate().map(range).collect();
+            let found = model.solve(&ranges, &control.with_share_of_time(0.5))?.solution();
+            let proven = found.as_ref().is_some_and(|found| found.optimal);
+            solution = found.unwrap_or(solution);
+            let after = model.set_counts(&solution);
+            let counts = model.timetable(problem, &solution).counts();
+            for at in std::mem::take(&mut offered) {
+                let set = &train_sets[at];
+                let counted = || {
+                    prepared
+                        .counting
+                        .refusal(&counts, set)
+                        .map(|limit| explain::counted_out(study, problem, limit, &counts, set))
+                };
+                let refusal = (after[at] == before[at])
+                    .then(|| prepared.blocked[at].clone().or_else(counted).unwrap_or_else(|| verdict(proven)));
+                if refusal.is_some() {
+                    offered.extend(prepared.diversions.divert(at, &mut live));
+                }
+                pending.1.extend(prepared.offers(at, refusal.as_ref()));
             }
-            live[at] = after[at] > before[at];
-            let counted = || {
-                prepared
-                    .counting
-                    .refusal(&counts, set)
-                    .map(|limit| explain::counted_out(study, problem, limit, &counts, set))
-            };
-            let refusal =
-                (!live[at]).then(|| prepared.blocked[at].clone().or_else(counted).unwrap_or_else(|| verdict(proven)));
-            pending.1.extend(prepared.offers(set, refusal.as_ref()));
         }
     }
     let mut timetable = model.timetable(problem, &solution);

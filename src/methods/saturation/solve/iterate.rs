@@ -6,11 +6,12 @@ use super::parallel_search::{Failure, ParallelSearch};
 use super::prepared::{Prepared, Solved, share_of_time};
 use super::repeat_short_horizon::{Aim, Ring, Rings};
 use super::snapshot::ChangedTrains;
-use super::{price_bound, uneven_split};
+use super::{logic_search, price_bound, uneven_split};
 use crate::control::Control;
 use crate::error::Result;
 use crate::methods::saturation::results::{Change, Offer};
 use crate::railway::ids::RouteId;
+use std::collections::VecDeque;
 
 /// Iteration 0 gets this many usual budgets, as nothing can be said without it.
 const PATIENCE_FOR_SCHEDULED: f64 = 8.0;
@@ -25,13 +26,14 @@ pub fn saturate(
     let whole = control;
     // On a uniform horizon, fractions of trains spread out evenly, and then only counting limits them.
     let proves = options.prove && !prepared.problem.is_uniform();
-    let control = &whole.phase(0.0, if proves { 0.5 } else { 1.0 });
+    let searches_exactly = logic_search::suits(prepared);
+    let control = &whole.phase(0.0, if proves || (options.prove && searches_exactly) { 0.5 } else { 1.0 });
     let rings = Rings::new(prepared);
     control.report(0.0, "timetabling the scheduled trains");
     let first_ring = rings.schedule(prepared, control);
     let split = if options.most { 0.35 } else { 0.95 };
     let evenly = control.phase(0.0, split);
-    let mut live = (0..prepared.train_sets.len()).collect::<Vec<_>>();
+    let mut live = prepared.diversions.first.clone();
     let packing = if first_ring.is_some() && !live.is_empty() { 0.55 } else { 0.0 };
     // An iteration is recorded when the next begins, because the last one takes the squeezed timetable.
     let mut pending = Some(("scheduled", Vec::new()));
@@ -56,13 +58,28 @@ pub fn saturate(
         }
     }
     if options.update_mix {
-        prepared.even_share = prepared.counting.even_share(&prepared.train_sets, &prepared.caps)?;
+        prepared.even_share =
+            prepared.counting.even_share(&prepared.train_sets, &prepared.caps, &prepared.diversions)?;
     }
     if options.most && search.counts().iter().sum::<u32>() < prepared.bound {
         record(prepared, log, pending, || search.take_changed(), emit);
         search = unevenly(prepared, search, first_ring.as_ref(), &rings, &control.phase(split, 0.95))?;
         pending = Some(("most", Vec::new()));
     }
+    let mut settled = None;
+    let found: u32 = search.counts().iter().sum();
+    if searches_exactly && found < prepared.bound {
+        let exact = logic_search::settle(
+            prepared,
+            found,
+            &whole.with_share_of_time(if proves { 0.5 } else { 0.95 }).part(0.5, 0.95),
+        );
+        settled = exact.most.map(|most| (most, "an exact search"));
+        if let Some(better) = exact.better.filter(|_| options.most) {
+            search = ParallelSearch::new(prepared.problem.clone(), &better, options.effort, control);
+        }
+    }
+    let control = if searches_exactly { whole } else { control };
     control.report(0.95, "squeezing out waiting");
     let before = log.waiting(&prepared.problem, &search.snapshot());
     search.squeeze(|| !control.should_stop());
@@ -70,7 +87,7 @@ pub fn saturate(
     let proof = || {
         price_bound::bound(prepared, &timetable, &whole.phase(0.5, 1.0)).map(|bound| (bound, "the relaxed exact model"))
     };
-    let bound = (proves && timetable.total_extra() < prepared.bound).then(proof).flatten();
+    let bound = settled.or_else(|| (proves && timetable.total_extra() < prepared.bound).then(proof).flatten());
     if timetable.total_extra() == bound.map_or(prepared.bound, |better| better.0) {
         pending.iter_mut().flat_map(|(_, offers)| offers).for_each(explain::settle_by_bound);
     }
@@ -105,7 +122,7 @@ pub(super) fn starting_from(
     search.schedule(PATIENCE_FOR_SCHEDULED, control).map(|()| search)
 }
 
-/// Offers a train on every live route, and drops the routes whose train does not fit.
+/// Offers a train on every live route, and drops the routes whose train does not fit. An alternative is then offered it.
 fn iteration(
     prepared: &Prepared,
     search: &mut ParallelSearch,
@@ -123,7 +140,8 @@ fn iteration(
     let mut order = live.clone();
     order.sort_by_key(|at| !possible.binary_search(at).is_ok_and(|position| admitted[position]));
     let mut offers: Vec<(usize, Vec<Offer>)> = Vec::new();
-    for at in order {
+    let mut order = VecDeque::from(order);
+    while let Some(at) = order.pop_front() {
         let set = &prepared.train_sets[at];
         let dropped = 1.0 - live.len() as f64 / prepared.train_sets.len() as f64;
         let extra: u32 = counts.iter().sum();
@@ -145,14 +163,14 @@ fn iteration(
             false => refusal,
         });
         if refusal.is_some() {
-            live.retain(|&other| other != at);
+            order.extend(prepared.diversions.divert(at, live));
             search.drop_reserves(set[0]);
         } else {
             for &route in set {
                 counts[route] += 1;
             }
         }
-        offers.push((at, prepared.offers(set, refusal.as_ref())));
+        offers.push((at, prepared.offers(at, refusal.as_ref())));
     }
     offers.sort_by_key(|(at, _)| *at);
     Ok(offers.into_iter().flat_map(|(_, offers)| offers).collect())

@@ -1,10 +1,12 @@
 //! The search for a saturated timetable, its bounds, and the exact model.
 
 pub mod capacities;
+pub mod certificate;
 pub mod change_routes;
 mod company;
 mod compile;
 mod counting;
+mod diversions;
 mod exact;
 mod explain;
 pub mod fill_evenly;
@@ -15,6 +17,8 @@ mod holds;
 mod iterate;
 pub mod iteration_log;
 pub mod line_bound;
+pub mod logic_search;
+mod logic_trains;
 pub mod milp;
 mod milp_sides;
 pub mod modeller;
@@ -127,8 +131,12 @@ impl Prepared<'_> {
         let mut results = Results::default();
         notes.splice(..0, study.notes());
         let unproven = study.options.prove && summary.bound.is_some() && !summary.optimal;
-        if unproven && study.options.method == Solver::Search && self.problem.is_uniform() {
-            notes.push(Note::remark("--prove cannot lower the bound on a repeating horizon with no closures"));
+        if unproven
+            && study.options.method == Solver::Search
+            && self.problem.is_uniform()
+            && !logic_search::suits(&self)
+        {
+            notes.push(Note::remark("--prove cannot lower the bound here: the exact search takes only small studies"));
         }
         let answered = summary.bound.is_some();
         results.push(summary);

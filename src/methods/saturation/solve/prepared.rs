@@ -1,6 +1,7 @@
 //! A study made ready to solve: its problem, and what counting says of it.
 
 use super::counting::{Counting, TrainSet};
+use super::diversions::Diversions;
 use super::explain::Refusal;
 use super::grid::Grid;
 use super::problem::Problem;
@@ -22,6 +23,7 @@ pub struct Prepared<'a> {
     pub problem: Arc<Problem>,
     pub(super) counting: Counting,
     pub train_sets: Vec<TrainSet>,
+    pub(super) diversions: Diversions,
     /// The most of each set of trains: none for one that has no path at all.
     pub(super) caps: Vec<f64>,
     /// Why a set of trains has no path, where it has none.
@@ -30,7 +32,7 @@ pub struct Prepared<'a> {
     /// The extra trains on each route if sharing evenly met only the counting limits.
     pub(super) even_share: Vec<u32>,
     /// Whether it matters which refusals are proven.
-    pub(super) reviews_proofs: bool,
+    pub reviews_proofs: bool,
 }
 
 /// What a way of solving came to.
@@ -92,13 +94,15 @@ impl<'a> Prepared<'a> {
         let bound = if counting.overloaded().is_some() { 0 } else { counting.bound(&train_sets, &caps)? };
         let stops = study.growing().map(|(_, route)| route.stops.len()).min().unwrap_or(0);
         compile::refuse_too_many(problem.scheduled.len() + bound as usize, bound as usize * stops)?;
-        let even_share = counting.even_share(&train_sets, &caps)?;
+        let diversions = Diversions::new(study, &train_sets);
+        let even_share = counting.even_share(&train_sets, &caps, &diversions)?;
         Ok(Self {
             study,
             capacities,
             problem,
             counting,
             train_sets,
+            diversions,
             caps,
             blocked,
             bound,
@@ -132,9 +136,14 @@ impl<'a> Prepared<'a> {
         })
     }
 
-    /// One offer for each route of a set of trains.
-    pub(super) fn offers(&self, set: &TrainSet, refusal: Option<&Refusal>) -> Vec<Offer> {
-        let refusal = refusal.map(|refusal| self.naming_rules(refusal, set));
+    /// One offer for each route of a set of trains, given by its place in the list.
+    pub(super) fn offers(&self, at: usize, refusal: Option<&Refusal>) -> Vec<Offer> {
+        let set = &self.train_sets[at];
+        let mut refusal = refusal.map(|refusal| self.naming_rules(refusal, set));
+        if let Some((refusal, next)) = refusal.as_mut().zip(self.diversions.next[at]) {
+            refusal.reason +=
+                &format!("; {} is tried instead", self.study.network.routes[self.train_sets[next][0]].name);
+        }
         let refusal = refusal.as_ref();
         let resource =
             refusal.and_then(|refusal| refusal.resource).map(|resource| explain::describe(self.study, resource));

@@ -20,6 +20,7 @@ use crate::railway::ids::RouteId;
 use crate::railway::time::Seconds;
 use crate::words::decimal;
 use rayon::prelude::*;
+use std::collections::VecDeque;
 
 /// The horizon is cut into so many parts, and the best free path from each is tried.
 const PATHS_TRIED: f64 = 36.0;
@@ -58,16 +59,16 @@ pub fn saturate(
     if prepared.study.options.most || prepared.study.options.prove {
         notes.push(Note::remark("--most and --prove add nothing under --punctuality-loss"));
     }
-    let reported_without = first.score(Draws::ToReport, control)?;
+    let reported_without = first.score(Draws::Reporting, control)?;
     let mut limited =
-        Limited { prepared, control, without: first.score(Draws::ToAccept, control)?, timetable, tested_loss: 0.0 };
-    let mut live: Vec<usize> = (0..prepared.train_sets.len()).collect();
+        Limited { prepared, control, without: first.score(Draws::Accepting, control)?, timetable, tested_loss: 0.0 };
+    let mut live = prepared.diversions.first.clone();
     let mut round = ("scheduled", Vec::new());
     let mut reported = None::<Score>;
     loop {
         let (kind, offers): (&str, Vec<Offer>) = round;
         if offers.iter().any(|offer| offer.accepted) {
-            reported = Some(Trial::new(prepared, log, &limited.timetable, control)?.score(Draws::ToReport, control)?);
+            reported = Some(Trial::new(prepared, log, &limited.timetable, control)?.score(Draws::Reporting, control)?);
         }
         let score = reported.as_ref().unwrap_or(&reported_without);
         let (loss, error) = score.loss(&reported_without);
@@ -101,7 +102,8 @@ impl Limited<'_, '_> {
 
     fn iteration(&mut self, log: &IterationLog, live: &mut Vec<usize>) -> Result<Vec<Offer>> {
         let mut offers = Vec::new();
-        for at in live.clone() {
+        let mut order = VecDeque::from(live.clone());
+        while let Some(at) = order.pop_front() {
             let progress = format!(
                 "{} extra trains cost {} points of punctuality",
                 self.timetable.total_extra(),
@@ -109,8 +111,10 @@ impl Limited<'_, '_> {
             );
             self.control.report(0.95 * self.tested_loss / self.limit().max(1e-9), progress);
             let refusal = self.offer(log, at, live.len())?.err();
-            live.retain(|&other| other != at || refusal.is_none());
-            offers.extend(self.prepared.offers(&self.prepared.train_sets[at], refusal.as_ref()));
+            if refusal.is_some() {
+                order.extend(self.prepared.diversions.divert(at, live));
+            }
+            offers.extend(self.prepared.offers(at, refusal.as_ref()));
         }
         Ok(offers)
     }
@@ -143,7 +147,7 @@ impl Limited<'_, '_> {
         let mut least = (f64::INFINITY, 0.0);
         for timetable in choices {
             let (loss, error) = Trial::new(self.prepared, log, &timetable, self.control)?
-                .score(Draws::ToAccept, self.control)?
+                .score(Draws::Accepting, self.control)?
                 .loss(&self.without);
             // Other days have an error of their own, and should confirm the loss too.
             let margin = Z * std::f64::consts::SQRT_2 * error;

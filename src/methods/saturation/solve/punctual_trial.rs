@@ -22,9 +22,9 @@ const DAYS_OF_A_COMPARISON: u32 = 256;
 #[derive(Clone, Copy)]
 pub enum Draws {
     /// Those that `railcap punctuality` has with the run's seed.
-    ToReport,
-    ToChoose,
-    ToAccept,
+    Reporting,
+    Choosing,
+    Accepting,
 }
 
 /// The counted trains that are punctual.
@@ -99,7 +99,7 @@ impl<'a> Trial<'a> {
         };
         let player = Player {
             needs_every_day: true,
-            ..Player::new(&model, Dispatch::Planned, self.seed(Draws::ToChoose), control)?
+            ..Player::new(&model, Dispatch::Planned, self.seed(Draws::Choosing), control)?
         };
         let days = DAYS_OF_A_COMPARISON.min(self.day.options.days);
         Ok(player.play(0..days, false, &control.quiet(), || 0, take)?.tallies.iter().sum())

@@ -1,3 +1,4 @@
+mod diversions;
 mod properties;
 mod rules;
 mod studies;

@@ -5,6 +5,7 @@ use crate::control::Control;
 use crate::edits::rows::{Edit, RowChoice};
 use crate::methods::saturation::options::SaturationOptions;
 use crate::methods::saturation::results::NewTrain;
+use crate::methods::saturation::solve::logic_search;
 use crate::methods::saturation::solve::milp::Model;
 use crate::methods::saturation::solve::prepared::Prepared;
 use crate::methods::saturation::study::Study;
@@ -141,6 +142,45 @@ fn under_the_detailed_rules_most_finds_the_optimum_of_the_exact_model() {
         compared += u32::from(exact > Some(0));
     }
     assert!(compared > 25, "{compared}");
+}
+
+#[test]
+fn the_exact_search_finds_and_proves_the_optimum_of_the_exact_model() {
+    let variety: [&[(&str, &str)]; 5] = [
+        &[],
+        &[("hours", "2")],
+        &[("rules", "published"), ("hours", "2")],
+        &[("max-wait", "10")],
+        &[("keep-timetable", "yes"), ("max-wait", "20")],
+    ];
+    let mut compared = 0;
+    for (seed, network) in (200..350)
+        .map(|seed| (seed, tiny as fn(&mut _) -> _))
+        .chain((1000..1060).map(|seed| (seed, tiny_with_detailed_rules as _)))
+    {
+        let input = network(&mut fastrand::Rng::with_seed(seed));
+        let own = if seed < 1000 { variety[seed as usize % variety.len()] } else { &[] };
+        let request = crate::testing::options::<SaturationOptions>(&with_defaults(
+            &[&[("step", "10"), ("prove", "yes")], own].concat(),
+        ));
+        let Ok(study) = Study::new(&Railway::new(&input).unwrap(), &request) else { continue };
+        let Ok(prepared) = Prepared::new(&study) else { continue };
+        let control = Control::new(1, 1, None);
+        let model = Model::new(&prepared.problem, &prepared.train_sets, 40).unwrap();
+        let Some(best) = model.solve(&[(0, 40), (0, 40)], &control).unwrap().solution() else { continue };
+        if logic_search::suits(&prepared) {
+            // It starts from no trains, so it has to find every one itself.
+            let settled = logic_search::settle(&prepared, 0, &control);
+            let found = settled.better.map_or(0, |better| better.total_extra());
+            assert_eq!(
+                (found, settled.most.unwrap_or(prepared.bound())),
+                (best.objective.round() as u32, found),
+                "seed {seed}"
+            );
+            compared += 1;
+        }
+    }
+    assert!(compared > 100, "{compared}");
 }
 
 struct Tally {

@@ -2,9 +2,9 @@
 
 use super::{dropped, extra, saturate, summary};
 use crate::methods::saturation::options::SaturationOptions;
-use crate::methods::saturation::results::{Breach, NetworkEffect, Offer, Remedy, Summary};
+use crate::methods::saturation::results::{Breach, NetworkEffect, Offer, Price, Remedy, Summary};
 use crate::tables::table::Tables;
-use crate::testing::{Pairs, tables};
+use crate::testing::{Pairs, fixture, options, recheck, tables};
 
 const KEEP: (&str, &str) = ("keep-timetable", "yes");
 
@@ -319,4 +319,26 @@ fn a_closure_goes_by_the_time_of_day() {
 fn a_time_that_rounds_to_nothing_is_named() {
     let notes = saturate(&line(&[("sections", "from,to,headway\nA,B,10\nB,C,1")]), &[("step", "10")]).notes;
     assert!(notes.iter().any(|note| note.text.contains("round the headway on B→C to nothing")), "{notes:?}");
+}
+
+#[test]
+fn the_exact_search_settles_the_lines_that_the_usual_search_leaves_open() {
+    let most = ("most", "yes");
+    let missed = saturate(&fixture("hard/missed"), &[most, ("effort", "1"), ("hours", "2"), ("rules", "published")]);
+    let fork = saturate(&fixture("hard/fork"), &[most, ("effort", "1"), ("prove", "yes")]);
+    assert_eq!(
+        [missed, fork].map(|outcome| (summary(&outcome).extra, summary(&outcome).optimal)),
+        [(16, true), (18, true)]
+    );
+}
+
+#[test]
+fn the_checker_catches_a_bound_that_its_certificate_does_not_prove() {
+    let input = fixture("hard/fork");
+    let results = saturate(&input, &[("effort", "0.01")]).results;
+    let asked = options::<SaturationOptions>(&[("hours", "1")]);
+    let lowered = recheck(&input, &asked, &results, |rows: &mut Vec<Summary>| rows[0].bound = Some(19));
+    assert!(lowered.contains("the certificate proves a bound of 20"), "{lowered}");
+    let cheapened = recheck(&input, &asked, &results, |rows: &mut Vec<Price>| rows[0].billionths /= 2);
+    assert!(cheapened.contains("pays too little"), "{cheapened}");
 }

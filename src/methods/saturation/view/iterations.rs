@@ -43,6 +43,9 @@ impl SaturationView {
             ),
             Some(verdict) => verdict,
             None if iteration == 0 => "Iteration 0 holds the scheduled trains alone".into(),
+            None if route.accepted.get(iteration as usize - 1) == Some(&None) => {
+                format!("{} is a diversion, and is not needed yet", route.name)
+            }
             None => format!(
                 "{} accepted. This iteration added {} and retimed {}",
                 route.name,
@@ -74,7 +77,13 @@ impl SaturationView {
         let extra = self.extra_by_route(iteration);
         let rows = self.routes.iter().map(|route| {
             let mark = |at: u32| {
-                route.accepted.get(at as usize - 1).map_or("", |&accepted| if accepted { "✓" } else { "✗" }).into()
+                route
+                    .accepted
+                    .get(at as usize - 1)
+                    .copied()
+                    .flatten()
+                    .map_or("", |accepted| if accepted { "✓" } else { "✗" })
+                    .into()
             };
             self.linked(row![&route.name, strip(&mark), extra.get(&route.name).copied().unwrap_or(0)], route)
         });

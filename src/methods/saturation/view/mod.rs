@@ -10,6 +10,7 @@ pub mod stored;
 pub mod suggestions;
 
 use self::stored::{SaturationView, Tab};
+use super::results::Price;
 use super::results::Punctuality;
 use super::results::{Remedy, Summary};
 use crate::error::Result;
@@ -27,12 +28,14 @@ pub fn answer(results: &Results) -> Result<Answer> {
     let summary: Option<Summary> = results.first()?;
     let solved = summary.as_ref().filter(|summary| summary.bound.is_some());
     let remedy = |remedy: Remedy| json!({"remedy": remedy.remedy, "resource": remedy.resource, "extra": remedy.extra, "gained": remedy.gained});
+    let is_bound_checked = results.first::<Price>()?.is_some();
     let steps: Vec<Punctuality> = results.all()?;
     let step = |own: &Punctuality| json!({"iteration": own.iteration, "extra": own.extra, "scheduled_punctuality": own.scheduled_punctuality, "loss": own.loss});
     let figures = json!({
         "scheduled": summary.as_ref().map(|summary| summary.scheduled),
         "extra": summary.as_ref().map(|summary| summary.extra),
         "bound": solved.map(|summary| summary.bound),
+        "bound_checked": solved.map(|_| is_bound_checked),
         "optimal": summary.as_ref().map(|summary| summary.optimal),
         "unrounded_bound": solved.map(|summary| summary.unrounded_bound),
         "iterations": summary.as_ref().map(|summary| summary.iterations),

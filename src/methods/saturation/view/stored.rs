@@ -4,6 +4,7 @@ use super::places::Places;
 use crate::error::Result;
 use crate::ids::Name;
 use crate::methods::saturation::options::SaturationOptions;
+use crate::methods::saturation::results::Price;
 use crate::methods::saturation::results::{Breach, Change, History, NetworkEffect, Offer, Remedy, Summary};
 use crate::methods::saturation::study::Study;
 use crate::page::brief::Brief;
@@ -34,8 +35,8 @@ pub enum Tab {
 pub struct RouteStory {
     pub(super) id: RouteId,
     pub(super) name: Name,
-    /// Whether each iteration accepted its train, from iteration 1.
-    pub(super) accepted: Vec<bool>,
+    /// Whether each iteration accepted its train, from iteration 1. None while an alternative was not needed yet.
+    pub(super) accepted: Vec<Option<bool>>,
     pub(super) dropped: Option<Offer>,
 }
 
@@ -51,6 +52,7 @@ pub struct SaturationView {
     pub(super) effects: Vec<NetworkEffect>,
     pub(super) breaches: Vec<Breach>,
     pub(super) has_assumptions: bool,
+    pub(super) is_bound_checked: bool,
     pub(super) map: Map,
     pub(super) places: Places,
     pub(super) brief: Brief,
@@ -79,7 +81,10 @@ impl SaturationView {
         let story = |(id, route): (RouteId, &Route)| RouteStory {
             id,
             name: route.name.clone(),
-            accepted: offers[id].iter().map(|offer| offer.accepted).collect(),
+            accepted: (1..offers[id].first().map_or(0, |offer| offer.iteration))
+                .map(|_| None)
+                .chain(offers[id].iter().map(|offer| Some(offer.accepted)))
+                .collect(),
             dropped: offers[id].iter().find(|offer| !offer.accepted).map(|&offer| offer.clone()),
         };
         let routes = study.asked_about().map(story).collect();
@@ -92,6 +97,7 @@ impl SaturationView {
             effects: results.all()?,
             breaches: results.all()?,
             has_assumptions: !study.scope().marked().is_empty(),
+            is_bound_checked: results.first::<Price>()?.is_some(),
             map: Map::default(),
             study,
             changes,
@@ -173,9 +179,16 @@ impl SaturationView {
         if self.study.options.punctuality_loss.is_some() && !summary.optimal {
             return format!("With no limit on punctuality, counting allows up to {bound}.");
         }
-        let by = format!("The bound of {bound} comes from {}.", summary.bound_method);
-        let may_prove = !self.study.options.prove && (!self.study.wraps() || !self.study.closures.is_empty());
-        let hint = if may_prove { " (try --effort or --prove)" } else { " (try --effort)" };
+        let checked = if self.is_bound_checked {
+            "the checker has confirmed it"
+        } else {
+            "it has no certificate, so it was not checked"
+        };
+        let by = format!("The bound of {bound} comes from {}; {checked}.", summary.bound_method);
+        if summary.bound_method == "an exact search" && !summary.optimal {
+            return format!("{by} So many fit in the best split between routes, which --most gives.");
+        }
+        let hint = if self.study.options.prove { " (try --effort)" } else { " (try --effort or --prove)" };
         let even = summary
             .even_share
             .filter(|_| !self.study.options.most)

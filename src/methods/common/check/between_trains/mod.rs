@@ -1,5 +1,7 @@
 //! The rules between trains. Only the surroundings of what changed are looked at again.
 
+mod takes;
+
 use super::detailed_breaches::DetailedOccupancy;
 use super::detailed_rules::{DetailedRules, How, Spot, UseAt};
 use super::line_holds::{USUAL_SIGNALS, signal_blocks, type_of};
