@@ -108,7 +108,7 @@ impl<'a> KnockOn<'a> {
         for source in worst(false).chain(worst(true)) {
             control.report(buffers.len() as f64 / (2 * MOST_TRIED) as f64, "trying a minute of buffer");
             let mut wider = edges.clone();
-            for (at, edge) in wider.0.iter_mut().enumerate() {
+            for (at, edge) in wider.all.iter_mut().enumerate() {
                 let cause = edges.cause(model, at);
                 let is_there = source.pair.map_or_else(
                     || place_of(model, cause) == source.place,

@@ -7,6 +7,7 @@ pub mod model;
 mod planned;
 pub mod play;
 mod rank;
+mod slots;
 pub mod tally;
 
 use self::knock_on::KnockOn;

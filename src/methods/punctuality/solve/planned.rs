@@ -2,9 +2,10 @@
 //! days go through the same pass side by side.
 
 use super::claims::{Hold, Kind, Place, PlaceId};
-use super::events::EventId;
+use super::events::{Event, EventId};
 use super::model::Model;
 use super::play::{Batch, Cause, LANES, Lanes};
+use super::slots::Slots;
 use crate::error::Result;
 use crate::ids::with_ids;
 use multiversion::multiversion;
@@ -20,9 +21,12 @@ pub struct Edge {
     pub place: Option<PlaceId>,
 }
 
-/// In the order of the events that wait.
 #[derive(Clone)]
-pub struct Edges(pub Vec<Edge>);
+pub struct Edges {
+    /// In the order of the events that wait.
+    pub all: Vec<Edge>,
+    slots: Slots,
+}
 
 /// An earlier hold that a later one may still have to wait for.
 struct Leader<'a> {
@@ -52,11 +56,11 @@ impl Edges {
             }
         }
         edges.sort_by_key(|edge| (edge.to, std::cmp::Reverse(edge.from)));
-        Ok(Self(edges))
+        Ok(Self { slots: Slots::new(model, &edges), all: edges })
     }
 
     pub fn cause(&self, model: &Model, at: usize) -> Cause {
-        let Edge { from, to, place, .. } = self.0[at];
+        let Edge { from, to, place, .. } = self.all[at];
         Cause { place, leader: model.events.all[from].runner, follower: model.events.all[to].runner }
     }
 }
@@ -130,28 +134,43 @@ fn added_by(late: &Lanes, other: &Lanes, slack: i32) -> i32 {
 #[multiversion(targets("x86_64+avx2"))]
 pub fn play(model: &Model, edges: &Edges, batch: &mut Batch, waits: &mut [i64]) {
     let has_run_delay = model.day.options.run_delay.0 > 0;
-    let mut all_late = std::mem::take(&mut batch.late);
+    let Slots { of: slot_of, count, is_an_end } = &edges.slots;
+    let mut slots = vec![Aligned([0; LANES]); *count];
     let mut next_edge = 0;
     for (at, event) in model.events.all.iter().enumerate() {
-        let (earlier, rest) = all_late.split_at_mut(at);
-        let late = &mut rest[0];
-        *late = if event.call == 0 { batch.at_start[event.runner] } else { [0; LANES] };
+        let earlier = |event: EventId| &slots[slot_of[event] as usize].0;
+        let mut late = if event.call == 0 { batch.at_start[event.runner] } else { [0; LANES] };
         match event.before {
             Some(before) if has_run_delay && event.is_arrival => {
-                for lane in 0..batch.days {
-                    late[lane] = (earlier[before][lane] + batch.on_the_way(model, event, lane) - event.spare).max(0);
-                }
+                late = after_a_delayed_run(model, batch, event, earlier(before))
             }
-            Some(before) => wait_for(late, &earlier[before], event.spare),
+            Some(before) => wait_for(&mut late, earlier(before), event.spare),
             None => {}
         }
-        while let Some(edge) = edges.0.get(next_edge).filter(|edge| usize::from(edge.to) == at) {
+        while let Some(edge) = edges.all.get(next_edge).filter(|edge| usize::from(edge.to) == at) {
             if let Some(total) = waits.get_mut(next_edge) {
-                *total += i64::from(added_by(late, &earlier[edge.from], edge.slack));
+                *total += i64::from(added_by(&late, earlier(edge.from), edge.slack));
             }
-            wait_for(late, &earlier[edge.from], edge.slack);
+            wait_for(&mut late, earlier(edge.from), edge.slack);
             next_edge += 1;
         }
+        slots[slot_of[at] as usize].0 = late;
+        batch.sums[at] = late.iter().map(|&own| i64::from(own)).sum();
+        if is_an_end[at] || batch.days == 1 {
+            batch.late[at] = late;
+        }
     }
-    batch.late = all_late;
+}
+
+/// It starts where a line of the cache does.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Aligned(Lanes);
+
+fn after_a_delayed_run(model: &Model, batch: &Batch, arrival: &Event, left_late: &Lanes) -> Lanes {
+    let mut late = [0; LANES];
+    for lane in 0..batch.days {
+        late[lane] = (left_late[lane] + batch.on_the_way(model, arrival, lane) - arrival.spare).max(0);
+    }
+    late
 }

@@ -38,8 +38,10 @@ pub struct Batch {
     pub luck: [Luck; LANES],
     /// By train.
     pub at_start: Vec<Lanes>,
-    /// By event.
+    /// By event. With several days, only each train's last arrival is sure to be filled in.
     pub late: Vec<Lanes>,
+    /// By event: its seconds of lateness over all the days.
+    pub sums: Vec<i64>,
 }
 
 impl Batch {
@@ -51,6 +53,7 @@ impl Batch {
             luck: [Luck::of(0, 0); LANES],
             at_start: lanes(model.day.runners.len()),
             late: lanes(model.events.all.len()),
+            sums: vec![0; model.events.all.len()],
         }
     }
 
@@ -116,7 +119,7 @@ impl<'a> Player<'a> {
             let mut batch = Batch::new(self.model);
             let mut waits = Waits::default();
             let mut by_edge = match &self.order {
-                Order::Planned(edges) if with_waits => vec![0; edges.0.len()],
+                Order::Planned(edges) if with_waits => vec![0; edges.all.len()],
                 _ => Vec::new(),
             };
             let mut dispatcher = None;

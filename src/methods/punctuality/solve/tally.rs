@@ -1,6 +1,7 @@
 //! Sums over the days, and the figures that follow from them. They are whole numbers, so their order does not matter.
 
 use super::model::Model;
+use super::play::Lanes;
 use super::play::{Batch, LANES};
 use crate::ids::Name;
 use crate::methods::punctuality::day::{Day, Runner, RunnerId};
@@ -92,10 +93,14 @@ pub struct Tally {
     alone: Vec<[i32; LANES]>,
 }
 
+/// Adds one train's days to a group's: whether it is punctual, its delay, and its knock-on delay.
 #[multiversion(targets("x86_64+avx2"))]
-fn add_up(sums: &mut [i64], batch: &Batch) {
-    for (sum, late) in sums.iter_mut().zip(&batch.late) {
-        *sum += late.iter().map(|&own| i64::from(own)).sum::<i64>();
+fn add_up(sums: &mut [[i64; LANES]; 3], at_end: &Lanes, alone: &Lanes, late_from: i64) {
+    for lane in 0..LANES {
+        let late = i64::from(at_end[lane]);
+        sums[0][lane] += i64::from(late < late_from);
+        sums[1][lane] += late;
+        sums[2][lane] += late - i64::from(alone[lane]);
     }
 }
 
@@ -113,7 +118,7 @@ impl Tally {
 
     pub fn take(&mut self, model: &Model, groups: &Groups, batch: &Batch) {
         let day = model.day;
-        add_up(&mut self.late, batch);
+        self.late.iter_mut().zip(&batch.sums).for_each(|(sum, own)| *sum += own);
         for (id, runner) in day.counted() {
             let made_up: i32 = runner.spare[1..].iter().map(|own| own.run + own.dwell).sum::<i32>()
                 - runner.spare[runner.spare.len() - 1].dwell;
@@ -121,19 +126,19 @@ impl Tally {
                 0 => batch.at_start[id].map(|late| (late - made_up).max(0)),
                 _ => batch.luck.map(|luck| day.alone(runner, luck)),
             };
+            let mut own = [[0; LANES]; 3];
+            add_up(&mut own, &batch.late[model.events.last_arrival(id)], &self.alone[id], day.options.late.0);
+            for (sum, days) in self.trains[id].iter_mut().zip(&own) {
+                *sum += days[..batch.days].iter().sum::<i64>();
+            }
         }
         for (at, (_, _, members)) in groups.0.iter().enumerate() {
-            let mut sums = [[0i64; 3]; LANES];
+            let mut sums = [[0; LANES]; 3];
             for &id in members {
-                let at_end = &batch.late[model.events.last_arrival(id)];
-                for (lane, sums) in sums.iter_mut().enumerate().take(batch.days) {
-                    let late = i64::from(at_end[lane]);
-                    let own = [i64::from(late < day.options.late.0), late, late - i64::from(self.alone[id][lane])];
-                    (0..3).for_each(|figure| sums[figure] += own[figure]);
-                    (0..3).filter(|_| at == 0).for_each(|figure| self.trains[id][figure] += own[figure]);
-                }
+                add_up(&mut sums, &batch.late[model.events.last_arrival(id)], &self.alone[id], day.options.late.0);
             }
-            for ([punctual, delay, knock_on], number) in sums.into_iter().take(batch.days).zip(batch.first_day..) {
+            for (lane, number) in (0..batch.days).zip(batch.first_day..) {
+                let [punctual, delay, knock_on] = [sums[0][lane], sums[1][lane], sums[2][lane]];
                 self.groups[at].punctual.add(punctual);
                 self.groups[at].delay.add(delay);
                 self.groups[at].knock_on.add(knock_on);

@@ -36,8 +36,12 @@ struct Train {
     held_by: Option<(Option<PlaceId>, RunnerId)>,
 }
 
+/// In seconds.
+const READ_AHEAD: i32 = 1200;
+
 /// A hold as the day goes on.
 #[derive(Clone)]
+#[repr(align(64))]
 struct Live {
     hold: Hold,
     has_started: bool,
@@ -104,17 +108,39 @@ impl<'a> Dispatcher<'a> {
     }
 
     pub fn play(&mut self, batch: &mut Batch, mut waits: Option<&mut Waits>, control: &Control) -> Result<()> {
-        let mut days = Vec::new();
+        batch.sums.fill(0);
+        let ends: Vec<EventId> =
+            (0..self.trains.len()).map(|runner| self.model.events.last_arrival(runner.into())).collect();
+        for &end in &ends {
+            batch.late[end] = Default::default();
+        }
         for lane in 0..batch.days {
             control.go_on()?;
             self.play_day(&mut Today { batch, lane, now: i32::MIN, waits: waits.as_deref_mut() })?;
-            days.push(self.late.clone());
+            batch.sums.iter_mut().zip(&self.late).for_each(|(sum, &late)| *sum += i64::from(late));
+            for &end in &ends {
+                batch.late[end][lane] = self.late[end];
+            }
         }
-        for (event, lanes) in batch.late.iter_mut().enumerate() {
-            *lanes = Default::default();
-            lanes.iter_mut().zip(&days).for_each(|(late, day)| *late = day[event]);
+        if batch.days == 1 {
+            batch.late.iter_mut().zip(&self.late).for_each(|(lanes, &late)| lanes[0] = late);
         }
         Ok(())
+    }
+
+    /// Reads the events that are soon due, from one on, and returns the first that it has not read.
+    /// Memory delivers many at once much faster than each when it is needed.
+    fn read_ahead(&self, first: usize, now: i32) -> usize {
+        let steps = &self.ways.steps[first..];
+        if steps.first().is_none_or(|step| step.time > now.saturating_add(READ_AHEAD)) {
+            return first;
+        }
+        let soon = &steps[..steps.len().min(128)];
+        std::hint::black_box(soon.iter().fold(0, |all, step| all ^ step.time));
+        std::hint::black_box(
+            soon.iter().flat_map(|step| step.starting()).fold(0, |all, hold| all ^ self.holds[hold].latest_end),
+        );
+        first + soon.len()
     }
 
     fn play_day(&mut self, today: &mut Today) -> Result<()> {
@@ -136,12 +162,14 @@ impl<'a> Dispatcher<'a> {
             due.push(Reverse((model.time(calls[0][0]) + train.ready, calls[0][0], 0)));
         }
         due.sort_unstable();
+        let mut unread = 0;
         loop {
             let next = if due.last() > self.queue.peek() { due.pop() } else { self.queue.pop() };
             let Some(Reverse((time, event, ticket))) = next else { break };
             let runner = self.ways.steps[event].runner;
             if self.trains[runner].ticket == ticket {
                 today.now = time;
+                unread = self.read_ahead(unread, time);
                 self.try_to_move(runner, event, today);
             }
         }

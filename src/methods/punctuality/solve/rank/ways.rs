@@ -21,6 +21,7 @@ pub enum Siding {
 }
 
 #[derive(Clone)]
+#[repr(align(64))]
 pub struct Step {
     pub runner: RunnerId,
     pub time: i32,
