@@ -52,7 +52,26 @@ impl Draws {
     /// At its first departure, in seconds. One number decides whether and how long, so it grows with both figures.
     pub fn at_start(&self, luck: Luck) -> i32 {
         let uniform = self.uniform(luck, 0);
-        if uniform < self.probability { whole_seconds(self.mean * (self.probability / uniform).ln()) } else { 0 }
+        if uniform < self.probability { self.delay_at(uniform) } else { 0 }
+    }
+
+    fn delay_at(&self, uniform: f64) -> i32 {
+        whole_seconds(self.mean * (self.probability / uniform).ln())
+    }
+
+    /// The same for up to `N` days. The late days are listed first, because a processor cannot guess which they are.
+    pub fn at_starts<const N: usize>(&self, days: &[Luck]) -> [i32; N] {
+        let (mut late_days, mut count) = ([(0, 0.0); N], 0);
+        for (day, &luck) in days.iter().enumerate() {
+            let uniform = self.uniform(luck, 0);
+            late_days[count] = (day, uniform);
+            count += usize::from(uniform < self.probability);
+        }
+        let mut delays = [0; N];
+        for &(day, uniform) in &late_days[..count] {
+            delays[day] = self.delay_at(uniform);
+        }
+        delays
     }
 
     /// On the run to a call, in seconds.

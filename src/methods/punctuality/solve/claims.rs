@@ -36,8 +36,8 @@ pub struct Hold {
     pub clearance: i32,
     /// Its place among the manners there.
     pub manner: u32,
-    /// The neighbour that the train comes from.
-    pub from: Option<NodeId>,
+    /// The neighbour that the train comes from, or the node at which it starts.
+    pub from: NodeId,
 }
 
 #[derive(Clone)]
@@ -111,7 +111,7 @@ impl Claimed {
                 let clearance = clearance.0 as i32;
                 *longest_gap = clearance.max(*longest_gap);
                 let [start, end] = [claim.from, claim.until].map(|moment| events.at(id, moment));
-                let from = course.movement_at(claim.from.stop).from;
+                let from = course.movement_at(claim.from.stop).from.unwrap_or(runner.train.calls[0].node);
                 holds.push(Hold {
                     runner: id,
                     place,

@@ -89,7 +89,7 @@ impl<'a> KnockOn<'a> {
         let days = days.min(DAYS_OF_A_TRIAL);
         let delay = |edges: Edges| -> Result<Option<i64>> {
             let take = |sum: &mut i64, batch: &Batch| {
-                let at_ends = model.day.counted().flat_map(|(id, _)| batch.late[model.events.last_arrival(id)]);
+                let at_ends = model.day.counted().flat_map(|(id, _)| batch.at_end[id]);
                 *sum += at_ends.map(i64::from).sum::<i64>();
             };
             let played = Player { model, order: Order::Planned(edges), seed, needs_every_day: false }.play(

@@ -4,10 +4,11 @@ mod claims;
 mod events;
 mod knock_on;
 pub mod model;
+mod pass;
 mod planned;
 pub mod play;
 mod rank;
-mod slots;
+
 pub mod tally;
 
 use self::knock_on::KnockOn;
@@ -36,10 +37,9 @@ pub fn solve(task: &Task, options: &PunctualityOptions) -> Result<Outcome> {
     control.go_on()?;
     let player = Player::new(&model, day.options.dispatch, control.seed, control)?;
     let groups = Groups::of(&day);
-    let new = || Tally::new(&model, &groups);
-    let played = player.play(0..day.options.days, true, &control.phase(0.0, 0.9), new, |own, batch| {
-        own.take(&model, &groups, batch)
-    })?;
+    let new = || Tally::new(&day, &groups);
+    let played = player
+        .play(0..day.options.days, true, &control.phase(0.0, 0.9), new, |own, batch| own.take(&day, &groups, batch))?;
     let days = played.days;
     let mut tally =
         played.tallies.into_iter().reduce(Tally::merged).ok_or_else(|| Error::internal("no day was played"))?;
@@ -48,12 +48,12 @@ pub fn solve(task: &Task, options: &PunctualityOptions) -> Result<Outcome> {
     results.push(tally.summary(&groups, days, control.seed as u32));
     results.extend(tally.groups(&groups, days));
     results.extend(tally.trains(&day, days));
-    results.extend(tally.along(&model, days));
+    results.extend(tally::along(&model, &played.details.late, days));
     let bad_day = tally.bad_day();
     for (number, kind) in [(bad_day, BAD_DAY)].into_iter().chain((bad_day != 0).then_some((0, FIRST_DAY))) {
         add_sample(&day, number, kind, &player.one_day(number, control)?, &mut results);
     }
-    let knock_on = KnockOn::new(&model, played.waits);
+    let knock_on = KnockOn::new(&model, played.details.waits);
     results.extend(knock_on.waits(days));
     if !control.was_cut_short() {
         let edges = match player.order {

@@ -1,14 +1,11 @@
-//! The planned order. Each event is as late as the latest of what it waits for, so one pass plays a day, and many
-//! days go through the same pass side by side.
+//! The planned order: what each event waits for, if every train keeps its turn.
 
 use super::claims::{Hold, Kind, Place, PlaceId};
-use super::events::{Event, EventId};
+use super::events::EventId;
 use super::model::Model;
-use super::play::{Batch, Cause, LANES, Lanes};
-use super::slots::Slots;
+use super::play::Cause;
 use crate::error::Result;
 use crate::ids::with_ids;
-use multiversion::multiversion;
 
 /// An event waits for another, unless that is no later than the slack.
 #[derive(Clone, Copy)]
@@ -25,7 +22,6 @@ pub struct Edge {
 pub struct Edges {
     /// In the order of the events that wait.
     pub all: Vec<Edge>,
-    slots: Slots,
 }
 
 /// An earlier hold that a later one may still have to wait for.
@@ -56,7 +52,7 @@ impl Edges {
             }
         }
         edges.sort_by_key(|edge| (edge.to, std::cmp::Reverse(edge.from)));
-        Ok(Self { slots: Slots::new(model, &edges), all: edges })
+        Ok(Self { all: edges })
     }
 
     pub fn cause(&self, model: &Model, at: usize) -> Cause {
@@ -112,65 +108,4 @@ fn add_pairs(
         leaders.push(Leader { hold: follower, waiter: None, heir: None });
     }
     Ok(())
-}
-
-#[inline(always)]
-fn wait_for(late: &mut Lanes, other: &Lanes, slack: i32) {
-    for (late, other) in late.iter_mut().zip(other) {
-        *late = (*late).max(other.wrapping_sub(slack));
-    }
-}
-
-/// The seconds by which waiting for the other event adds to these.
-#[inline(always)]
-fn added_by(late: &Lanes, other: &Lanes, slack: i32) -> i32 {
-    late.iter()
-        .zip(other)
-        .fold(0, |sum, (late, other)| sum.wrapping_add(other.wrapping_sub(slack).wrapping_sub(*late).max(0)))
-}
-
-/// Fills in how late each event is. `waits` has room for each edge's seconds of waiting, or is empty.
-/// Where an event waits for several, the one planned last has its whole share, and each other one what it adds to that.
-#[multiversion(targets("x86_64+avx2"))]
-pub fn play(model: &Model, edges: &Edges, batch: &mut Batch, waits: &mut [i64]) {
-    let has_run_delay = model.day.options.run_delay.0 > 0;
-    let Slots { of: slot_of, count, is_an_end } = &edges.slots;
-    let mut slots = vec![Aligned([0; LANES]); *count];
-    let mut next_edge = 0;
-    for (at, event) in model.events.all.iter().enumerate() {
-        let earlier = |event: EventId| &slots[slot_of[event] as usize].0;
-        let mut late = if event.call == 0 { batch.at_start[event.runner] } else { [0; LANES] };
-        match event.before {
-            Some(before) if has_run_delay && event.is_arrival => {
-                late = after_a_delayed_run(model, batch, event, earlier(before))
-            }
-            Some(before) => wait_for(&mut late, earlier(before), event.spare),
-            None => {}
-        }
-        while let Some(edge) = edges.all.get(next_edge).filter(|edge| usize::from(edge.to) == at) {
-            if let Some(total) = waits.get_mut(next_edge) {
-                *total += i64::from(added_by(&late, earlier(edge.from), edge.slack));
-            }
-            wait_for(&mut late, earlier(edge.from), edge.slack);
-            next_edge += 1;
-        }
-        slots[slot_of[at] as usize].0 = late;
-        batch.sums[at] = late.iter().map(|&own| i64::from(own)).sum();
-        if is_an_end[at] || batch.days == 1 {
-            batch.late[at] = late;
-        }
-    }
-}
-
-/// It starts where a line of the cache does.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Aligned(Lanes);
-
-fn after_a_delayed_run(model: &Model, batch: &Batch, arrival: &Event, left_late: &Lanes) -> Lanes {
-    let mut late = [0; LANES];
-    for lane in 0..batch.days {
-        late[lane] = (left_late[lane] + batch.on_the_way(model, arrival, lane) - arrival.spare).max(0);
-    }
-    late
 }

@@ -1,8 +1,7 @@
 //! Sums over the days, and the figures that follow from them. They are whole numbers, so their order does not matter.
 
 use super::model::Model;
-use super::play::Lanes;
-use super::play::{Batch, LANES};
+use super::play::{Batch, LANES, Lanes};
 use crate::ids::Name;
 use crate::methods::punctuality::day::{Day, Runner, RunnerId};
 use crate::methods::punctuality::results::{Along, Group, Summary, TrainDelay};
@@ -51,13 +50,6 @@ impl Daily {
     }
 }
 
-#[derive(Clone, Copy, Default)]
-struct Figures {
-    punctual: Daily,
-    delay: Daily,
-    knock_on: Daily,
-}
-
 /// Sets of counted trains: all, the scheduled ones, and then each type and each route.
 pub struct Groups(Vec<(&'static str, Name, Vec<RunnerId>)>);
 
@@ -82,79 +74,88 @@ impl Groups {
 }
 
 pub struct Tally {
-    groups: Vec<Figures>,
+    /// By group.
+    punctual: Vec<Daily>,
+    /// Of all the counted trains, in seconds.
+    delay: Daily,
+    knock_on: Daily,
     /// By train: its punctual days, and its seconds of delay and of knock-on delay.
     trains: Vec<[i64; 3]>,
-    /// By event, in seconds.
-    late: Vec<i64>,
+    /// By train: the seconds that it can make up between its ends.
+    spare: Vec<i32>,
     /// Each day's delay in all, and the day.
     days: Vec<(i64, u32)>,
-    /// By train, for the batch in hand: how late it would be alone.
-    alone: Vec<[i32; LANES]>,
 }
 
-/// Adds one train's days to a group's: whether it is punctual, its delay, and its knock-on delay.
+/// Adds one train's delay and knock-on delay to each day's. Returns its late days, and the two over all the days.
 #[multiversion(targets("x86_64+avx2"))]
-fn add_up(sums: &mut [[i64; LANES]; 3], at_end: &Lanes, alone: &Lanes, late_from: i64) {
+fn add_up(by_day: &mut [[i64; LANES]; 2], at_end: &Lanes, alone: &Lanes, late_from: i32) -> [i64; 3] {
+    let mut own = [0; 3];
     for lane in 0..LANES {
-        let late = i64::from(at_end[lane]);
-        sums[0][lane] += i64::from(late < late_from);
-        sums[1][lane] += late;
-        sums[2][lane] += late - i64::from(alone[lane]);
+        let (late, knock_on) = (i64::from(at_end[lane]), i64::from(at_end[lane].wrapping_sub(alone[lane])));
+        by_day[0][lane] += late;
+        by_day[1][lane] += knock_on;
+        own = [own[0] + i64::from(at_end[lane] >= late_from), own[1] + late, own[2] + knock_on];
     }
+    own
+}
+
+/// How many of some trains are punctual on each day of a batch.
+#[multiversion(targets("x86_64+avx2"))]
+fn punctual_trains(members: &[RunnerId], batch: &Batch, late_from: i32) -> Daily {
+    let mut punctual = [0u32; LANES];
+    for &id in members {
+        for (count, &late) in punctual.iter_mut().zip(&batch.at_end[id]) {
+            *count += u32::from(late < late_from);
+        }
+    }
+    let counts = punctual[..batch.days].iter().map(|&count| u64::from(count));
+    Daily { sum: counts.clone().sum::<u64>().into(), squares: counts.map(|count| count * count).sum::<u64>().into() }
 }
 
 impl Tally {
-    pub fn new(model: &Model, groups: &Groups) -> Self {
-        let trains = model.day.runners.len();
+    pub fn new(day: &Day, groups: &Groups) -> Self {
+        let spare = |runner: &Runner| {
+            let all: i32 = runner.spare[1..].iter().map(|own| own.run + own.dwell).sum();
+            all - runner.spare[runner.spare.len() - 1].dwell
+        };
         Self {
-            groups: vec![Figures::default(); groups.0.len()],
-            trains: vec![[0; 3]; trains],
-            late: vec![0; model.events.all.len()],
+            punctual: vec![Daily::default(); groups.0.len()],
+            delay: Daily::default(),
+            knock_on: Daily::default(),
+            trains: vec![[0; 3]; day.runners.len()],
+            spare: day.runners.iter().map(spare).collect(),
             days: Vec::new(),
-            alone: vec![[0; LANES]; trains],
         }
     }
 
-    pub fn take(&mut self, model: &Model, groups: &Groups, batch: &Batch) {
-        let day = model.day;
-        self.late.iter_mut().zip(&batch.sums).for_each(|(sum, own)| *sum += own);
-        for (id, runner) in day.counted() {
-            let made_up: i32 = runner.spare[1..].iter().map(|own| own.run + own.dwell).sum::<i32>()
-                - runner.spare[runner.spare.len() - 1].dwell;
-            self.alone[id] = match day.options.run_delay.0 {
-                0 => batch.at_start[id].map(|late| (late - made_up).max(0)),
-                _ => batch.luck.map(|luck| day.alone(runner, luck)),
-            };
-            let mut own = [[0; LANES]; 3];
-            add_up(&mut own, &batch.late[model.events.last_arrival(id)], &self.alone[id], day.options.late.0);
-            for (sum, days) in self.trains[id].iter_mut().zip(&own) {
-                *sum += days[..batch.days].iter().sum::<i64>();
+    pub fn take(&mut self, day: &Day, groups: &Groups, batch: &Batch) {
+        let late_from = day.options.late.0.min(i32::MAX.into()) as i32;
+        let mut by_day = [[0; LANES]; 2];
+        for &id in &groups.0[0].2 {
+            let mut alone = batch.at_start[id].map(|late| (late - self.spare[id]).max(0));
+            if day.options.run_delay.0 > 0 {
+                (0..batch.days).for_each(|lane| alone[lane] = day.alone(&day.runners[id], batch.luck[lane]));
             }
+            let [late_days, delay, knock_on] = add_up(&mut by_day, &batch.at_end[id], &alone, late_from);
+            let own = &mut self.trains[id];
+            *own = [own[0] + batch.days as i64 - late_days, own[1] + delay, own[2] + knock_on];
         }
-        for (at, (_, _, members)) in groups.0.iter().enumerate() {
-            let mut sums = [[0; LANES]; 3];
-            for &id in members {
-                add_up(&mut sums, &batch.late[model.events.last_arrival(id)], &self.alone[id], day.options.late.0);
-            }
-            for (lane, number) in (0..batch.days).zip(batch.first_day..) {
-                let [punctual, delay, knock_on] = [sums[0][lane], sums[1][lane], sums[2][lane]];
-                self.groups[at].punctual.add(punctual);
-                self.groups[at].delay.add(delay);
-                self.groups[at].knock_on.add(knock_on);
-                self.days.extend((at == 0 && number < DAYS_RANKED).then_some((delay, number)));
-            }
+        for (lane, number) in (0..batch.days).zip(batch.first_day..) {
+            self.delay.add(by_day[0][lane]);
+            self.knock_on.add(by_day[1][lane]);
+            self.days.extend((number < DAYS_RANKED).then_some((by_day[0][lane], number)));
+        }
+        for (punctual, (_, _, members)) in self.punctual.iter_mut().zip(&groups.0) {
+            punctual.merge(punctual_trains(members, batch, late_from));
         }
     }
 
     pub fn merged(mut self, mut other: Self) -> Self {
-        for (own, other) in self.groups.iter_mut().zip(other.groups) {
-            own.punctual.merge(other.punctual);
-            own.delay.merge(other.delay);
-            own.knock_on.merge(other.knock_on);
-        }
+        self.punctual.iter_mut().zip(other.punctual).for_each(|(own, other)| own.merge(other));
+        self.delay.merge(other.delay);
+        self.knock_on.merge(other.knock_on);
         self.trains.iter_mut().flatten().zip(other.trains.into_iter().flatten()).for_each(|(own, other)| *own += other);
-        self.late.iter_mut().zip(other.late).for_each(|(own, other)| *own += other);
         self.days.append(&mut other.days);
         self
     }
@@ -167,8 +168,8 @@ impl Tally {
 
     pub fn summary(&self, groups: &Groups, days: u32, seed: u32) -> Summary {
         let [trains, scheduled] = [0, 1].map(|at| groups.0[at].2.len());
-        let [punctuality, low, high] = self.groups[0].punctual.share(days, trains);
-        let (delay, knock_on) = (self.groups[0].delay.mean(days, trains), self.groups[0].knock_on.mean(days, trains));
+        let [punctuality, low, high] = self.punctual[0].share(days, trains);
+        let (delay, knock_on) = (self.delay.mean(days, trains), self.knock_on.mean(days, trains));
         Summary {
             days,
             seed,
@@ -176,7 +177,7 @@ impl Tally {
             punctuality,
             low,
             high,
-            scheduled_punctuality: (scheduled > 0).then(|| self.groups[1].punctual.mean(days, scheduled).0),
+            scheduled_punctuality: (scheduled > 0).then(|| self.punctual[1].mean(days, scheduled).0),
             mean_delay_s: delay.0,
             mean_delay_margin_s: Z * delay.1,
             knock_on_s: knock_on.0,
@@ -185,10 +186,12 @@ impl Tally {
     }
 
     pub fn groups(&self, groups: &Groups, days: u32) -> Vec<Group> {
-        let group = |((kind, name, members), figures): (&(&str, Name, Vec<RunnerId>), &Figures)| {
-            let [punctuality, low, high] = figures.punctual.share(days, members.len());
-            let [mean_delay_s, knock_on_s] =
-                [figures.delay, figures.knock_on].map(|own| own.mean(days, members.len()).0);
+        let group = |((kind, name, members), punctual): (&(&str, Name, Vec<RunnerId>), &Daily)| {
+            let [punctuality, low, high] = punctual.share(days, members.len());
+            let [mean_delay_s, knock_on_s] = [1, 2].map(|figure| {
+                let sum: i64 = members.iter().map(|&id| self.trains[id][figure]).sum();
+                sum as f64 / f64::from(days) / members.len() as f64
+            });
             Group {
                 kind: kind.to_string(),
                 name: name.clone(),
@@ -200,7 +203,7 @@ impl Tally {
                 knock_on_s,
             }
         };
-        groups.0.iter().zip(&self.groups).skip(2).map(group).collect()
+        groups.0.iter().zip(&self.punctual).skip(2).map(group).collect()
     }
 
     pub fn trains(&self, day: &Day, days: u32) -> Vec<TrainDelay> {
@@ -217,26 +220,26 @@ impl Tally {
         };
         day.counted().map(train).collect()
     }
+}
 
-    /// Of each route's trains, those that run the same way as its longest.
-    pub fn along(&self, model: &Model, days: u32) -> Vec<Along> {
-        let day = model.day;
-        let mut routes = BTreeMap::<&Name, Vec<RunnerId>>::new();
-        for (id, Runner { train, .. }) in day.counted() {
-            routes.entry(train.route.as_ref().unwrap_or(&train.name)).or_default().push(id);
-        }
-        let nodes = |id: RunnerId| day.runners[id].train.calls.iter().map(|call| call.node);
-        let mut rows = Vec::new();
-        for (route, mut trains) in routes {
-            let longest = trains.iter().copied().max_by_key(|&id| nodes(id).len()).unwrap_or(trains[0]);
-            trains.retain(|&id| nodes(id).eq(nodes(longest)));
-            for (call, node) in nodes(longest).enumerate() {
-                let late: i64 =
-                    trains.iter().map(|&id| self.late[model.events.of_runner[id][call][usize::from(call == 0)]]).sum();
-                let mean_delay_s = (late as f64 / f64::from(days) / trains.len() as f64 * 10.0).round() / 10.0;
-                rows.push(Along { route: route.clone(), node: day.network.nodes[node].id.clone(), mean_delay_s });
-            }
-        }
-        rows
+/// Of each route's trains, those that run the same way as its longest. `late` is by event, over all the days.
+pub fn along(model: &Model, late: &[i64], days: u32) -> Vec<Along> {
+    let day = model.day;
+    let mut routes = BTreeMap::<&Name, Vec<RunnerId>>::new();
+    for (id, Runner { train, .. }) in day.counted() {
+        routes.entry(train.route.as_ref().unwrap_or(&train.name)).or_default().push(id);
     }
+    let nodes = |id: RunnerId| day.runners[id].train.calls.iter().map(|call| call.node);
+    let mut rows = Vec::new();
+    for (route, mut trains) in routes {
+        let longest = trains.iter().copied().max_by_key(|&id| nodes(id).len()).unwrap_or(trains[0]);
+        trains.retain(|&id| nodes(id).eq(nodes(longest)));
+        for (call, node) in nodes(longest).enumerate() {
+            let late: i64 =
+                trains.iter().map(|&id| late[model.events.of_runner[id][call][usize::from(call == 0)]]).sum();
+            let mean_delay_s = (late as f64 / f64::from(days) / trains.len() as f64 * 10.0).round() / 10.0;
+            rows.push(Along { route: route.clone(), node: day.network.nodes[node].id.clone(), mean_delay_s });
+        }
+    }
+    rows
 }

@@ -7,7 +7,7 @@ use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::methods::common::check::faults::passed;
 use crate::methods::punctuality::check::replay;
-use crate::methods::punctuality::day::{Day, Window};
+use crate::methods::punctuality::day::{Day, RunnerId, Window};
 use crate::methods::punctuality::draws::Luck;
 use crate::methods::punctuality::options::Dispatch;
 use crate::methods::punctuality::solve::model::Model;
@@ -94,7 +94,7 @@ impl<'a> Trial<'a> {
         let late_from = self.day.options.late.0;
         let take = |harm: &mut i64, batch: &Batch| {
             let scheduled = (0..self.day.runners.len()).filter(|&at| !self.day.runners[at].train.extra);
-            let at_ends = scheduled.flat_map(|at| batch.late[model.events.last_arrival(at.into())]).map(i64::from);
+            let at_ends = scheduled.flat_map(|at| batch.at_end[at]).map(i64::from);
             *harm += at_ends.map(|late| late / 4 + if late >= late_from { late_from } else { 0 }).sum::<i64>();
         };
         let player = Player {
@@ -113,7 +113,7 @@ impl<'a> Trial<'a> {
             Player { needs_every_day: true, ..Player::new(&model, day.options.dispatch, self.seed(draws), control)? };
         let take = |days: &mut Vec<(u32, [u32; 2])>, batch: &Batch| {
             for lane in 0..batch.days {
-                let is_punctual = |id| i64::from(batch.late[model.events.last_arrival(id)][lane]) < day.options.late.0;
+                let is_punctual = |id: RunnerId| i64::from(batch.at_end[id][lane]) < day.options.late.0;
                 let mut punctual = [0; 2];
                 day.counted()
                     .filter(|&(id, _)| is_punctual(id))

@@ -37,7 +37,7 @@ impl Dispatcher<'_> {
 
     /// What an event starts, but for station tracks.
     fn line_holds(&self, event: EventId) -> impl Iterator<Item = &Hold> {
-        let holds = self.ways.steps[event].starting().map(|hold| &self.holds[hold].hold);
+        let holds = self.ways.starting(event).map(|hold| &self.holds[hold].hold);
         holds.filter(|hold| !matches!(self.model.places[hold.place].kind, Kind::Tracks(_)))
     }
 
@@ -45,7 +45,7 @@ impl Dispatcher<'_> {
     fn standing_ahead(&self, hold: &Hold, now: i32) -> Option<(RunnerId, i32)> {
         let model = self.model;
         let arrival = |hold: &Hold| model.events.all[hold.start].before.map(|own| model.time(own) + self.late[own]);
-        let mut due = self.pending(hold.place).take_while(|other| other.times[0] <= now);
+        let mut due = self.pending(hold.place, now);
         let is_ahead = |other: &&Hold| {
             let train = &self.trains[other.runner];
             train.next == Some(other.start)
@@ -85,14 +85,14 @@ impl Dispatcher<'_> {
         };
         let onward = |event: &EventId| {
             ways.steps[*event]
-                .after
+                .after()
                 .filter(|&next| ways.steps[next].is_arrival || ways.steps[next].siding == Siding::None)
         };
         for hold in std::iter::successors(Some(first), onward).flat_map(|event| self.line_holds(event)) {
             let place = &model.places[hold.place];
             let [at_start, at_end] = [hold.start, hold.end].map(|event| self.expected(runner, event, now));
             let clear_at = hold.times[1] + at_end + place.longest_gap;
-            let near = self.pending(hold.place).take_while(|other| other.times[0] < clear_at);
+            let near = self.pending(hold.place, clear_at - 1);
             for other in
                 near.filter(|other| ways.ranks[other.runner] < ways.ranks[runner] && can_go_first(other.runner))
             {

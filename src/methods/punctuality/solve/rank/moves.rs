@@ -30,7 +30,7 @@ impl Dispatcher<'_> {
             if let Some(vehicle) = self.awaited_vehicle(event) {
                 return Err((None, vehicle));
             }
-            let (starting, ending) = (ways.steps[event].starting(), ways.steps[event].ending());
+            let (starting, ending) = (ways.starting(event), ways.ending(event));
             let cannot_start =
                 starting.clone().find_map(|hold| Some((hold, self.in_the_way_of_start(&self.holds[hold].hold)?)));
             let cannot_end = || ending.clone().find_map(|hold| Some((hold, self.in_the_way_of_end(hold)?)));
@@ -39,7 +39,9 @@ impl Dispatcher<'_> {
                 return Err((Some(self.holds[hold].hold.place), other));
             }
             // A hold that is in its turn was allowed for all along.
-            for hold in starting.filter(|&hold| self.uses[self.holds[hold].hold.place].pending.start < hold) {
+            for hold in
+                starting.filter(|&hold| self.uses[self.holds[hold].hold.place].first_pending.hold as usize != hold)
+            {
                 found.is_out_of_turn = true;
                 self.kept.push(hold);
             }
@@ -48,7 +50,7 @@ impl Dispatcher<'_> {
                 Some(hold) => self.obstacles.push(hold.place),
                 None => break,
             }
-            next = ways.steps[event].after;
+            next = ways.steps[event].after();
         }
         Ok(found)
     }
@@ -94,7 +96,7 @@ impl Dispatcher<'_> {
 
     /// Whether the trains that were planned first still have room, if this hold starts now and lasts as planned.
     fn may_keep(&self, hold: &Hold) -> bool {
-        let mut earlier = self.pending(hold.place).take_while(|other| other.start < hold.start);
+        let mut earlier = self.pending(hold.place, hold.times[0]).take_while(|other| other.start < hold.start);
         let Kind::Tracks(tracks) = self.model.places[hold.place].kind else {
             return !earlier.any(|other| self.are_rivals(other, hold));
         };

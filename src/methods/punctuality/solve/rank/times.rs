@@ -18,8 +18,8 @@ impl Dispatcher<'_> {
                 raise(&mut found, self.late[turn.arrival] - turn.slack, None, self.ways.steps[turn.arrival].runner);
             }
         }
-        step.starting().for_each(|hold| self.keep_behind(hold, 0, &mut found));
-        step.ending().for_each(|hold| self.keep_behind(hold, 1, &mut found));
+        self.ways.starting(event).for_each(|hold| self.keep_behind(hold, 0, &mut found));
+        self.ways.ending(event).for_each(|hold| self.keep_behind(hold, 1, &mut found));
         found
     }
 
@@ -39,12 +39,12 @@ impl Dispatcher<'_> {
             _ => return,
         };
         let long_ago = hold.times[end] + found.0 - place.longest_gap;
-        let ended = std::iter::successors(own.last_ended, |&leader| self.holds[leader as usize].ended_after);
-        let recent = ended.take_while(|&leader| self.holds[leader as usize].latest_end > long_ago);
-        let ahead = own.open.iter().copied().filter(|_| is_line && end == 0);
-        for leader in
-            recent.chain(ahead).map(|at| &self.holds[at as usize]).filter(|leader| leader.hold.runner != hold.runner)
-        {
+        let hold_at = |at: u32| self.holds.get(at as usize);
+        let ended = std::iter::successors(hold_at(own.last_ended), |leader| hold_at(leader.ended_after));
+        let recent = ended.take_while(|leader| leader.latest_end > long_ago);
+        let ahead = if is_line && end == 0 { &own.open[..] } else { &[] };
+        let ahead = ahead.iter().map(|&at| &self.holds[at as usize]);
+        for leader in recent.chain(ahead).filter(|leader| leader.hold.runner != hold.runner) {
             if let Some(slack) = self.model.slack(place, &leader.hold, hold) {
                 let late = leader.late[if is_line { end } else { 1 }] - [slack.at_start, slack.at_end][end];
                 raise(found, late, Some(hold.place), leader.hold.runner);
@@ -54,12 +54,18 @@ impl Dispatcher<'_> {
 
     pub(super) fn start(&mut self, at: usize, late: i32, now: i32) {
         let live = &mut self.holds[at];
-        (live.has_started, live.late[0]) = (true, late);
         let (place, time) = (live.hold.place, live.hold.times[0] + late);
         let own = &mut self.uses[place];
+        (live.is_early, live.late[0]) = (own.first_pending.hold as usize != at, late);
         own.open.push(at as u32);
-        while !own.pending.is_empty() && self.holds[own.pending.start].has_started {
-            own.pending.start += 1;
+        if live.is_early {
+            own.early += 1;
+        } else {
+            own.first_pending = live.next_there;
+            while own.early > 0 && std::mem::take(&mut self.holds[own.first_pending.hold as usize].is_early) {
+                own.first_pending = self.holds[own.first_pending.hold as usize].next_there;
+                own.early -= 1;
+            }
         }
         // The track that was freed last leaves the others for trains that come sooner.
         let free = own.free_tracks.iter().enumerate().filter(|(_, (since, _))| *since <= time);
@@ -77,8 +83,8 @@ impl Dispatcher<'_> {
         if let Kind::Tracks(_) = self.model.places[hold.place].kind {
             own.free_tracks.push((time + hold.clearance, hold.runner));
         } else {
-            let ended_after = own.last_ended.replace(at as u32);
-            let latest_end = ended_after.map_or(time, |before| self.holds[before as usize].latest_end.max(time));
+            let ended_after = std::mem::replace(&mut own.last_ended, at as u32);
+            let latest_end = self.holds.get(ended_after as usize).map_or(time, |before| before.latest_end.max(time));
             let live = &mut self.holds[at];
             (live.late[1], live.ended_after, live.latest_end) = (late, ended_after, latest_end);
         }
