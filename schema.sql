@@ -293,9 +293,11 @@ CREATE TABLE saturation_summary (
 ) STRICT, WITHOUT ROWID;
 
 -- The certificate of the bound: what one unit of a resource's time costs, in billionths of an extra train.
+-- The bounds of the parts add up. On a horizon that repeats, a price holds at all times, and has no from_s or until_s.
 CREATE TABLE saturation_prices (
     run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
-    resource TEXT NOT NULL, unit_s INTEGER NOT NULL, billionths INTEGER NOT NULL,
+    part INTEGER NOT NULL, resource TEXT NOT NULL, from_s INTEGER, until_s INTEGER,
+    unit_s INTEGER NOT NULL, billionths INTEGER NOT NULL,
     PRIMARY KEY (run, row)
 ) STRICT, WITHOUT ROWID;
 

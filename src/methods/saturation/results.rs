@@ -138,8 +138,13 @@ records! {
 
     /// Part of the certificate of `bound`. A run with none has a bound that was not checked.
     Price in "saturation_prices" {
+        /// Each part's prices bound some of the routes, and the bounds add up.
+        part: u32,
         /// Whose time it prices.
         resource: String,
+        /// When. Both are none on a horizon that repeats, where all times cost the same.
+        from_s: Option<Seconds>,
+        until_s: Option<Seconds>,
         /// So much of that time.
         unit_s: Seconds,
         /// Costs so many billionths of an extra train.

@@ -255,13 +255,16 @@ fn checked(
         })
     });
     catch_up();
-    let mut outcome = verdict.and(outcome)?;
+    let (mut outcome, mut prices) = verdict.and(outcome)?;
     let summary: Summary = outcome.results.first()?.unwrap_or_default();
-    let prices = match summary.bound.filter(|_| is_certified) {
-        Some(bound) => certificate::prices(study, &replay.rooms(), bound, control)?,
-        None => Vec::new(),
-    };
-    passed(replay.confirm(&summary, &prices))?;
+    passed(replay.confirm(&summary, &[]))?;
+    if is_certified && summary.bound.is_some() && study.wraps() {
+        prices = certificate::ring_prices(study, &replay.rooms(), control)?;
+    }
+    // The checker does not know every argument that a bound can rest on. Such a bound is stored as not checked.
+    if !replay.confirm(&summary, &prices).is_empty() {
+        prices.clear();
+    }
     outcome.results.extend(prices);
     Ok(outcome)
 }

@@ -94,6 +94,19 @@ impl<'a> DetailedOccupancy<'a> {
         found
     }
 
+    /// The fixed trains' uses of a spot that a placed train must keep clear of: each with the gap if that goes first, and if second.
+    pub fn fixed_in_the_way_of(&self, own: &Use) -> Vec<(Use, Seconds, Seconds)> {
+        let spot = own.spot;
+        let with_gaps = |claim: &Claim<Detail>| {
+            let fixed = Use { spot, how: claim.detail.how, start: claim.start, end: claim.end };
+            let (ahead, behind) =
+                self.rules.gap(spot, own.how, fixed.how).zip(self.rules.gap(spot, fixed.how, own.how))?;
+            let has_no_headway = matches!(spot, Spot::Line(_)) && ahead.max(behind) == Seconds::ZERO;
+            (!has_no_headway).then_some((fixed, ahead, behind))
+        };
+        self.claims.get(&spot).into_iter().flat_map(Claims::fixed).filter_map(with_gaps).collect()
+    }
+
     /// Whether neither can be said to follow the other.
     fn clash(&self, spot: Spot, first: &Claim<Detail>, second: &Claim<Detail>, shift: Seconds) -> bool {
         if first.train == second.train && first.detail.moved_back == second.detail.moved_back - shift {

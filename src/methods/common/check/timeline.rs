@@ -46,6 +46,10 @@ impl<Detail: Copy + PartialEq> Claims<Detail> {
         self.fresh.push(claim);
     }
 
+    pub fn fixed(&self) -> impl Iterator<Item = &Claim<Detail>> {
+        self.settled.iter().chain(&self.fresh).filter(|claim| claim.fixed)
+    }
+
     /// For when the resource's own limit has changed.
     pub fn doubt_all(&mut self) {
         self.all_in_doubt = true;

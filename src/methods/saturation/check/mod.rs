@@ -1,6 +1,8 @@
 //! Replays a saturation run, and checks the timetable after every iteration.
 
 pub mod bound;
+mod cheapest_path;
+mod step_prices;
 
 use super::results::Price;
 use super::results::{Breach, Change, Load, Summary};
@@ -335,7 +337,11 @@ impl<'a> Replay<'a> {
     pub fn confirm(&self, summary: &Summary, prices: &[Price]) -> Vec<String> {
         let mut faults = Faults::default();
         if !prices.is_empty() {
-            match bound::proven_by(self.study, &self.rooms(), prices) {
+            let proven = match self.study.wraps() {
+                true => bound::proven_by(self.study, &self.rooms(), prices),
+                false => step_prices::proven_by(self.study, &self.occupancy, prices),
+            };
+            match proven {
                 Ok(most) => faults.require(summary.bound.map(i128::from) >= Some(most), || {
                     format!("summary: the certificate proves a bound of {most}, and no lower")
                 }),

@@ -1,143 +1,188 @@
 //! Looks for the most extra trains with a repair in which an extra train may also change its route.
 //!
-//! Counting sees little of the detailed rules, so the split that it proposes can be far from the best one.
+//! There is always one train more than the best timetable has, and nothing is ever undone. Where it cannot be made to
+//! fit, the cells grow dearer until some train is cheaper on another route. So the surplus wanders to where there is room.
 
+use super::counting::Counting;
+use super::parallel_search::copies;
 use super::prepared::Prepared;
 use super::problem::{Demand, Plan, Problem};
-use super::repair::Search;
+use super::repair::{Search, Temper};
 use super::snapshot::Snapshot;
 use crate::control::Control;
-use crate::error::Result;
 use crate::ids::with_ids;
-use crate::methods::saturation::solve::counting::Counting;
 use crate::railway::ids::{RouteId, TrainId};
 use rayon::prelude::*;
-use std::cmp::Reverse;
 use std::sync::Arc;
 
-/// Work between two looks at the clock.
-const QUANTUM: u64 = 1_000_000;
-const MOST_COPIES: usize = 8;
-/// The work that one more train may take, for each train that already runs, and in all.
+/// The work that one more train may take at `--effort 1`. It grows with the trains of a small timetable, and with the
+/// calls of a large one.
 const WORK_PER_TRAIN: f64 = 5e6;
-const MOST_WORK: f64 = 4e8;
+const MOST_WORK_FOR_TRAINS: f64 = 4e8;
+const WORK_PER_CALL: f64 = 1.5e5;
+const MOST_WORK: f64 = 6e9;
+/// The copies compare their results so often in that work.
+const QUANTA: f64 = 400.0;
+/// One lifted train in so many looks at another route.
+const CHANGE_EVERY: u32 = 8;
 /// A train changes route even if that costs up to this much more. Without it the split soon freezes.
-const MOST_SURCHARGE: i32 = 50;
+const MOST_SURCHARGE: i32 = 300;
+/// A new train is tried on at most so many routes.
+const MOST_OFFERS: usize = 12;
 
-/// A timetable with at least as many extra trains. Each thread searches on its own, and the first of the best wins.
-pub fn most_trains(
-    prepared: &Prepared,
-    counting: &Counting,
-    problem: &Arc<Problem>,
-    start: Snapshot,
-    control: &Control,
-) -> Result<Snapshot> {
-    let sets = prepared.train_sets.iter().zip(&prepared.caps);
-    let alone = sets.filter(|(set, cap)| **cap > 0.0 && !prepared.study.in_mix(&prepared.study.network.routes[set[0]]));
-    let routes: Vec<RouteId> = alone.map(|(set, _)| set[0]).collect();
-    let bound = counting.bound(&prepared.train_sets, &prepared.caps)?;
-    if routes.is_empty() || start.total_extra() >= bound {
-        return Ok(start);
+/// Searches on several threads. It can go on where it ended, and its course does not depend on when it is to end.
+pub struct RouteChangers<'a> {
+    copies: Vec<Changer<'a>>,
+    pub best: Snapshot,
+    quantum: u64,
+    quanta_since_a_gain: f64,
+}
+
+impl<'a> RouteChangers<'a> {
+    pub fn new(
+        prepared: &Prepared,
+        counting: &'a Counting,
+        problem: &Arc<Problem>,
+        start: Snapshot,
+        control: &Control,
+    ) -> Self {
+        let mut routes: Vec<RouteId> = prepared.routes_of(&prepared.open_sets()).into_iter().collect();
+        routes.retain(|&route| !prepared.study.in_mix(&prepared.study.network.routes[route]));
+        let plans = || start.scheduled.iter().chain(start.extra.iter().flatten());
+        let for_trains = (plans().count() as f64 * WORK_PER_TRAIN).clamp(WORK_PER_TRAIN, MOST_WORK_FOR_TRAINS);
+        let for_calls = plans().map(|plan| plan.len() as f64 * WORK_PER_CALL).sum::<f64>().min(MOST_WORK);
+        let changer = |copy: usize| {
+            let search = Search::new(problem.clone(), Temper::PATIENT, control.seed.wrapping_add(copy as u64));
+            Changer::new(search, &start, routes.clone(), counting)
+        };
+        let copies = (0..copies(problem, control)).map(changer).collect();
+        Self { copies, best: start, quantum: (for_trains.max(for_calls) / QUANTA) as u64, quanta_since_a_gain: 0.0 }
     }
-    let trains = (start.scheduled.len() + start.total_extra() as usize) as f64;
-    let budget = (prepared.study.options.effort * (trains * WORK_PER_TRAIN).min(MOST_WORK)) as u64;
-    let search = |copy: usize| {
-        let search = Search::new(problem.clone(), control.seed.wrapping_add(copy as u64));
-        Changer::new(search, &start, &routes, counting).run(budget, bound, control)
-    };
-    let found: Vec<Option<Snapshot>> = (0..control.threads.min(MOST_COPIES)).into_par_iter().map(search).collect();
-    Ok(found.into_iter().flatten().min_by_key(|own| Reverse(own.total_extra())).unwrap_or(start))
+
+    /// It ends at the bound, or when one more train has had all the effort.
+    pub fn search(&mut self, effort: f64, bound: u32, control: &Control) {
+        while self.best.total_extra() < bound && self.quanta_since_a_gain < effort * QUANTA && !control.should_stop() {
+            let found = self.best.total_extra();
+            control
+                .report(self.quanta_since_a_gain / (effort * QUANTA), format!("changing routes: {found} extra trains"));
+            let outcomes: Vec<Attempt> = self.copies.par_iter_mut().map(|copy| copy.one_more(self.quantum)).collect();
+            self.quanta_since_a_gain += 1.0;
+            if let Some(winner) = outcomes.iter().position(|&outcome| outcome == Attempt::Fits) {
+                self.best = self.copies[winner].snapshot();
+                self.copies.par_iter_mut().for_each(|copy| copy.go_on_from(&self.best));
+                self.quanta_since_a_gain = 0.0;
+            } else if outcomes.iter().all(|&outcome| outcome == Attempt::HasNoPath) {
+                return;
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Attempt {
+    Fits,
+    Clashes,
+    HasNoPath,
 }
 
 struct Changer<'a> {
     search: Search,
     /// Those whose trains may come and go.
-    routes: &'a [RouteId],
+    routes: Vec<RouteId>,
     counting: &'a Counting,
     counts: Vec<u32>,
+    has_surplus: bool,
 }
 
 impl<'a> Changer<'a> {
-    fn new(mut search: Search, start: &Snapshot, routes: &'a [RouteId], counting: &'a Counting) -> Self {
-        let problem = search.problem.clone();
-        let extra = with_ids(&start.extra).flat_map(|(route, plans)| plans.iter().map(move |plan| (route, plan)));
-        let extra = extra.map(|(route, plan)| (problem.extra_demand(route), plan));
-        for (demand, plan) in problem.scheduled.iter().cloned().zip(&start.scheduled).chain(extra) {
-            let train = search.add_slot(demand);
-            search.set(train, Some(plan.clone()));
+    fn new(mut search: Search, start: &Snapshot, routes: Vec<RouteId>, counting: &'a Counting) -> Self {
+        for demand in search.problem.scheduled.clone() {
+            search.add_slot(demand);
         }
-        Self { search, routes, counting, counts: start.counts() }
+        let mut changer = Self { search, routes, counting, counts: Vec::new(), has_surplus: false };
+        changer.go_on_from(start);
+        changer
     }
 
-    /// Adds a train whenever the timetable is clear, until one has had its budget. None if none was gained.
-    fn run(mut self, budget: u64, bound: u32, control: &Control) -> Option<Snapshot> {
-        let mut best = None;
-        while self.counts.iter().sum::<u32>() < bound && self.add_a_train() && self.repair(budget, control) {
-            self.search.commit();
-            self.search.forget_weights();
-            best = Some(self.snapshot());
+    /// It keeps its weights, which hold what it has learnt.
+    fn go_on_from(&mut self, timetable: &Snapshot) {
+        for train in (0..self.search.slots.len()).map(TrainId::from) {
+            self.search.set(train, timetable.scheduled.get(usize::from(train)).cloned());
         }
-        best
+        for (route, plans) in with_ids::<RouteId, _>(&timetable.extra) {
+            for plan in plans {
+                let train = self.unused_slot(route);
+                self.search.set(train, Some(plan.clone()));
+            }
+        }
+        self.search.commit();
+        (self.counts, self.has_surplus) = (timetable.counts(), false);
+    }
+
+    fn one_more(&mut self, work: u64) -> Attempt {
+        self.has_surplus = self.has_surplus || self.add_a_train();
+        if !self.has_surplus {
+            return Attempt::HasNoPath;
+        }
+        let until = self.search.planner.work + work;
+        while let Some((row, time)) = self.search.pick_clash() {
+            if self.search.planner.work >= until {
+                return Attempt::Clashes;
+            }
+            let train = self.search.any_occupant(row, time);
+            self.move_train(train);
+        }
+        Attempt::Fits
     }
 
     /// On the route where it costs least. If counting has no room for it anywhere, it is added all the same:
     /// other trains may yet change route.
     fn add_a_train(&mut self) -> bool {
-        let offers: Vec<_> = self.routes.iter().filter_map(|&route| self.offer(route)).collect();
-        let offers = if offers.is_empty() {
-            self.routes.iter().filter_map(|&route| self.any_offer(route)).collect()
-        } else {
-            offers
-        };
-        offers.into_iter().min_by_key(|(_, _, cost)| *cost).map(|(route, plan, _)| self.place(route, plan)).is_some()
+        let (with_room, full): (Vec<RouteId>, Vec<RouteId>) =
+            self.routes.iter().partition(|&&route| self.has_room(route));
+        for mut routes in [with_room, full] {
+            self.search.rng.shuffle(&mut routes);
+            let offers = routes.into_iter().filter_map(|route| Some((route, self.offer(route)?)));
+            if let Some((route, (plan, _))) = offers.take(MOST_OFFERS).min_by_key(|(_, (_, cost))| *cost) {
+                self.place(route, plan);
+                return true;
+            }
+        }
+        false
     }
 
-    fn offer(&mut self, route: RouteId) -> Option<(RouteId, Plan, i32)> {
-        self.counting.refusal(&self.counts, &[route]).is_none().then(|| self.any_offer(route))?
+    fn has_room(&self, route: RouteId) -> bool {
+        self.counting.refusal(&self.counts, &[route]).is_none()
     }
 
-    fn any_offer(&mut self, route: RouteId) -> Option<(RouteId, Plan, i32)> {
-        let (plan, cost) = self.search.priced_plan(&self.search.problem.extra_demand(route), None)?;
-        Some((route, plan, cost))
+    fn offer(&mut self, route: RouteId) -> Option<(Plan, i32)> {
+        self.search.priced_plan(&self.search.problem.extra_demand(route), None)
+    }
+
+    fn unused_slot(&mut self, route: RouteId) -> TrainId {
+        let slots = &self.search.slots;
+        let is_unused = |&train: &TrainId| slots[train].plan.is_none() && slots[train].demand.extra;
+        let unused = self.search.by_route[route].iter().copied().find(is_unused);
+        unused.unwrap_or_else(|| self.search.add_slot(self.search.problem.extra_demand(route)))
     }
 
     fn place(&mut self, route: RouteId, plan: Plan) {
-        let is_unused =
-            |&train: &TrainId| self.search.slots[train].plan.is_none() && self.search.slots[train].demand.extra;
-        let unused = self.search.by_route[route].iter().copied().find(is_unused);
-        let train = unused.unwrap_or_else(|| self.search.add_slot(self.search.problem.extra_demand(route)));
+        let train = self.unused_slot(route);
         self.search.put_back(train, Some(plan));
         self.counts[route] += 1;
-    }
-
-    /// Returns whether the timetable is clear.
-    fn repair(&mut self, budget: u64, control: &Control) -> bool {
-        let until = self.search.planner.work + budget;
-        let mut next_look = 0;
-        while let Some((row, time)) = self.search.pick_clash() {
-            let work = self.search.planner.work;
-            if work >= next_look {
-                if work >= until || control.should_stop() {
-                    return false;
-                }
-                next_look = work + QUANTUM;
-            }
-            let train = self.search.any_occupant(row, time);
-            self.move_train(train);
-        }
-        true
     }
 
     fn move_train(&mut self, train: TrainId) {
         let old = self.search.set(train, None);
         let own = self.search.replan(train, old.as_ref());
         let Demand { route, extra, .. } = self.search.slots[train].demand;
-        if extra && self.routes.contains(&route) && self.search.rng.bool() {
+        if extra && self.routes.contains(&route) && self.search.rng.u32(..CHANGE_EVERY) == 0 {
             self.counts[route] -= 1;
             let other = self.routes[self.search.rng.usize(..self.routes.len())];
             let own_cost =
                 own.as_ref().map_or(i32::MAX / 2, |(_, cost)| *cost) + self.search.rng.i32(0..=MOST_SURCHARGE);
-            if let Some((other, plan, _)) = self.offer(other).filter(|(_, _, cost)| *cost < own_cost) {
+            let offer = if self.has_room(other) { self.offer(other) } else { None };
+            if let Some((plan, _)) = offer.filter(|(_, cost)| *cost < own_cost) {
                 return self.place(other, plan);
             }
             self.counts[route] += 1;

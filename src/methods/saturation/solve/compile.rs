@@ -32,8 +32,16 @@ pub fn compile(study: &Study, capacities: &[Option<u32>]) -> Result<Problem> {
         return Err(Error::too_large(message).help("use fewer --hours, a longer --step or a --zone"));
     }
     let hour = study.steps(Seconds::HOUR);
-    let mut problem =
-        Problem { horizon, hours, hour, width: width as Steps, rows, routes: routes.into(), scheduled: Vec::new() };
+    let mut problem = Problem {
+        horizon,
+        hours,
+        hour,
+        width: width as Steps,
+        rows,
+        routes: routes.into(),
+        scheduled: Vec::new(),
+        is_of_format_1: study.options.edition.format_1,
+    };
     let mut trains = 0;
     let mut calls = 0;
     for (_, route, frequency) in study.scheduled() {

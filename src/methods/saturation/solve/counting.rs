@@ -2,21 +2,27 @@
 
 use super::diversions::Diversions;
 use super::line_bound::{self, SharedLine};
-use super::problem::{Horizon, Problem, RowId, Span, Steps, UNLIMITED};
+use super::problem::{Problem, RowId, Steps};
+use super::row_limits::row_limits;
+use crate::control::Control;
 use crate::error::Result;
 use crate::limits;
 use crate::railway::ids::RouteId;
-use crate::solvers::lp::{Program, Var};
+use crate::solvers::lp::{Program, Series, Var};
+use fixedbitset::FixedBitSet;
 use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 /// What one iteration may add at once: a train on one route, or a whole train mix.
 pub type TrainSet = Vec<RouteId>;
 
 #[derive(Clone, Debug)]
 pub enum Unit {
-    Cells,
-    Trains,
+    /// Those of these times.
+    Cells(Range<Steps>),
+    /// Each takes at least so many cells, from one of these times.
+    Trains(Steps, FixedBitSet),
     /// Trains all along these stages. The limit's row is where they are held up most.
     Paths(SharedLine),
 }
@@ -29,7 +35,7 @@ pub struct Limit {
     /// What the scheduled trains take of it.
     pub scheduled: i64,
     /// What one extra train takes.
-    takes: BTreeMap<RouteId, i64>,
+    pub takes: BTreeMap<RouteId, i64>,
 }
 
 impl Limit {
@@ -203,92 +209,24 @@ impl Counting {
         program
     }
 
+    /// The limits that hold these routes to their bound, each with what one of its units is worth in trains.
+    pub fn binding(&self, routes: &BTreeSet<RouteId>, control: &Control) -> Result<Vec<(&Limit, f64)>> {
+        let alone: Vec<TrainSet> = routes.iter().map(|&route| vec![route]).collect();
+        let mut program = Program::default();
+        alone.iter().for_each(|_| _ = program.real(1.0, 0.0, f64::INFINITY));
+        let takers = self.takers(&alone);
+        for (limit, terms) in &takers {
+            program.at_most(terms.iter().map(|&(var, take)| (var, take as f64)), (limit.room - limit.scheduled) as f64);
+        }
+        let is_bounded = !routes.is_empty() && routes.iter().all(|&route| self.limits_route(route));
+        let worths = if is_bounded { Series::default().prices(&program, control)? } else { None };
+        let limits = takers.into_iter().map(|(limit, _)| limit).zip(worths.unwrap_or_default());
+        Ok(limits.filter(|(_, worth)| *worth > 1e-12).collect())
+    }
+
     /// The most extra trains in any split between the bundles.
     pub fn bound(&self, train_sets: &[TrainSet], caps: &[f64]) -> Result<u32> {
         let best = self.program(train_sets, caps).solve()?.solution();
         Ok(best.map_or(0, |best| (best.objective + 1e-6).floor() as u32))
-    }
-}
-
-/// A row's limit in cells, and where its room is uneven or has ends, in trains too.
-fn row_limits(problem: &Problem, row: RowId, scheduled: &[i64]) -> Vec<Limit> {
-    let blank = |unit| Limit { row, unit, room: 0, scheduled: 0, takes: BTreeMap::new() };
-    let mut cells = blank(Unit::Cells);
-    let mut trains = blank(Unit::Trains);
-    let uneven = problem.horizon != Horizon::Ring || problem.rows[row].room.is_some();
-    let mut may_start = vec![false; if uneven { problem.width as usize } else { 0 }];
-    let mut shortest = UNLIMITED;
-    let mut longest = 0;
-    for &(route, at) in &problem.rows[row].users {
-        let route_model = &problem.routes[route];
-        let stage = &problem.routes[route].stages[at];
-        let first = if at == 0 { &route_model.start_spans[..] } else { &[] };
-        let first = first
-            .iter()
-            .enumerate()
-            .map(|(index, span)| (span.from(-stage.min_dwell), index >= route_model.spacing, true));
-        let spans =
-            first.chain(stage.least.iter().map(|&span| (span, true, span.start < 0 || stage.passes == Some(row))));
-        for (span, extra_too, at_arrival) in spans.filter(|(span, ..)| span.row == row) {
-            for (limit, take) in [(&mut cells, i64::from(span.len)), (&mut trains, 1)] {
-                limit.scheduled += take * scheduled[route];
-                if extra_too {
-                    *limit.takes.entry(route).or_default() += take;
-                }
-            }
-            shortest = shortest.min(span.len);
-            longest = longest.max(span.len);
-            if uneven {
-                mark_starts(problem, (route, at), span, at_arrival, &mut may_start);
-            }
-        }
-    }
-    if longest == 0 {
-        return Vec::new();
-    }
-    if !uneven {
-        cells.room = i64::from(problem.rows[row].limit) * i64::from(problem.width);
-        return vec![cells];
-    }
-    let Some((first, last)) = may_start.iter().position(|&may| may).zip(may_start.iter().rposition(|&may| may)) else {
-        return vec![trains];
-    };
-    let reach = first as Steps..if problem.horizon == Horizon::Ring { problem.width } else { last as Steps + longest };
-    let reach = if problem.horizon == Horizon::Ring { 0..reach.end } else { reach };
-    cells.room = reach.map(|time| i64::from(problem.room(row, time))).sum();
-    // Spans of one length are packed best by taking each start as early as it can be had.
-    let mut left: Vec<i16> = (0..last as Steps + shortest).map(|time| problem.room(row, time)).collect();
-    for start in (first..=last).filter(|&start| may_start[start]) {
-        let span = &mut left[start..start + shortest as usize];
-        let fit = span.iter().copied().min().unwrap_or(0);
-        for room in span.iter_mut() {
-            *room -= fit;
-        }
-        trains.room += i64::from(fit);
-    }
-    vec![trains, cells]
-}
-
-/// Marks each time at which a span of a stage could start, as far as the horizon and the obstacles on its leg say.
-fn mark_starts(problem: &Problem, (route, at): (RouteId, usize), span: Span, at_arrival: bool, may_start: &mut [bool]) {
-    let route_model = &problem.routes[route];
-    let stage = &problem.routes[route].stages[at];
-    let earliest = stage.earliest + stage.min_dwell;
-    let departures = match problem.horizon {
-        Horizon::Ring => 0..problem.width,
-        Horizon::Closed => earliest..earliest + problem.end() - route_model.journey + 1,
-        Horizon::Open if at == 0 => earliest..problem.end(),
-        Horizon::Open => earliest..earliest + problem.end() + route_model.slack(true, UNLIMITED),
-    };
-    let open = |span: Span| {
-        problem.rows[span.row].room.is_none()
-            || (span.start..span.start + span.len).all(|time| problem.room(span.row, time) > 0)
-    };
-    // A costly stop shifts a span, so then only the horizon can be relied on.
-    let anchored = !at_arrival && route_model.stop_cost == 0;
-    for departure in departures {
-        if !anchored || stage.leg(0, 0).spans.iter().all(|other| open(other.from(departure))) {
-            may_start[(departure + span.start).rem_euclid(problem.width) as usize] = true;
-        }
     }
 }

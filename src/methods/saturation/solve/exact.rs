@@ -104,5 +104,5 @@ pub fn saturate(
     search.squeeze(|| true);
     let timetable = search.snapshot();
     emit(log.record(pending.0, timetable.changed_trains(problem), pending.1, &prepared.capacities));
-    Ok(Ok(Solved { squeezed: before - log.waiting(problem, &timetable), timetable, bound }))
+    Ok(Ok(Solved { squeezed: before - log.waiting(problem, &timetable), timetable, bound, parts: Vec::new() }))
 }

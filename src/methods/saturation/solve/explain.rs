@@ -27,7 +27,7 @@ pub fn describe(study: &Study, resource: Resource) -> (&'static str, String) {
 
 fn amount(study: &Study, problem: &Problem, limit: &Limit, units: i64) -> String {
     match problem.rows[limit.row].resource {
-        _ if !matches!(limit.unit, Unit::Cells) => count(units, "train"),
+        _ if !matches!(limit.unit, Unit::Cells(_)) => count(units, "train"),
         Resource::Capacity(_) => count(units / i64::from(problem.hour), "train"),
         _ => (study.options.step.0 * units).to_string(),
     }
@@ -64,10 +64,10 @@ pub fn counted_out(study: &Study, problem: &Problem, limit: &Limit, counts: &[u3
         (Resource::Capacity(_), _) if used == limit.room && beside.is_empty() && used > 0 => {
             format!("{name} already takes its {} in every hour", count(row.limit, "train"))
         }
-        (Resource::Line(_), Unit::Cells) => {
+        (Resource::Line(_), Unit::Cells(_)) => {
             format!("{name} has no headway slot left: trains take {} of {}", amount(used), amount(limit.room))
         }
-        (_, Unit::Trains) => format!("{name} has room for {}{beside}, and {used} use it", amount(limit.room)),
+        (_, Unit::Trains(..)) => format!("{name} has room for {}{beside}, and {used} use it", amount(limit.room)),
         _ => format!(
             "{name} has {} left of {}{beside}, and this needs {}",
             amount(limit.room - used),

@@ -4,12 +4,13 @@
 //! price rises with its excess. Nothing here has to be exact, as any prices give a true bound.
 
 use super::grid::Grid;
-use super::problem::{Plan, Problem, Span};
+use super::problem::{Plan, Problem, RowId, Span};
+use super::simd::LANES;
 use rustc_hash::FxHashSet;
 use std::ops::Range;
 
-/// The rise in price, in trains, when one train too many takes a whole span. From 0.1 to 1 does about as well.
-const STIFFNESS: f32 = 0.5;
+/// The rise in price, in trains, when one train too many takes a whole span. On a short line, from 0.1 to 1 does about as well.
+pub const STIFFNESS: f32 = 0.5;
 /// How far cells that are still free count against a step, as the step may fill them.
 const CAUTION: f32 = 0.4;
 /// A path that is unused and costs this much more than it is worth leaves the pool.
@@ -34,8 +35,11 @@ struct Group {
 
 pub struct FractionalTimetable {
     width: usize,
-    /// By row: the rise in price for an excess of one train.
+    /// The rise in price for an excess of one train: on a whole span, and by row on one cell.
+    on_a_span: f32,
     stiffness: Vec<f32>,
+    /// Those that are priced, in order. Only they have cells here.
+    rows: Vec<RowId>,
     /// By cell: the price where it is above zero.
     pressure: Vec<f32>,
     excess: Vec<f32>,
@@ -47,21 +51,31 @@ pub struct FractionalTimetable {
 
 impl FractionalTimetable {
     /// `scheduled` has the number of trains of each group that must run.
-    pub fn new(problem: &Problem, empty: &Grid, scheduled: impl Iterator<Item = Option<u32>>) -> Self {
-        let mut stiffness = vec![STIFFNESS; problem.rows.len()];
+    pub fn new(
+        problem: &Problem,
+        room: &[i16],
+        rows: Vec<RowId>,
+        on_a_span: f32,
+        scheduled: impl Iterator<Item = Option<u32>>,
+    ) -> Self {
+        let mut stiffness = vec![on_a_span; problem.rows.len()];
         let stages = problem.routes.iter().flat_map(|route_model| &route_model.stages);
         for span in stages.flat_map(|stage| &stage.least) {
-            stiffness[span.row] = stiffness[span.row].min(STIFFNESS / span.len as f32);
+            stiffness[span.row] = stiffness[span.row].min(on_a_span / span.len as f32);
         }
         let group = |trains: Option<u32>| Group {
             scheduled: trains.is_some(),
             worth: if trains.is_some() { 0.0 } else { 1.0 },
             shortfall: trains.unwrap_or(0) as f32,
         };
-        let excess: Vec<f32> = empty.room.iter().map(|&room| -f32::from(room)).collect();
+        let width = problem.width as usize;
+        let cells = rows.iter().flat_map(|&row| &room[usize::from(row) * width..][..width]);
+        let excess: Vec<f32> = cells.map(|&room| -f32::from(room)).collect();
         let mut fractions = Self {
-            width: problem.width as usize,
-            stiffness,
+            width,
+            on_a_span,
+            stiffness: rows.iter().map(|&row| stiffness[row]).collect(),
+            rows,
             pressure: vec![0.0; excess.len()],
             excess,
             groups: scheduled.map(group).collect(),
@@ -73,8 +87,11 @@ impl FractionalTimetable {
         fractions
     }
 
-    pub fn prices(&self) -> impl Iterator<Item = f32> {
-        self.pressure.iter().map(|pressure| pressure.max(0.0))
+    /// Each priced cell of the grid, with its price.
+    pub fn prices(&self) -> impl Iterator<Item = (usize, f32)> {
+        let cells =
+            self.rows.iter().flat_map(|&row| usize::from(row) * self.width..(usize::from(row) + 1) * self.width);
+        cells.zip(self.pressure.iter().map(|pressure| pressure.max(0.0)))
     }
 
     pub fn worth(&self, group: usize) -> f32 {
@@ -85,7 +102,10 @@ impl FractionalTimetable {
         if !self.known.insert((group, plan.clone())) {
             return;
         }
-        let pieces = spans.iter().flat_map(|&span| grid.pieces(span).map(move |cells| (cells, span.row)));
+        let own = spans
+            .iter()
+            .filter_map(|span| Some(Span { row: self.rows.binary_search(&span.row).ok()?.into(), ..*span }));
+        let pieces = own.flat_map(|span| grid.pieces(span).map(move |cells| (cells, span.row)));
         let cells = pieces.map(|(cells, row)| (cells.start as u32..cells.end as u32, self.stiffness[row])).collect();
         self.paths.push(Path { group, plan, cells, share: 0.0, profit: 0.0 });
         self.shift(self.paths.len() - 1, share);
@@ -110,7 +130,7 @@ impl FractionalTimetable {
         let group = &mut self.groups[path.group];
         if group.scheduled {
             group.shortfall -= by;
-            group.worth -= STIFFNESS * by;
+            group.worth -= self.on_a_span * by;
         }
     }
 
@@ -120,7 +140,7 @@ impl FractionalTimetable {
         for at in 0..self.paths.len() {
             let path = &self.paths[at];
             let group = &self.groups[self.paths[at].group];
-            let own = if group.scheduled { STIFFNESS } else { 0.0 };
+            let own = if group.scheduled { self.on_a_span } else { 0.0 };
             let mut profit = group.worth;
             let mut resisting = own;
             let mut all = own;
@@ -132,14 +152,14 @@ impl FractionalTimetable {
                 all += stiffness * cells.len() as f32;
                 work += cells.len() as u64 + 4;
             }
-            let by = (profit / (resisting + CAUTION * (all - resisting)).max(STIFFNESS)).max(-path.share).min(1.0);
+            let by = (profit / (resisting + CAUTION * (all - resisting)).max(self.on_a_span)).max(-path.share).min(1.0);
             self.paths[at].profit = profit;
             if by != 0.0 {
                 self.shift(at, by);
             }
         }
         self.move_prices();
-        4 * work + self.pressure.len() as u64
+        4 * work + (self.pressure.len() + LANES) as u64
     }
 
     /// Takes the present prices as the base for the next ones.
@@ -151,14 +171,14 @@ impl FractionalTimetable {
             }
         }
         for group in self.groups.iter_mut().filter(|group| group.scheduled) {
-            group.worth += STIFFNESS * group.shortfall;
+            group.worth += self.on_a_span * group.shortfall;
         }
     }
 
     /// About how many extra trains it holds once its excesses are paid for. No bound will get much below this.
     pub fn trains(&self) -> f64 {
         let extra = self.paths.iter().filter(|path| !self.groups[path.group].scheduled);
-        let overfull = self.prices().zip(&self.excess).map(|(price, excess)| price * excess.max(0.0));
+        let overfull = self.prices().zip(&self.excess).map(|((_, price), excess)| price * excess.max(0.0));
         let missing = self.groups.iter().map(|group| (group.worth * group.shortfall).abs());
         extra.map(|path| f64::from(path.share)).sum::<f64>() - overfull.chain(missing).map(f64::from).sum::<f64>()
     }

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 /// The weight of a cell that no movable train may ever take.
 pub const BARRED: i16 = 30_000;
-/// The weight of a cell that has not been in trouble. A step of waiting costs 1.
+/// The weight of any other cell, until a search gives it its own.
 pub const BASE_WEIGHT: i16 = 8;
 
 #[derive(Clone)]

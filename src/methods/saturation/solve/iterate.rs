@@ -3,10 +3,10 @@
 use super::explain::{self, Refusal};
 use super::iteration_log::IterationLog;
 use super::parallel_search::{Failure, ParallelSearch};
-use super::prepared::{Prepared, Solved, share_of_time};
+use super::prepared::{Prepared, share_of_time};
 use super::repeat_short_horizon::{Aim, Ring, Rings};
 use super::snapshot::ChangedTrains;
-use super::{logic_search, price_bound, uneven_split};
+use super::uneven_split;
 use crate::control::Control;
 use crate::error::Result;
 use crate::methods::saturation::results::{Change, Offer};
@@ -16,18 +16,23 @@ use std::collections::VecDeque;
 /// Iteration 0 gets this many usual budgets, as nothing can be said without it.
 const PATIENCE_FOR_SCHEDULED: f64 = 8.0;
 
-pub fn saturate(
+/// An iteration's kind and offers. It is recorded when the next begins, because the last takes the squeezed timetable.
+type Pending = Option<(&'static str, Vec<Offer>)>;
+
+/// Where the iterations have ended.
+pub struct Reached {
+    pub search: ParallelSearch,
+    pub pending: Pending,
+}
+
+/// At the effort that `prepared` has in hand.
+pub fn iterations(
     prepared: &mut Prepared,
     log: &mut IterationLog,
     control: &Control,
     emit: &mut dyn FnMut(Change),
-) -> Result<Result<Solved, Refusal>> {
+) -> Result<Result<Reached, Refusal>> {
     let options = &prepared.study.options;
-    let whole = control;
-    // On a uniform horizon, fractions of trains spread out evenly, and then only counting limits them.
-    let proves = options.prove && !prepared.problem.is_uniform();
-    let searches_exactly = logic_search::suits(prepared);
-    let control = &whole.phase(0.0, if proves || (options.prove && searches_exactly) { 0.5 } else { 1.0 });
     let rings = Rings::new(prepared);
     control.report(0.0, "timetabling the scheduled trains");
     let first_ring = rings.schedule(prepared, control);
@@ -35,7 +40,7 @@ pub fn saturate(
     let evenly = control.phase(0.0, split);
     let mut live = prepared.diversions.first.clone();
     let packing = if first_ring.is_some() && !live.is_empty() { 0.55 } else { 0.0 };
-    // An iteration is recorded when the next begins, because the last one takes the squeezed timetable.
+
     let mut pending = Some(("scheduled", Vec::new()));
     // A pattern that nothing disturbs is iteration 0 as it stands, so that can be checked during the packing.
     if let Some(ring) = first_ring.as_ref().filter(|_| !live.is_empty() && prepared.problem.is_uniform()) {
@@ -66,39 +71,13 @@ pub fn saturate(
         search = unevenly(prepared, search, first_ring.as_ref(), &rings, &control.phase(split, 0.95))?;
         pending = Some(("most", Vec::new()));
     }
-    let mut settled = None;
-    let found: u32 = search.counts().iter().sum();
-    if searches_exactly && found < prepared.bound {
-        let exact = logic_search::settle(
-            prepared,
-            found,
-            &whole.with_share_of_time(if proves { 0.5 } else { 0.95 }).part(0.5, 0.95),
-        );
-        settled = exact.most.map(|most| (most, "an exact search"));
-        if let Some(better) = exact.better.filter(|_| options.most) {
-            search = ParallelSearch::new(prepared.problem.clone(), &better, options.effort, control);
-        }
-    }
-    let control = if searches_exactly { whole } else { control };
-    control.report(0.95, "squeezing out waiting");
-    let before = log.waiting(&prepared.problem, &search.snapshot());
-    search.squeeze(|| !control.should_stop());
-    let timetable = search.snapshot();
-    let proof = || {
-        price_bound::bound(prepared, &timetable, &whole.phase(0.5, 1.0)).map(|bound| (bound, "the relaxed exact model"))
-    };
-    let bound = settled.or_else(|| (proves && timetable.total_extra() < prepared.bound).then(proof).flatten());
-    if timetable.total_extra() == bound.map_or(prepared.bound, |better| better.0) {
-        pending.iter_mut().flat_map(|(_, offers)| offers).for_each(explain::settle_by_bound);
-    }
-    record(prepared, log, pending, || search.take_changed(), emit);
-    Ok(Ok(Solved { squeezed: before - log.waiting(&prepared.problem, &timetable), timetable, bound }))
+    Ok(Ok(Reached { search, pending }))
 }
 
-fn record(
+pub fn record(
     prepared: &Prepared,
     log: &mut IterationLog,
-    pending: Option<(&str, Vec<Offer>)>,
+    pending: Pending,
     changed_trains: impl FnOnce() -> ChangedTrains,
     emit: &mut dyn FnMut(Change),
 ) {
@@ -114,7 +93,7 @@ pub(super) fn starting_from(
     control: &Control,
 ) -> Result<ParallelSearch, Failure> {
     let start = pattern.map(|ring| ring.repeated(&prepared.problem)).unwrap_or_default();
-    let mut search = ParallelSearch::new(prepared.problem.clone(), &start, prepared.study.options.effort, control);
+    let mut search = ParallelSearch::new(prepared.problem.clone(), &start, prepared.effort, control);
     search.hold_in_reserve();
     if !prepared.problem.is_uniform() {
         search.clear_misfits();

@@ -44,12 +44,12 @@ pub fn all(problem: &Problem, routes: &BTreeSet<RouteId>) -> Vec<SharedLine> {
 }
 
 /// One stage of a convoy. Its times are lateness against the earliest member's fastest run.
-struct ControlPoint<'a> {
-    stage: &'a Stage,
+pub struct ControlPoint<'a> {
+    pub stage: &'a Stage,
     /// The departure of a train that is not late.
-    on_time: Steps,
+    pub on_time: Steps,
     /// What every departure takes, however the train runs.
-    spans: Vec<Span>,
+    pub spans: Vec<Span>,
     /// The departures so far.
     gone: Vec<Steps>,
     /// How long trains were held here, and by which row last.
@@ -70,15 +70,18 @@ impl ControlPoint<'_> {
         let after_others = self.spans.iter().find_map(|span| {
             Some((self.last_full(problem, span.from(time), span.start + span.len)? - span.start + 1, span.row))
         });
-        after_others.or_else(|| {
-            let barred = |span: &&Span| {
-                let mut cells = time + span.start..time + span.start + span.len;
-                problem.rows[span.row].room.is_some() && cells.any(|cell| problem.room(span.row, cell) == 0)
-            };
-            let mut obstacles = self.stage.legs.iter().flatten().map(|leg| leg.spans.iter().find(barred));
-            let first = obstacles.next()??;
-            obstacles.all(|obstacle| obstacle.is_some()).then_some((time + 1, first.row))
-        })
+        after_others.or_else(|| Some((time + 1, self.obstacle(problem, time)?)))
+    }
+
+    /// A row that bars a departure at this time, however the train runs.
+    pub fn obstacle(&self, problem: &Problem, time: Steps) -> Option<RowId> {
+        let barred = |span: &&Span| {
+            let mut cells = time + span.start..time + span.start + span.len;
+            problem.rows[span.row].room.is_some() && cells.any(|cell| problem.room(span.row, cell) == 0)
+        };
+        let mut obstacles = self.stage.legs.iter().flatten().map(|leg| leg.spans.iter().find(barred));
+        let first = obstacles.next()??;
+        obstacles.all(|obstacle| obstacle.is_some()).then_some(first.row)
     }
 
     /// The first arrival from this one on that could stay until the departure.
@@ -89,9 +92,17 @@ impl ControlPoint<'_> {
     }
 }
 
+/// A shared line's stages, and how late its trains can be there.
+pub struct Convoy<'a> {
+    pub points: Vec<ControlPoint<'a>>,
+    pub last_entry: Steps,
+    pub last_exit: Steps,
+    /// The most that a train can lose along it.
+    pub patience: Steps,
+}
+
 impl SharedLine {
-    /// The most extra trains of all members together, and the row that holds them up most. None if `enough` pass.
-    pub fn most(&self, problem: &Problem, enough: u32) -> Option<(u32, RowId)> {
+    pub fn convoy<'a>(&self, problem: &'a Problem) -> Convoy<'a> {
         let (route, first) = self.members[0];
         let stages = &problem.routes[route].stages[first..first + self.stages];
         let mut earliest = UNLIMITED;
@@ -110,11 +121,19 @@ impl SharedLine {
             patience = patience.max(slack);
         }
         let point = |stage| point(problem, stage, earliest - stages[0].earliest);
-        let mut points: Vec<ControlPoint> = stages.iter().map(point).collect();
+        let points = stages.iter().map(point).collect();
+        Convoy { points, last_entry: last_entry - earliest, last_exit: last_exit - earliest, patience }
+    }
+
+    /// The most extra trains of all members together, and the row that holds them up most. None if `enough` pass.
+    pub fn most(&self, problem: &Problem, enough: u32) -> Option<(u32, RowId)> {
+        let Convoy { mut points, last_entry, last_exit, patience } = self.convoy(problem);
         let (mut late, mut at): (Vec<Steps>, usize) = (vec![0; points.len()], 0);
-        while late[0] <= last_entry - earliest && late[at] <= last_exit - earliest {
-            let point = &mut points[at];
+        while late[0] <= last_entry && late[at] <= last_exit {
             let before = at.saturating_sub(1);
+            // After a leg whose length depends on the stops, the arrival is not known.
+            let arrival_known = at > 0 && points[before].stage.has_one_leg();
+            let point = &mut points[at];
             late[at] = late[at].max(late[before]);
             let arrival = point.on_time - point.stage.min_dwell + late[before];
             let departure = point.on_time + late[at];
@@ -123,8 +142,7 @@ impl SharedLine {
                 point.held = (point.held.0 + i64::from(later - departure), Some(row));
                 continue;
             }
-            // After a leg whose length depends on the stops, the arrival is not known.
-            let arrival_known = at > 0 && stages[before].has_one_leg();
+
             let too_early = if arrival_known { point.first_arrival(problem, arrival, departure) - arrival } else { 0 };
             if too_early > 0 {
                 late[before] += too_early;
@@ -134,7 +152,7 @@ impl SharedLine {
                 at = 0;
             } else if at + 1 < late.len() {
                 at += 1;
-            } else if late[at] <= last_exit - earliest {
+            } else if late[at] <= last_exit {
                 for (point, late) in points.iter_mut().zip(&late) {
                     point.gone.push(point.on_time + late);
                 }

@@ -3,10 +3,13 @@
 pub mod capacities;
 pub mod certificate;
 pub mod change_routes;
+mod close_gap;
 mod company;
 mod compile;
 mod counting;
+mod cuts;
 mod diversions;
+mod effort_levels;
 mod exact;
 mod explain;
 pub mod fill_evenly;
@@ -27,6 +30,7 @@ pub mod parallel_search;
 mod planner;
 pub mod prepared;
 pub mod price_bound;
+mod price_search;
 mod problem;
 mod punctual;
 mod punctual_trial;
@@ -34,6 +38,7 @@ mod remedies;
 mod repair;
 pub mod repeat_short_horizon;
 pub mod route_steps;
+mod row_limits;
 pub mod rows;
 mod rules_met;
 pub mod simd;
@@ -46,6 +51,7 @@ pub mod update_mix;
 use self::iteration_log::IterationLog;
 use self::prepared::Prepared;
 use self::unrounded::Unrounded;
+use super::results::Price;
 use super::results::{Change, Summary};
 use crate::control::{Control, Status};
 use crate::error::Result;
@@ -63,7 +69,8 @@ impl Prepared<'_> {
     }
 
     /// Runs the iterations, and hands each to `emit` as soon as it is final.
-    pub fn solve(mut self, control: &Control, emit: &mut dyn FnMut(Change)) -> Result<Outcome> {
+    /// Where the horizon has ends, it also returns the prices that should prove the bound.
+    pub fn solve(mut self, control: &Control, emit: &mut dyn FnMut(Change)) -> Result<(Outcome, Vec<Price>)> {
         let study = self.study;
         let mut log = IterationLog::new(self.study, &self.problem);
         let scheduled = (self.problem.scheduled.len() + study.fixed_in_horizon().count()) as u32;
@@ -82,9 +89,10 @@ impl Prepared<'_> {
             (None, _) if study.options.punctuality_loss.is_some() => {
                 punctual::saturate(&self, &mut log, control, &mut reviewed, &mut notes)?
             }
-            (None, Solver::Search) => iterate::saturate(&mut self, &mut log, control, &mut reviewed)?,
+            (None, Solver::Search) => close_gap::saturate(&mut self, &mut log, control, &mut reviewed)?,
             (None, Solver::Milp) => exact::saturate(&self, &mut log, control, &mut reviewed)?,
         };
+        let mut prices = Vec::new();
         let (status, reason) = match solved {
             Ok(solved) => {
                 let (bound, method) =
@@ -101,6 +109,10 @@ impl Prepared<'_> {
                     squeezed_s: solved.squeezed,
                     unrounded_bound: None,
                 };
+                if self.reviews_proofs && !study.wraps() && !study.options.update_mix && !control.is_cancelled() {
+                    prices =
+                        certificate::step_prices(&self, if bound < self.bound { &solved.parts } else { &[] }, control)?;
+                }
                 if summary.optimal && self.reviews_proofs {
                     summary.unrounded_bound =
                         unrounded.map_or(Some(bound), |own| own.bound().map(|own| own.max(bound)));
@@ -140,6 +152,6 @@ impl Prepared<'_> {
         }
         let answered = summary.bound.is_some();
         results.push(summary);
-        Ok(Outcome { status, reason, results, notes, answered })
+        Ok((Outcome { status, reason, results, notes, answered }, prices))
     }
 }

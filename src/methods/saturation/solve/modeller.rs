@@ -45,7 +45,12 @@ impl<'a> Modeller<'a> {
         let holds =
             HoldMaker { study, occupation: self.occupation, company: &self.company, course: &course, steps }.holds();
         let wait_limit = study.wait_limit(route).map(|limit| study.steps(limit));
-        let mut model = RouteModel { stop_cost: steps.stop_cost(), wait_limit, ..RouteModel::default() };
+        let mut model = RouteModel {
+            stop_cost: steps.stop_cost(),
+            wait_limit,
+            takes_extra_trains: route.extra || study.in_mix(route),
+            ..RouteModel::default()
+        };
         self.user = (id, 0);
         self.start(&mut model, &holds, route.frequency.is_some() && !study.options.keep_timetable);
         for at in 0..route.stops.len() {

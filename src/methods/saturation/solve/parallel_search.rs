@@ -2,7 +2,7 @@
 //! order wins, so the result depends on the seed and the thread count but never on timing.
 
 use super::problem::{Horizon, Plan, Problem, RowId};
-use super::repair::Search;
+use super::repair::{Search, Temper};
 use super::snapshot::{ChangedTrains, Snapshot, TrainNumber};
 use crate::control::Control;
 use crate::ids::with_ids;
@@ -50,12 +50,18 @@ pub struct ParallelSearch {
     last_spent: u64,
 }
 
+/// How many searches work side by side.
+pub fn copies(problem: &Problem, control: &Control) -> usize {
+    let cells = problem.rows.len() * problem.width as usize;
+    control.threads.min(MOST_COPIES).min(CELLS_FOR_COPIES / cells.max(1)).max(1)
+}
+
 impl ParallelSearch {
     /// Starts from a timetable, which may be empty.
     pub fn new(problem: Arc<Problem>, from: &Snapshot, effort: f64, control: &Control) -> Self {
         let routes = problem.routes.len();
-        let cells = problem.rows.len() * problem.width as usize;
-        let mut leader = Search::new(problem.clone(), control.seed);
+
+        let mut leader = Search::new(problem.clone(), Temper::usual_for(&problem), control.seed);
         for demand in &problem.scheduled {
             leader.add_slot(demand.clone());
         }
@@ -73,7 +79,7 @@ impl ParallelSearch {
             }
         }
         let changed_trains = leader.commit();
-        let copies = control.threads.min(MOST_COPIES).min(CELLS_FOR_COPIES / cells.max(1)).max(1);
+        let copies = copies(&problem, control);
         let by_route = vec![Vec::new(); routes];
         Self {
             leader,

@@ -4,6 +4,7 @@ use super::counting::{Counting, TrainSet};
 use super::diversions::Diversions;
 use super::explain::Refusal;
 use super::grid::Grid;
+use super::price_bound::Part;
 use super::problem::Problem;
 use super::snapshot::Snapshot;
 use super::{capacities, compile, explain};
@@ -13,6 +14,7 @@ use crate::methods::saturation::study::Study;
 use crate::railway::ids::RouteId;
 use crate::railway::time::Seconds;
 use rayon::prelude::*;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 /// A study made ready to solve. Making one finds every fault of the input.
@@ -31,6 +33,8 @@ pub struct Prepared<'a> {
     pub(super) bound: u32,
     /// The extra trains on each route if sharing evenly met only the counting limits.
     pub(super) even_share: Vec<u32>,
+    /// Of the search in hand, which may be less than was asked for.
+    pub(super) effort: f64,
     /// Whether it matters which refusals are proven.
     pub reviews_proofs: bool,
 }
@@ -41,6 +45,8 @@ pub struct Solved {
     pub(super) squeezed: Seconds,
     /// A bound better than counting's, and how it was had.
     pub(super) bound: Option<(u32, &'static str)>,
+    /// Where prices gave that bound: how it is made up.
+    pub(super) parts: Vec<Part>,
 }
 
 /// One set of trains for each extra route, after the smallest whole train mix if that is kept.
@@ -107,6 +113,7 @@ impl<'a> Prepared<'a> {
             blocked,
             bound,
             even_share,
+            effort: study.options.effort,
             reviews_proofs: !study.options.edition.format_1,
         })
     }
@@ -119,6 +126,22 @@ impl<'a> Prepared<'a> {
     /// For a run of which only the count is wanted.
     pub fn without_proofs(self) -> Self {
         Self { reviews_proofs: false, ..self }
+    }
+
+    /// The caps with every set of trains shut but these.
+    pub(super) fn caps_of(&self, sets: &[usize]) -> Vec<f64> {
+        let mut caps = vec![0.0; self.caps.len()];
+        sets.iter().for_each(|&set| caps[set] = self.caps[set]);
+        caps
+    }
+
+    /// The sets of trains that have a path.
+    pub(super) fn open_sets(&self) -> Vec<usize> {
+        (0..self.caps.len()).filter(|&set| self.caps[set] > 0.0).collect()
+    }
+
+    pub(super) fn routes_of(&self, sets: &[usize]) -> BTreeSet<RouteId> {
+        sets.iter().flat_map(|&set| &self.train_sets[set]).copied().collect()
     }
 
     /// A proof that the scheduled trains alone do not fit.

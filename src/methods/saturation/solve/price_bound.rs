@@ -3,152 +3,160 @@
 //! Give every cell a price. No timetable has more extra trains than the worth of all the room, less what the
 //! scheduled trains must pay, plus what extra trains could gain by costing under one train each.
 //! That holds for any prices, and the costs are worked out in whole numbers, so the search for good ones cannot make it wrong.
+//!
+//! With prices on every row of a country, that search hardly moves. But few rows matter, so it first prices only each
+//! route's tightest. Routes that share none of those fall into parts, and each part has a bound in whole trains.
 
-use super::fractional_timetable::FractionalTimetable;
-use super::grid::{BARRED, Grid};
-use super::planner::{Goal, Planner, Query, WIDEST};
+use super::cuts::Cell;
+use super::fractional_timetable::STIFFNESS;
 use super::prepared::Prepared;
-use super::problem::{Demand, Horizon, Plan, Problem, RouteModel, Steps, UNLIMITED};
+use super::price_search::{self, Priced, Pricing};
+use super::problem::{Problem, Role, RowId};
+use super::row_limits::row_limits;
 use super::snapshot::Snapshot;
 use crate::control::Control;
+use crate::error::Result;
 use crate::railway::ids::RouteId;
+use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
-use std::collections::BTreeSet;
-use std::ops::Range;
 
-/// The worth of one extra train, in the unit of prices.
-const TRAIN: f64 = 16_384.0;
-/// Work for the whole proof.
+/// Work at `--effort 1`: for the search with all rows, and for that of each part.
 const BUDGET: f64 = 2e10;
-/// Sweeps of the pool between two searches for cheaper paths.
-const SWEEPS: usize = 15;
-/// It gives up after the pool has held as many trains as the bound for so many rounds.
-const SETTLED: u32 = 8;
+/// How many of each route's rows are priced, in one try after another.
+const TIGHTEST: [usize; 2] = [4, 12];
+/// A long line settles sooner if its prices rise slowly.
+const STIFFNESS_OF_A_PART: f32 = 0.1;
 
-/// Like trains. An extra route has as many as counting allows it alone.
-struct Group {
-    demand: Demand,
-    trains: u32,
-    /// Without its wait limit, which `slack` stands in for. A train can only be cheaper for that.
-    route_model: RouteModel,
-    slack: Steps,
+/// Sets of trains with a bound of their own.
+#[derive(Clone)]
+pub struct Part {
+    pub sets: Vec<usize>,
+    pub most: u32,
+    /// In trains. None where counting gives the bound.
+    pub prices: Option<Vec<(Cell, f64)>>,
 }
 
-impl Group {
-    /// None if its trains can fall too far behind to be planned.
-    fn new(problem: &Problem, demand: Demand, trains: u32) -> Option<Self> {
-        let route_model = &problem.routes[demand.route];
-        let slack = match problem.horizon {
-            Horizon::Ring => route_model.slack(demand.extra, problem.end() - 1),
-            Horizon::Closed => route_model.slack(demand.extra, UNLIMITED).min(problem.end()),
-            Horizon::Open => route_model.slack(demand.extra, UNLIMITED),
-        };
-        let route_model = RouteModel { wait_limit: None, ..route_model.clone() };
-        (slack + slack / 16 < WIDEST).then_some(Self { demand, trains, route_model, slack })
-    }
-
-    /// Its starts in pieces. Each gives a path of its own, and a short one keeps nearly to the wait limit.
-    fn windows(&self) -> impl Iterator<Item = Range<Steps>> {
-        let stride = 1 + self.slack / 16;
-        self.demand
-            .starts
-            .clone()
-            .step_by(stride as usize)
-            .map(move |first| first..self.demand.starts.end.min(first + stride))
-    }
-
-    fn add_to(&self, fractions: &mut FractionalTimetable, grid: &Grid, at: usize, plan: Plan, share: f32) {
-        let mut spans = Vec::new();
-        self.route_model.visit(&plan, self.demand.extra, |span| spans.push(span));
-        fractions.add(grid, at, plan, &spans, share);
-    }
-}
-
-/// The groups, and a pool that holds the timetable.
-fn begin(prepared: &Prepared, timetable: &Snapshot, empty: &Grid) -> Option<(Vec<Group>, FractionalTimetable)> {
+/// Their bounds add up to one for all extra trains.
+pub fn parts(prepared: &Prepared, timetable: &Snapshot, control: &Control) -> Result<Vec<Part>> {
     let problem = &*prepared.problem;
-    let mut groups = Vec::new();
-    let mut plans = Vec::new();
-    for same in problem.scheduled.chunk_by(|a, b| (a.route, &a.starts) == (b.route, &b.starts)) {
-        let own = &timetable.scheduled[plans.len()..][..same.len()];
-        plans.extend(own.iter().map(|plan| (groups.len(), plan.clone())));
-        groups.push(Group::new(problem, same[0].clone(), same.len() as u32)?);
-    }
-    let open = prepared.train_sets.iter().zip(&prepared.caps).filter(|(_, cap)| **cap > 0.0);
-    for route in open.flat_map(|(set, _)| set).copied().collect::<BTreeSet<RouteId>>() {
-        plans.extend(timetable.extra[route].iter().map(|plan| (groups.len(), plan.clone())));
-        let most = prepared.counting.most_alone(route).min(prepared.bound);
-        groups.push(Group::new(problem, problem.extra_demand(route), most)?);
-    }
-    let mut fractions = FractionalTimetable::new(
-        problem,
-        empty,
-        groups.iter().map(|group| (!group.demand.extra).then_some(group.trains)),
-    );
-    for (at, plan) in plans {
-        groups[at].add_to(&mut fractions, empty, at, plan, 1.0);
-    }
-    Some((groups, fractions))
-}
-
-/// The bound from the worth of the room and each group's cheapest path, with all prices scaled to make it least.
-fn bound_at(room_worth: i64, groups: &[Group], cheapest: &[Option<i32>]) -> f64 {
-    let costs = || groups.iter().zip(cheapest).filter_map(|(group, cost)| Some((group, i64::from((*cost)?))));
-    let paid = costs().filter(|(group, _)| !group.demand.extra).map(|(group, cost)| i64::from(group.trains) * cost);
-    let left = room_worth - paid.sum::<i64>();
-    let extra = || costs().filter(|(group, _)| group.demand.extra);
-    let with_train_worth = |worth: i64| {
-        let gains = extra().map(|(group, cost)| i64::from(group.trains) * (worth - cost).max(0));
-        (left + gains.sum::<i64>()) as f64 / worth as f64
-    };
-    extra().map(|(_, cost)| with_train_worth(cost.max(1))).fold(with_train_worth(TRAIN as i64), f64::min)
-}
-
-/// The best bound that it reaches, or none if the problem is too wide.
-pub fn bound(prepared: &Prepared, timetable: &Snapshot, control: &Control) -> Option<u32> {
-    let problem = &*prepared.problem;
-    let mut grid = Grid::relaxed(&prepared.problem);
-    let (groups, mut fractions) = begin(prepared, timetable, &grid)?;
-    let cells = grid.room.len();
-    let room = std::mem::replace(&mut grid.room, vec![0; cells]);
-    let windows: Vec<_> =
-        groups.iter().enumerate().flat_map(|(at, group)| group.windows().map(move |starts| (at, starts))).collect();
-    let budget = BUDGET * prepared.study.options.effort;
-    let mut work = 0;
-    let mut best = prepared.bound;
-    let mut settled = 0;
-    while best > timetable.total_extra() && settled < SETTLED && (work as f64) < budget && !control.should_stop() {
-        control.report(work as f64 / budget, format!("proving: at most {best} extra"));
-        for ((weight, price), &room) in grid.weight.iter_mut().zip(fractions.prices()).zip(&room) {
-            *weight = if room == 0 { BARRED } else { ((f64::from(price) * TRAIN).round() as i16).min(BARRED) };
+    let whole = Part { sets: prepared.open_sets(), most: prepared.bound, prices: None };
+    let mut best = vec![whole.clone()];
+    let total = |parts: &[Part]| parts.iter().map(|part| part.most).sum::<u32>();
+    if problem.packs_from_the_start() && !problem.is_of_format_1 {
+        let tightest = tightest_rows(problem, &timetable.counts());
+        let mut parts: Vec<Part> = Vec::new();
+        for (nth, rows_each) in TIGHTEST.into_iter().enumerate() {
+            let focus = Focus { prepared, timetable, tightest: &tightest, rows_each };
+            let turn = control.phase(nth as f64 / 3.0, (nth + 1) as f64 / 3.0);
+            parts = if parts.is_empty() { focus.first_parts(&turn)? } else { focus.tighter_parts(parts, &turn)? };
         }
-        let plan = |(at, starts): &(usize, Range<Steps>)| {
-            let Group { demand, route_model, slack, .. } = &groups[*at];
-            let query = Query {
-                route_model,
-                extra: demand.extra,
-                starts: starts.clone(),
-                slack: *slack,
-                wait_cost: 0,
-                goal: Goal::Exact,
-            };
-            Planner::with_spare(|planner| (planner.plan(problem, &grid, &query), std::mem::take(&mut planner.work)))
-        };
-        let mut cheapest: Vec<Option<i32>> = vec![None; groups.len()];
-        fractions.forget_hopeless();
-        for (&(at, _), (found, spent)) in windows.iter().zip(windows.par_iter().map(plan).collect::<Vec<_>>()) {
-            work += spent;
-            let Some((plan, cost)) = found else { continue };
-            cheapest[at] = Some(cheapest[at].map_or(cost, |least| least.min(cost)));
-            if f64::from(cost) < TRAIN * f64::from(fractions.worth(at)) {
-                groups[at].add_to(&mut fractions, &grid, at, plan, 0.0);
+        if total(&parts) < whole.most {
+            best = parts;
+        }
+    }
+    let rows = (0..problem.rows.len()).map(RowId::from).collect();
+    let budget = BUDGET * prepared.study.options.effort;
+    let routes = prepared.routes_of(&whole.sets);
+    let pricing = Pricing { routes, rows, stiffness: STIFFNESS, timetable, known: total(&best), budget };
+    Ok(match price_search::search(prepared, &pricing, control).filter(|own| own.most < pricing.known) {
+        Some(Priced { most, prices, .. }) => vec![Part { most, prices: Some(prices), ..whole }],
+        None => best,
+    })
+}
+
+/// By route: its rows, with those first that the timetable fills most.
+fn tightest_rows(problem: &Problem, counts: &[u32]) -> Vec<Vec<RowId>> {
+    let none_scheduled = vec![0; problem.routes.len()];
+    let filled = |row: RowId| {
+        let limits = row_limits(problem, row, &none_scheduled);
+        limits.iter().map(|limit| (limit.used(counts) + 1) as f64 / (limit.room + 1) as f64).reduce(f64::max)
+    };
+    // Further along a line of two tracks, a row only repeats the one at its entry.
+    let repeats = |row: RowId| matches!(problem.rows[row].role, Role::Checkpoint(1..)) && problem.rows[row].limit == 1;
+    let rows = (0..problem.rows.len()).into_par_iter().map(RowId::from).filter(|&row| !repeats(row));
+    let mut rows: Vec<(RowId, f64)> = rows.filter_map(|row| Some((row, filled(row)?))).collect();
+    rows.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let mut by_route = vec![Vec::new(); problem.routes.len()];
+    for (row, _) in rows {
+        problem.rows[row].users.iter().for_each(|&(route, _)| by_route[route].push(row));
+    }
+    by_route.iter_mut().for_each(Vec::dedup);
+    by_route
+}
+
+/// One try, with so many rows of each route.
+struct Focus<'a> {
+    prepared: &'a Prepared<'a>,
+    timetable: &'a Snapshot,
+    tightest: &'a [Vec<RowId>],
+    rows_each: usize,
+}
+
+impl Focus<'_> {
+    fn rows_of(&self, sets: &[usize]) -> Vec<RowId> {
+        let routes = self.prepared.routes_of(sets);
+        let mut rows: Vec<RowId> =
+            routes.iter().flat_map(|&route| self.tightest[route].iter().take(self.rows_each)).copied().collect();
+        rows.sort_unstable();
+        rows.dedup();
+        rows
+    }
+
+    fn counted(&self, sets: Vec<usize>) -> Result<Part> {
+        let most = self.prepared.counting.bound(&self.prepared.train_sets, &self.prepared.caps_of(&sets))?;
+        Ok(Part { sets, most, prices: None })
+    }
+
+    fn has_gap(&self, part: &Part) -> bool {
+        let found = |route: RouteId| self.timetable.extra[route].len() as u32;
+        self.prepared.routes_of(&part.sets).into_iter().map(found).sum::<u32>() < part.most
+    }
+
+    fn first_parts(&self, control: &Control) -> Result<Vec<Part>> {
+        let alone = self.prepared.open_sets().into_iter().map(|set| self.counted(vec![set]));
+        self.tighter_parts(alone.collect::<Result<_>>()?, control)
+    }
+
+    /// Joins the parts that share a priced row, wherever that gives them a lower bound.
+    fn tighter_parts(&self, parts: Vec<Part>, control: &Control) -> Result<Vec<Part>> {
+        let problem = &self.prepared.problem;
+        let mut part_of = vec![None; problem.routes.len()];
+        for (at, part) in parts.iter().enumerate().filter(|(_, part)| self.has_gap(part)) {
+            self.prepared.routes_of(&part.sets).into_iter().for_each(|route| part_of[route] = Some(at));
+        }
+        let mut together = UnionFind::new(parts.len());
+        for (at, part) in parts.iter().enumerate().filter(|(_, part)| self.has_gap(part)) {
+            for row in self.rows_of(&part.sets) {
+                let others = problem.rows[row].users.iter().filter_map(|&(route, _)| part_of[route]);
+                others.for_each(|other| _ = together.union(at, other));
             }
         }
-        let room_worth =
-            grid.weight.iter().zip(&room).map(|(&weight, &room)| i64::from(weight) * i64::from(room)).sum();
-        best = best.min((bound_at(room_worth, &groups, &cheapest) + 1e-9) as u32);
-        settled = if fractions.trains() > f64::from(best) - 0.02 { settled + 1 } else { 0 };
-        work += (0..SWEEPS).map(|_| fractions.sweep()).sum::<u64>();
+        let mut groups = vec![Vec::new(); parts.len()];
+        parts.into_iter().enumerate().for_each(|(at, part)| groups[together.find(at)].push(part));
+        groups.retain(|group| !group.is_empty());
+        let tightened: Result<Vec<Vec<Part>>> =
+            groups.into_par_iter().map(|group| self.as_one(group, control)).collect();
+        Ok(tightened?.concat())
     }
-    Some(best)
+
+    fn as_one(&self, apart: Vec<Part>, control: &Control) -> Result<Vec<Part>> {
+        let mut one = self.counted(apart.iter().flat_map(|part| &part.sets).copied().collect())?;
+        let most_apart: u32 = apart.iter().map(|part| part.most).sum();
+        let known = one.most.min(most_apart);
+        if self.has_gap(&Part { most: known, ..one.clone() }) {
+            let pricing = Pricing {
+                routes: self.prepared.routes_of(&one.sets),
+                rows: self.rows_of(&one.sets),
+                stiffness: STIFFNESS_OF_A_PART,
+                timetable: self.timetable,
+                known,
+                budget: BUDGET * self.prepared.study.options.effort,
+            };
+            if let Some(priced) = price_search::search(self.prepared, &pricing, control).filter(|own| own.most < known)
+            {
+                (one.most, one.prices) = (priced.most, Some(priced.prices));
+            }
+        }
+        Ok(if one.most < most_apart { vec![one] } else { apart })
+    }
 }

@@ -162,6 +162,7 @@ pub struct RouteModel {
     pub stop_cost: Steps,
     /// What is left for an extra train beyond its stages' minimum dwells. Below zero, none can run.
     pub wait_limit: Option<Steps>,
+    pub takes_extra_trains: bool,
 }
 
 impl RouteModel {
@@ -241,6 +242,8 @@ pub struct Problem {
     pub routes: Arc<[RouteModel]>,
     /// By route, then by time.
     pub scheduled: Vec<Demand>,
+    /// A stored run of that format must come out the same again, so it gets no later improvement.
+    pub is_of_format_1: bool,
 }
 
 impl Problem {

@@ -85,7 +85,12 @@ pub fn saturate(
         });
         emit(change);
         if live.is_empty() {
-            return Ok(Ok(Solved { timetable: limited.timetable, squeezed: Seconds::ZERO, bound: None }));
+            return Ok(Ok(Solved {
+                timetable: limited.timetable,
+                squeezed: Seconds::ZERO,
+                bound: None,
+                parts: Vec::new(),
+            }));
         }
         round = ("offer", limited.iteration(log, &mut live)?);
     }

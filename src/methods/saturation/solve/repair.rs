@@ -2,18 +2,39 @@
 
 use super::grid::{BASE_WEIGHT, Grid};
 use super::planner::{Goal, Planner, Query, WIDEST};
-use super::problem::{Demand, Plan, Problem, RowId, Span, Steps, UNLIMITED};
+use super::problem::{Demand, Horizon, Plan, Problem, RowId, Span, Steps, UNLIMITED};
 use crate::railway::ids::TrainId;
 use std::sync::Arc;
 
-// These were chosen over corridors, meshes and single-track lines. The results are flat round them,
-// except that a bump near the base weight makes the search much worse.
-const BUMP: i16 = 2;
-const HEAVIEST: i16 = 2000;
-/// Repairs between two fadings of the weights.
-const FADE_EVERY: u64 = 50;
-/// How far a replanned train's start may move, and how much it may wait, in minutes.
-const REACH: Steps = 30;
+/// How a repair weighs clashes against waiting, and how far it looks.
+#[derive(Clone, Copy)]
+pub struct Temper {
+    /// Of a cell that has not been in trouble. A step of waiting costs 1.
+    base_weight: i16,
+    bump: i16,
+    heaviest: i16,
+    /// Repairs between two fadings of the weights.
+    fade_every: u64,
+    /// How far a replanned train's start may move, and how much longer it may wait at most, in minutes.
+    reach: Steps,
+    more_waiting: Steps,
+}
+
+impl Temper {
+    /// It was chosen over corridors, meshes and single-track lines. The results are flat round it,
+    /// except that a bump near the base weight makes the search much worse.
+    const QUICK: Self =
+        Self { base_weight: BASE_WEIGHT, bump: 2, heaviest: 2000, fade_every: 50, reach: 30, more_waiting: 0 };
+    /// Between fixed trains the last paths wait for hours, so a clash must cost more than that.
+    pub const PATIENT: Self =
+        Self { base_weight: 100, bump: 50, heaviest: 5000, fade_every: 500, reach: 45, more_waiting: 40 };
+
+    pub fn usual_for(problem: &Problem) -> Self {
+        if problem.horizon == Horizon::Open && !problem.is_of_format_1 { Self::PATIENT } else { Self::QUICK }
+    }
+}
+
+/// In minutes. A replanned train may always wait so long.
 const SLACK: Steps = 15;
 /// One replanning in so many looks at the whole horizon.
 const FAR_EVERY: u32 = 16;
@@ -40,6 +61,7 @@ pub struct Occupant {
 pub struct Search {
     pub problem: Arc<Problem>,
     pub grid: Grid,
+    temper: Temper,
     pub slots: Vec<Slot>,
     pub by_route: Vec<Vec<TrainId>>,
     /// Every overfull cell lies in one of these. Some may have been cleared since.
@@ -59,9 +81,12 @@ pub struct Search {
 }
 
 impl Search {
-    pub fn new(problem: Arc<Problem>, seed: u64) -> Self {
+    pub fn new(problem: Arc<Problem>, temper: Temper, seed: u64) -> Self {
+        let mut grid = Grid::new(&problem);
+        grid.weight.iter_mut().filter(|weight| **weight == BASE_WEIGHT).for_each(|weight| *weight = temper.base_weight);
         Self {
-            grid: Grid::new(&problem),
+            grid,
+            temper,
             slots: Vec::new(),
             by_route: vec![Vec::new(); problem.routes.len()],
             clashes: Vec::new(),
@@ -133,7 +158,7 @@ impl Search {
 
     pub fn forget_weights(&mut self) {
         for cell in self.heavy.drain(..) {
-            self.grid.weight[cell] = BASE_WEIGHT;
+            self.grid.weight[cell] = self.temper.base_weight;
         }
     }
 
@@ -150,11 +175,12 @@ impl Search {
         let (starts, slack) = match old {
             Some(old) => {
                 let start = old[0][0];
-                let reach = problem.minutes(REACH);
+                let reach = problem.minutes(self.temper.reach);
+                let more_waiting = problem.minutes(self.temper.more_waiting).min(route_model.journey / 4);
                 let near = problem.starts_within(demand, start - reach..start + reach);
                 (
                     if whole.len() as Steps <= 2 * reach { whole } else { near },
-                    route_model.lateness(old).max(problem.minutes(SLACK)),
+                    (route_model.lateness(old) + more_waiting).max(problem.minutes(SLACK)),
                 )
             }
             None => {
@@ -326,6 +352,7 @@ impl Search {
 
     /// Makes the cells that the last move left overfull dearer, and now and then lets all weights fade.
     fn raise_weights(&mut self, first_new: usize) {
+        let Temper { base_weight, bump, heaviest, fade_every, .. } = self.temper;
         for &span in &self.clashes[first_new..] {
             self.blame[span.row] += 1;
             for cell in self.grid.pieces(span).flatten() {
@@ -334,21 +361,21 @@ impl Search {
                 }
                 for cell in [cell].into_iter().chain(self.grid.opposite_cell(span.row, cell)) {
                     let weight = &mut self.grid.weight[cell];
-                    if *weight == BASE_WEIGHT {
+                    if *weight == base_weight {
                         self.heavy.push(cell);
                     }
-                    if *weight < HEAVIEST {
-                        *weight += BUMP;
+                    if *weight < heaviest {
+                        *weight += bump;
                     }
                 }
             }
         }
         self.repairs += 1;
-        if self.repairs.is_multiple_of(FADE_EVERY) {
+        if self.repairs.is_multiple_of(fade_every) {
             self.heavy.retain(|&cell| {
                 let weight = &mut self.grid.weight[cell];
-                *weight -= (*weight - BASE_WEIGHT + 7) / 8;
-                *weight > BASE_WEIGHT
+                *weight -= (*weight - base_weight + 7) / 8;
+                *weight > base_weight
             });
             self.clashes.sort_unstable_by_key(|span| (span.row, span.start, span.len));
             self.clashes.dedup();

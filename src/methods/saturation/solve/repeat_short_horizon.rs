@@ -100,8 +100,7 @@ impl Rings {
         for hours in [shortest].into_iter().chain(self.after(shortest, true)) {
             let problem = Arc::new(shortened(prepared.study, &prepared.problem, hours));
             if Counting::new(&problem, &prepared.train_sets).overloaded().is_none() {
-                let mut search =
-                    ParallelSearch::new(problem.clone(), &Snapshot::default(), prepared.study.options.effort, control);
+                let mut search = ParallelSearch::new(problem.clone(), &Snapshot::default(), prepared.effort, control);
                 if search.schedule(1.0, &control.with_share_of_time(0.4)).is_ok() {
                     return Some(Ring { problem, timetable: search.snapshot() });
                 }
@@ -123,8 +122,7 @@ impl Rings {
             hours = longer;
         }
         // Waiting is cheapest to take out before it is repeated.
-        let mut search =
-            ParallelSearch::new(ring.problem.clone(), &ring.timetable, prepared.study.options.effort, control);
+        let mut search = ParallelSearch::new(ring.problem.clone(), &ring.timetable, prepared.effort, control);
         search.squeeze(|| !control.is_cancelled());
         Ok(Ring { timetable: search.snapshot(), ..ring })
     }
@@ -132,8 +130,7 @@ impl Rings {
     fn pack(&self, prepared: &Prepared, from: &Ring, hours: u32, aim: Aim, control: &Control) -> Result<Ring> {
         let problem = Arc::new(shortened(prepared.study, &prepared.problem, hours));
         let counting = Counting::new(&problem, &prepared.train_sets);
-        let mut search =
-            ParallelSearch::new(problem.clone(), &from.repeated(&problem), prepared.study.options.effort, control);
+        let mut search = ParallelSearch::new(problem.clone(), &from.repeated(&problem), prepared.effort, control);
         match aim {
             Aim::Even => _ = fill_evenly(&mut search, &counting, &self.share(hours).collect::<Vec<_>>(), control),
             Aim::Most => search = uneven_split::rebalance(prepared, search, &counting, control)?,

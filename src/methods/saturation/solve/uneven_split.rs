@@ -3,7 +3,7 @@
 //! The counting limits propose a split. Routes above it give trains up and the others try to reach it.
 //! A route that falls short is capped at what it reached, and the next proposal goes round it.
 
-use super::change_routes::most_trains;
+use super::change_routes::RouteChangers;
 use super::counting::Counting;
 use super::fill_evenly::fill_evenly;
 use super::parallel_search::ParallelSearch;
@@ -27,7 +27,7 @@ pub fn rebalance(
     let mut caps: Vec<f64> = prepared.caps.clone();
     let has_detailed_rules = !prepared.study.network.detailed_rules().is_empty();
     if has_detailed_rules {
-        let effort = prepared.study.options.effort * FIRST_GUESS_EFFORT;
+        let effort = prepared.effort * FIRST_GUESS_EFFORT;
         search = ParallelSearch::new(search.problem().clone(), &best, effort, control);
     }
     for round in 0..ROUNDS {
@@ -50,10 +50,17 @@ pub fn rebalance(
             best = search.snapshot();
         }
     }
-    if has_detailed_rules {
-        best = most_trains(prepared, counting, search.problem(), best, &control.phase(0.5, 1.0))?;
+    // On the whole horizon, routes are changed afterwards in any case.
+    if has_detailed_rules && search.problem().hours < prepared.problem.hours {
+        let mut changers = RouteChangers::new(prepared, counting, search.problem(), best, control);
+        changers.search(
+            prepared.effort,
+            counting.bound(&prepared.train_sets, &prepared.caps)?,
+            &control.phase(0.5, 1.0),
+        );
+        best = changers.best;
     }
-    Ok(ParallelSearch::new(search.problem().clone(), &best, prepared.study.options.effort, control))
+    Ok(ParallelSearch::new(search.problem().clone(), &best, prepared.effort, control))
 }
 
 /// The split with the most trains that the limits allow, as close to the present one as may be.

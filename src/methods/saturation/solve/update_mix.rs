@@ -30,6 +30,6 @@ impl Prepared<'_> {
         self.counting = Counting::new(&self.problem, &self.train_sets);
         self.capacities = capacities;
         self.bound = self.counting.bound(&self.train_sets, &self.caps)?.max(counts.iter().sum());
-        Ok(ParallelSearch::new(self.problem.clone(), &search.snapshot(), self.study.options.effort, control))
+        Ok(ParallelSearch::new(self.problem.clone(), &search.snapshot(), self.effort, control))
     }
 }

@@ -156,6 +156,7 @@ CREATE TABLE flow_direct_arcs (
 
 CREATE TABLE saturation_prices (
     run INTEGER NOT NULL, row INTEGER NOT NULL, seal INTEGER,
-    resource TEXT NOT NULL, unit_s INTEGER NOT NULL, billionths INTEGER NOT NULL,
+    part INTEGER NOT NULL, resource TEXT NOT NULL, from_s INTEGER, until_s INTEGER,
+    unit_s INTEGER NOT NULL, billionths INTEGER NOT NULL,
     PRIMARY KEY (run, row)
 ) STRICT, WITHOUT ROWID;

@@ -1,5 +1,6 @@
 //! The rules between trains. Only the surroundings of what changed are looked at again.
 
+pub mod beside_fixed;
 mod takes;
 
 use super::detailed_breaches::DetailedOccupancy;

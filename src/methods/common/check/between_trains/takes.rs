@@ -1,7 +1,6 @@
 //! How much of each resource's time a train takes at the least, where the timetable repeats.
 
 use super::{Occupancy, Resource};
-use crate::railway::ids::LinkId;
 use crate::railway::time::Seconds;
 use crate::railway::timetable::Train;
 use rustc_hash::FxHashSet;
@@ -12,39 +11,55 @@ pub struct Take {
     /// How many trains it holds at once.
     pub at_once: u32,
     pub time: Seconds,
+    /// Where trains keep their order: how long it runs there.
+    pub run_in_order: Option<Seconds>,
 }
 
 impl Occupancy<'_> {
     /// A slower train of the same route takes at least as much. Rules between two kinds of train are left out.
     pub fn takes(&self, fastest: &Train) -> Vec<Take> {
-        let network = self.rules.network;
         let step = self.rules.step;
         let mut stretches = FxHashSet::default();
         let mut takes = Vec::new();
         for (resource, claim) in self.claims_of(fastest, &self.detailed_uses(fastest), false) {
             let held = claim.end - claim.start;
             let clearance = step.round(claim.clearance);
-            let tracks = |link: LinkId| network.links[link].tracks_each_way();
-            let (resource, at_once, time) = match resource {
+            let (at_once, time) = match resource {
                 // Times are whole steps, so a train that only passes has the track for one.
-                Resource::Station(node) => {
-                    (self.name(resource), network.nodes[node].tracks, held.max(step.0) + clearance)
-                }
+                Resource::Station(_) => (self.at_once(resource), held.max(step.0) + clearance),
                 // A train need not keep clear of itself when it comes back.
-                Resource::Stretch(stretch) if !stretches.insert(stretch) => (self.name(resource), Some(1), held),
-                Resource::Stretch(_) => (self.name(resource), Some(1), held + clearance),
-                Resource::Line(link) => (format!("headway {}", network.arc_name(link)), Some(tracks(link)), clearance),
-                Resource::AbsoluteBlock(link) => {
-                    (format!("absolute block {}", network.arc_name(link)), Some(tracks(link)), held + clearance)
-                }
-                Resource::Capacity(link) => {
-                    (format!("capacity {}", network.arc_name(link)), self.capacities.get(&link).copied(), held)
-                }
-                Resource::Conflict(at) => (format!("conflicts row {}", at + 1), Some(1), clearance),
-                Resource::SingleSection(_) | Resource::SignalBlock(..) | Resource::Spacing(_) => continue,
+                Resource::Stretch(stretch) if !stretches.insert(stretch) => (Some(1), held),
+                Resource::Line(_) | Resource::Conflict(_) => (self.at_once(resource), clearance),
+                _ => (self.at_once(resource), held + clearance),
             };
-            takes.extend(at_once.filter(|_| time > Seconds::ZERO).map(|at_once| Take { resource, at_once, time }));
+            let run_in_order = (matches!(resource, Resource::Line(_)) && at_once == Some(1)).then_some(held);
+            let take = |at_once| Take { resource: self.priced_name(resource), at_once, time, run_in_order };
+            takes.extend(at_once.filter(|_| time > Seconds::ZERO).map(take));
         }
         takes
+    }
+
+    /// None for any number, and for what no price may be put on.
+    pub(super) fn at_once(&self, resource: Resource) -> Option<u32> {
+        let network = self.rules.network;
+        match resource {
+            Resource::Station(node) => network.nodes[node].tracks,
+            Resource::Stretch(_) | Resource::SingleSection(_) | Resource::Conflict(_) => Some(1),
+            Resource::Line(link) | Resource::AbsoluteBlock(link) => Some(network.links[link].tracks_each_way()),
+            Resource::Capacity(link) => self.capacities.get(&link).copied(),
+            Resource::SignalBlock(..) | Resource::Spacing(_) => None,
+        }
+    }
+
+    /// What a certificate calls it.
+    pub(super) fn priced_name(&self, resource: Resource) -> String {
+        let network = self.rules.network;
+        match resource {
+            Resource::Line(link) => format!("headway {}", network.arc_name(link)),
+            Resource::AbsoluteBlock(link) => format!("absolute block {}", network.arc_name(link)),
+            Resource::Capacity(link) => format!("capacity {}", network.arc_name(link)),
+            Resource::Conflict(at) => format!("conflicts row {}", at + 1),
+            _ => self.name(resource),
+        }
     }
 }
