@@ -1,20 +1,56 @@
 #!/usr/bin/env python3
-"""Times the exact search on small lines, flow's direct solution, and the fundamental diagram's search for orders."""
+"""How close saturation, flow and the fundamental diagram come to their bounds, and how sidings grows with its line."""
 
+import importlib
 import random
 import statistics
 import sys
+import time
 from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
+from detailed_rules import load_peer
 from imports import read_rows
-from measure import ROOT, Measured, median_of, new_project, railcap, row, run_parts
+from measure import DATA, ROOT, Measured, median_of, new_project, railcap, row, run_parts
 from rule_lines import Row, forked_line, write
 
 FIXTURES = ROOT / "fixtures"
 DETAILED_COLUMNS = {"length", "reoccupation", "arrival_gap", "flat_margin", "block_margin", "following"}
+CAPITAL = "Bucureşti Nord Gr.A"
+ROUTES = {
+    "the ten routes": [
+        (CAPITAL, "Constanţa"),
+        (CAPITAL, "Cluj Napoca"),
+        ("Timişoara Nord", CAPITAL),
+        ("Iaşi", "Braşov"),
+        ("Arad", "Suceava"),
+    ],
+    "eight on single track": [
+        ("Braşov", "Satu Mare"),
+        ("Arad", "Baia Mare"),
+        ("Piteşti", "Deva"),
+        ("Galaţi", "Târgu Mureş"),
+    ],
+    "eight others": [
+        ("Sibiu", "Braşov"),
+        ("Dej Călători", "Vatra Dornei"),
+        ("Buzău", "Vaslui"),
+        ("Timişoara Nord", "Oradea"),
+    ],
+}
+
+
+def untyped(module: str) -> Any:
+    return importlib.import_module(module)
+
+
+def gap(cost: Measured) -> str:
+    extra, bound = cost.answer["extra"], cost.answer["bound"]
+    checked = "checked" if cost.answer["bound_checked"] else "not checked"
+    return f"{extra} extra, bound {bound} ({checked}), gap {1 - extra / bound:.1%}"
 
 
 def imported(folder: Path) -> str:
@@ -60,17 +96,31 @@ def short_line(folder: Path, seed: int) -> Path:
     return folder
 
 
+def by_cp_sat(folder: Path) -> tuple[int, bool, float]:
+    """In 10 s: its extra trains, whether they are proven the most, and its seconds."""
+    peer = load_peer()
+    began = time.perf_counter()
+    status, trains, _ = peer.cpsat(peer.Railway(str(folder)), 1, 10)
+    return sum(train[1] for train in trains or []), status == "OPTIMAL", time.perf_counter() - began
+
+
 def family(name: str, make: Callable[[Path, int], Path], seeds: range) -> None:
     most: list[Measured] = []
     proofs: list[Measured] = []
+    theirs: list[tuple[int, bool, float]] = []
     for seed in seeds:
-        project = imported(make(Path(f"{make.__name__}-{seed}"), seed))
+        folder = make(Path(f"{make.__name__}-{seed}"), seed)
+        project = imported(folder)
+        theirs.append(by_cp_sat(folder))
         most.append(railcap("saturate", project, "--hours", 1, "--most"))
         proofs.append(railcap("saturate", project, "--hours", 1, "--most", "--prove", "--time-limit", "10s"))
     proven = [proof.answer["optimal"] for proof in proofs]
     short = sum(own.answer["extra"] < proof.answer["extra"] for own, proof in zip(most, proofs, strict=True))
     usual = statistics.median(proof.seconds for proof in proofs)
     result = f"{sum(proven)} proven, in a median of {usual:.2g} s; --most alone finds fewer on {short}"
+    more = sum(trains > own.answer["extra"] for (trains, _, _), own in zip(theirs, most, strict=True))
+    their_time = statistics.median(seconds for _, _, seconds in theirs)
+    result += f". CP-SAT proves {sum(own[1] for own in theirs)}, in {their_time:.2g} s, and finds more on {more}"
     row(f"{len(seeds)} {name}", result, max(proofs, key=lambda proof: proof.seconds))
 
 
@@ -79,11 +129,42 @@ def small_lines() -> None:
     for case, words in cases.items():
         own = median_of(3, partial(railcap, "saturate", imported(FIXTURES / "hard" / case), "--most", *words))
         row(f"{case} --most {' '.join(words)}", f"{own.answer['extra']} extra, bound {own.answer['bound']}", own)
-    family("forked lines", plain_fork, range(500, 510))
-    family("lines of four to six stations", short_line, range(500, 530))
+    family("forked lines", plain_fork, range(600, 610))
+    family("lines of four to six stations", short_line, range(600, 630))
+
+
+def families() -> None:
+    for words in ([], ["--most"]):
+        own = railcap("saturate", imported(FIXTURES / "nrw-open"), *words)
+        row(" ".join(["nrw-open", *words]), gap(own), own)
+    for kind in ("corridor", "mesh", "open_mesh", "single_track"):
+        make = getattr(untyped("networks"), kind)
+        runs = [railcap("saturate", imported(make(f"{kind}{seed}", seed)), "--most") for seed in (1, 2, 11, 12, 13, 14)]
+        counts = ", ".join(f"{own.answer['extra']} of {own.answer['bound']}" for own in runs)
+        worst = max(1 - own.answer["extra"] / own.answer["bound"] for own in runs)
+        checked = sum(own.answer["bound_checked"] for own in runs)
+        result = f"{counts}; worst gap {worst:.1%}; {checked} bounds checked"
+        row(f"six of {kind.replace('_', ' ')}, --most", result, max(runs, key=lambda own: own.seconds))
+
+
+def country() -> None:
+    for name, ends in ROUTES.items():
+        project = new_project()
+        railcap("import", project, DATA / "gtfs/romania", "--date", "2026-03-11", "--tracks", 2, "--headway", 3)
+        railcap("import", project, DATA / "romania-track")
+        for number, (start, end) in enumerate(ends):
+            railcap("route", project, f"F{number}", "--from", start, "--to", end, "--return")
+        for words in ([], ["--most", "--prove", "--time-limit", "1min"]):
+            own = railcap("saturate", project, "--hours", 24, "--facts", 0, *words)
+            row(" ".join([f"Romania, {name}", *words]), gap(own), own)
 
 
 def flow() -> None:
+    rodalies = imported(FIXTURES / "examples/rodalies")
+    own = median_of(9, partial(railcap, "flow", rodalies, "--no-sweep", "--tolerance", 1))
+    highs = [untyped("peers").flow_bounds(FIXTURES / "examples/rodalies", rodalies, 18 * 60) for _ in range(9)]
+    theirs = f"HiGHS: {highs[0][0]} in {statistics.median(run[1] for run in highs):.3g} s"
+    row("rodalies --tolerance 1", f"bounds {own.answer['lower']:.2f} and {own.answer['upper']:.2f}. {theirs}", own)
     cases = [("examples/rodalies", []), ("examples/rodalies", ["--no-minimums"]), ("mesh-200", ["--no-minimums"])]
     for case, words in cases:
         own = median_of(3, partial(railcap, "flow", imported(FIXTURES / case), "--no-sweep", *words))
@@ -92,11 +173,21 @@ def flow() -> None:
 
 
 def diagrams() -> None:
-    for case in ("three-lines", "line-356", "nrw"):
-        own = railcap("mfd", imported(FIXTURES / "examples" / case))
+    cases = {case: FIXTURES / "examples" / case for case in ("three-lines", "line-356", "nrw")}
+    cases |= {f"thirty lines, seed {seed}": untyped("networks").rings(f"rings{seed}", seed, 30, 10) for seed in (1, 11)}
+    for case, folder in cases.items():
+        own = railcap("mfd", imported(folder))
         found = own.answer
         row(case, f"{found['capacity']:.2f} an hour with {found['efficient_trains']}, bound {found['bound']:.2f}", own)
 
 
+def long_lines() -> None:
+    for seed in (2, 11, 12, 13, 14):
+        lines = [imported(untyped("networks").branch_line(f"branch{seed}-{nodes}", seed, nodes)) for nodes in (16, 160)]
+        short, long = (median_of(3, partial(railcap, "sidings", line)) for line in lines)
+        result = f"{long.seconds / short.seconds:.0f}× the time of 16 nodes; proven: {long.answer['proven']}"
+        row(f"sidings on 160 nodes, seed {seed}", result, long)
+
+
 if __name__ == "__main__":
-    run_parts((small_lines, flow, diagrams), sys.argv[1:])
+    run_parts((small_lines, families, country, flow, diagrams, long_lines), sys.argv[1:])

@@ -5,6 +5,7 @@
 
 use std::cmp::Ordering;
 use std::collections::VecDeque;
+use std::hint::select_unpredictable;
 
 /// Event `to` comes at least `time` after event `from` of so many `periods` earlier.
 #[derive(Clone, Copy, Debug)]
@@ -58,9 +59,28 @@ pub struct Solver {
     queue: VecDeque<u32>,
     visited: Vec<u32>,
     unit: i64,
+    /// Where it sweeps: the arcs in the order of their starts.
+    links: Option<Vec<Link>>,
 }
 
+/// An arc at one period.
+#[derive(Clone, Copy)]
+struct Link {
+    from: u32,
+    to: u32,
+    arc: u32,
+    gain: i64,
+}
+
+/// Sweeps between two looks for a circuit.
+const LOOK_EVERY: u32 = 3;
+
 impl Solver {
+    /// It finds the same periods several times as fast in a large system, but its times need not be the earliest.
+    pub fn sweeping() -> Self {
+        Self { links: Some(Vec::new()), ..Self::default() }
+    }
+
     /// Events are best numbered in their order in time. `floor` must not be above the answer.
     pub fn solve(&mut self, events: usize, arcs: &[Arc], floor: Ratio, ceiling: Option<Ratio>) -> Period {
         self.first_out.clear();
@@ -77,10 +97,26 @@ impl Solver {
             self.out[*next as usize] = at as u32;
             *next += 1;
         }
+        if let Some(links) = &mut self.links {
+            links.clear();
+            links.extend(self.out.iter().map(|&arc| Link {
+                from: arcs[arc as usize].from,
+                to: arcs[arc as usize].to,
+                arc,
+                gain: 0,
+            }));
+            self.times.clear();
+            self.times.resize(events, 0);
+            self.unit = 1;
+        }
         let mut period = floor;
         let mut critical = Vec::new();
         while ceiling.is_none_or(|ceiling| period.compare(ceiling).is_lt()) {
-            let Some((ratio, circuit)) = self.unserved_circuit(events, arcs, period) else {
+            let unserved = match self.links {
+                Some(_) => self.unserved_by_sweeps(events, arcs, period),
+                None => self.unserved_circuit(events, arcs, period),
+            };
+            let Some((ratio, circuit)) = unserved else {
                 return Period::Least(period, critical);
             };
             if ratio.periods <= 0 {
@@ -135,6 +171,41 @@ impl Solver {
         None
     }
 
+    /// The same in sweeps over all arcs, from the times of the period before. Most arcs lead forwards, so few sweeps do.
+    fn unserved_by_sweeps(&mut self, events: usize, arcs: &[Arc], period: Ratio) -> Option<(Ratio, Vec<usize>)> {
+        let scale = period.periods as f64 / std::mem::replace(&mut self.unit, period.periods) as f64;
+        self.times.iter_mut().for_each(|time| *time = (*time as f64 * scale) as i64);
+        self.cause.clear();
+        self.cause.resize(events, NONE);
+        for link in self.links.iter_mut().flatten() {
+            let arc = &arcs[link.arc as usize];
+            link.gain = arc.time * period.periods - arc.periods * period.time;
+        }
+        loop {
+            for _ in 0..LOOK_EVERY {
+                if self.sweep_settles() {
+                    return None;
+                }
+            }
+            if let Some(circuit) = self.worst_loop(arcs) {
+                return Some(circuit);
+            }
+        }
+    }
+
+    fn sweep_settles(&mut self) -> bool {
+        let mut goes_on = false;
+        for &Link { from, to, arc, gain } in self.links.as_deref().unwrap_or_default() {
+            let time = self.times[from as usize] + gain;
+            let (known, cause) = (&mut self.times[to as usize], &mut self.cause[to as usize]);
+            let is_later = time > *known;
+            *cause = select_unpredictable(is_later, arc, *cause);
+            *known = time.max(*known);
+            goes_on |= is_later & (to <= from);
+        }
+        !goes_on
+    }
+
     fn worst_loop(&mut self, arcs: &[Arc]) -> Option<(Ratio, Vec<usize>)> {
         let mut worst: Option<(Ratio, Vec<usize>)> = None;
         self.visited.clear();
@@ -166,4 +237,29 @@ impl Solver {
         }
         worst
     }
+}
+
+#[test]
+fn sweeps_find_the_same_periods_and_deadlocks() {
+    let rng = &mut fastrand::Rng::with_seed(1);
+    let mut running = 0;
+    for _ in 0..500 {
+        let events = rng.u32(2..12);
+        let arc =
+            |_| Arc { from: rng.u32(..events), to: rng.u32(..events), time: rng.i64(1..50), periods: rng.i64(-1..9) };
+        let arcs: Vec<Arc> = (0..2 * events).map(arc).collect();
+        let [plain, swept] = [Solver::default(), Solver::sweeping()].map(|mut solver| {
+            let Period::Least(period, _) = solver.solve(events as usize, &arcs, Ratio::ZERO, None) else { return None };
+            let times: Vec<f64> = solver.times().collect();
+            let slack = |arc: &Arc| {
+                times[arc.to as usize] - times[arc.from as usize] + arc.periods as f64 * period.value()
+                    - arc.time as f64
+            };
+            assert!(arcs.iter().all(|arc| slack(arc) > -1e-6));
+            Some(period.value())
+        });
+        assert_eq!(plain, swept);
+        running += u32::from(plain.is_some());
+    }
+    assert!((100..450).contains(&running), "{running}");
 }

@@ -59,15 +59,17 @@ pub fn solve_lines(
     }
     ready();
     let exhaustive = single.is_none() && system.count() <= f64::from(options.max_scenarios);
+    let searches_orders =
+        system.given_offsets.is_none() && !options.keep_mix && !options.edition.format_1 && has_meetings(&lines);
     let mut solved = match single.clone() {
         Some(trains) => Vec::from_iter(system.solve(trains, None, 30.0)),
         None if exhaustive => system.all(),
-        None => system.search(),
+        None => system.search(!searches_orders),
     };
     if solved.is_empty() {
         return Ok(Outcome::stopped_too_early(control));
     }
-    if system.given_offsets.is_none() && !options.keep_mix && !options.edition.format_1 && has_meetings(&lines) {
+    if searches_orders {
         control.report(0.9, "searching the orders of single trains");
         let most = single.clone().unwrap_or(lines.lines.iter().map(|line| line.blocks.len() as u32 - 1).collect());
         for found in orders::curve(&system, &most).into_iter().filter(|own| single.is_none() || own.trains == most) {

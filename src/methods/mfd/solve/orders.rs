@@ -5,14 +5,14 @@ use super::graph::{Graph, Loaded};
 use super::insertion::{Gaps, Lap};
 use super::scenarios::{Solved, System};
 use crate::railway::lines::Line;
-use crate::solvers::cycle_ratio::{Arc, Period, Ratio};
+use crate::solvers::cycle_ratio::{Arc, Period, Ratio, Solver};
 use rayon::prelude::*;
 
 /// So many searches go their own ways, whatever the threads.
 const SEARCHES: u32 = 4;
 /// Events to go over for one size of fleet, and for all sizes.
 const WORK: f64 = 60_000.0;
-const ALL_WORK: f64 = 4e6;
+const ALL_WORK: f64 = 1.1e7;
 /// Until one more train runs at all, this many times as many tries are made.
 const DEADLOCK_TRIES: usize = 4;
 
@@ -185,6 +185,7 @@ impl<'a> Search<'a> {
             passages: own.len() as u32,
         });
         let mut graph = Graph::new(loaded.collect(), self.system.lines.blocks.list.len());
+        graph.solver = Solver::sweeping();
         graph.follow(|line, train| &laps[line][train]);
         graph
     }

@@ -6,6 +6,7 @@ use super::offsets;
 use crate::control::Control;
 use crate::methods::mfd::options::MfdOptions;
 use crate::railway::lines::Lines;
+use crate::solvers::cycle_ratio::Solver;
 use rayon::prelude::*;
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -14,6 +15,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 const BEAM: usize = 3;
 /// The search gives up after this many sizes in a row at which nothing runs.
 const DEAD_SIZES: usize = 6;
+/// With more sizes of fleet than this, a system counts as large.
+const SIZES_IN_FULL: f64 = 20.0;
 
 pub struct System<'a> {
     pub lines: &'a Lines,
@@ -74,6 +77,9 @@ impl System<'_> {
         let mut periods = vec![None; count];
         for group in &self.groups {
             let mut graph = self.graph(group, &trains);
+            if !self.options.edition.format_1 {
+                graph.solver = Solver::sweeping();
+            }
             let start = group.iter().map(|&line| offsets[line]).collect::<Vec<_>>();
             let seed = group
                 .iter()
@@ -135,13 +141,16 @@ impl System<'_> {
     }
 
     /// Grows the best scenarios train by train, or by several where there are more sizes than the budget allows.
-    pub fn search(&self) -> Vec<Solved> {
+    /// `is_alone` unless orders of single trains are searched too. In a large system those do better, and get most of the work.
+    pub fn search(&self, is_alone: bool) -> Vec<Solved> {
         let lines = self.lines.lines.len();
         let budget = self.options.max_scenarios as usize;
         let sizes = (0..lines).map(|line| self.most(line) as usize - 1).sum::<usize>().max(1);
         // Large systems cost more for each scenario, and get fewer.
         let budget =
             (budget * 500 / self.lines.lines.iter().map(|line| line.blocks.len()).sum::<usize>().max(500)).max(4);
+        let share = if is_alone { 1.0 } else { (SIZES_IN_FULL / sizes as f64).min(1.0) };
+        let budget = ((budget as f64 * share) as usize).max(4);
         let stride = (4 * sizes).div_ceil(budget);
         let mut rng = fastrand::Rng::with_seed(self.control.seed);
         let Some(first) = self.solve(vec![1; lines], None, 10.0) else { return Vec::new() };
@@ -182,7 +191,7 @@ impl System<'_> {
                 .into_par_iter()
                 .with_max_len(1)
                 .filter(|_| !self.control.should_stop())
-                .filter_map(|(trains, parent)| self.solve(trains, Some(parent), 1.0))
+                .filter_map(|(trains, parent)| self.solve(trains, Some(parent), share.sqrt()))
                 .collect();
             if solved.is_empty() {
                 break;

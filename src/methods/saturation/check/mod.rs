@@ -2,6 +2,7 @@
 
 pub mod bound;
 mod cheapest_path;
+pub mod order_loss;
 mod step_prices;
 
 use super::results::Price;

@@ -3,7 +3,7 @@
 //! Each part of the certificate prices some steps of some resources. If every path on a route pays at least 1, no more
 //! trains can run on such routes than the priced room is worth. Every route must be held so by some part.
 
-use super::bound::WHOLE;
+use super::bound::{WHOLE, periods};
 use super::cheapest_path::{BARRED, Way, running_sums};
 use crate::methods::common::check::between_trains::Occupancy;
 use crate::methods::common::check::between_trains::beside_fixed::Counted;
@@ -51,11 +51,8 @@ pub fn proven_by(study: &Study, occupancy: &Occupancy, prices: &[Price]) -> Resu
         for (way, frequency) in &scheduled {
             let sums = stock.sums(way, prices);
             let priced = way.at_prices(|on| &sums[&on]);
-            let start = |period: u32| {
-                ((frequency.period * period.into()).0 as u64).div_ceil(study.options.step.0.0 as u64) as usize
-            };
-            for period in 0..frequency.periods_in(study.options.hours) {
-                worth -= i128::from(frequency.trains) * i128::from(priced.cheapest(start(period)..start(period + 1)));
+            for starts in periods(study, *frequency) {
+                worth -= i128::from(frequency.trains) * i128::from(priced.cheapest(starts));
             }
         }
         most += worth.div_euclid(WHOLE.into());

@@ -23,12 +23,25 @@ const WORK_PER_CALL: f64 = 1.5e5;
 const MOST_WORK: f64 = 6e9;
 /// The copies compare their results so often in that work.
 const QUANTA: f64 = 400.0;
-/// One lifted train in so many looks at another route.
-const CHANGE_EVERY: u32 = 8;
-/// A train changes route even if that costs up to this much more. Without it the split soon freezes.
-const MOST_SURCHARGE: i32 = 300;
 /// A new train is tried on at most so many routes.
 const MOST_OFFERS: usize = 12;
+
+#[derive(Clone, Copy)]
+struct Style {
+    temper: Temper,
+    /// One lifted train in so many looks at another route.
+    change_every: u32,
+    /// It changes even if that costs up to this much more. Without it the split soon freezes.
+    most_surcharge: i32,
+    /// Its weights hold what it has learnt, and may outlast a gain.
+    keeps_weights: bool,
+}
+
+impl Style {
+    const USUAL: Self = Self { temper: Temper::PATIENT, change_every: 8, most_surcharge: 300, keeps_weights: true };
+    /// Counting sees little of the detailed rules, so where every train can move, the split is most in doubt.
+    const RESTLESS: Self = Self { temper: Temper::QUICK, change_every: 2, most_surcharge: 50, keeps_weights: false };
+}
 
 /// Searches on several threads. It can go on where it ended, and its course does not depend on when it is to end.
 pub struct RouteChangers<'a> {
@@ -51,9 +64,11 @@ impl<'a> RouteChangers<'a> {
         let plans = || start.scheduled.iter().chain(start.extra.iter().flatten());
         let for_trains = (plans().count() as f64 * WORK_PER_TRAIN).clamp(WORK_PER_TRAIN, MOST_WORK_FOR_TRAINS);
         let for_calls = plans().map(|plan| plan.len() as f64 * WORK_PER_CALL).sum::<f64>().min(MOST_WORK);
+        let is_in_doubt = !problem.packs_from_the_start() && !prepared.study.network.detailed_rules().is_empty();
+        let style = if is_in_doubt { Style::RESTLESS } else { Style::USUAL };
         let changer = |copy: usize| {
-            let search = Search::new(problem.clone(), Temper::PATIENT, control.seed.wrapping_add(copy as u64));
-            Changer::new(search, &start, routes.clone(), counting)
+            let search = Search::new(problem.clone(), style.temper, control.seed.wrapping_add(copy as u64));
+            Changer::new(search, style, &start, routes.clone(), counting)
         };
         let copies = (0..copies(problem, control)).map(changer).collect();
         Self { copies, best: start, quantum: (for_trains.max(for_calls) / QUANTA) as u64, quanta_since_a_gain: 0.0 }
@@ -87,6 +102,7 @@ enum Attempt {
 
 struct Changer<'a> {
     search: Search,
+    style: Style,
     /// Those whose trains may come and go.
     routes: Vec<RouteId>,
     counting: &'a Counting,
@@ -95,16 +111,15 @@ struct Changer<'a> {
 }
 
 impl<'a> Changer<'a> {
-    fn new(mut search: Search, start: &Snapshot, routes: Vec<RouteId>, counting: &'a Counting) -> Self {
+    fn new(mut search: Search, style: Style, start: &Snapshot, routes: Vec<RouteId>, counting: &'a Counting) -> Self {
         for demand in search.problem.scheduled.clone() {
             search.add_slot(demand);
         }
-        let mut changer = Self { search, routes, counting, counts: Vec::new(), has_surplus: false };
+        let mut changer = Self { search, style, routes, counting, counts: Vec::new(), has_surplus: false };
         changer.go_on_from(start);
         changer
     }
 
-    /// It keeps its weights, which hold what it has learnt.
     fn go_on_from(&mut self, timetable: &Snapshot) {
         for train in (0..self.search.slots.len()).map(TrainId::from) {
             self.search.set(train, timetable.scheduled.get(usize::from(train)).cloned());
@@ -116,6 +131,9 @@ impl<'a> Changer<'a> {
             }
         }
         self.search.commit();
+        if !self.style.keeps_weights {
+            self.search.forget_weights();
+        }
         (self.counts, self.has_surplus) = (timetable.counts(), false);
     }
 
@@ -176,11 +194,11 @@ impl<'a> Changer<'a> {
         let old = self.search.set(train, None);
         let own = self.search.replan(train, old.as_ref());
         let Demand { route, extra, .. } = self.search.slots[train].demand;
-        if extra && self.routes.contains(&route) && self.search.rng.u32(..CHANGE_EVERY) == 0 {
+        if extra && self.routes.contains(&route) && self.search.rng.u32(..self.style.change_every) == 0 {
             self.counts[route] -= 1;
             let other = self.routes[self.search.rng.usize(..self.routes.len())];
-            let own_cost =
-                own.as_ref().map_or(i32::MAX / 2, |(_, cost)| *cost) + self.search.rng.i32(0..=MOST_SURCHARGE);
+            let own_cost = own.as_ref().map_or(i32::MAX / 2, |(_, cost)| *cost)
+                + self.search.rng.i32(0..=self.style.most_surcharge);
             let offer = if self.has_room(other) { self.offer(other) } else { None };
             if let Some((plan, _)) = offer.filter(|(_, cost)| *cost < own_cost) {
                 return self.place(other, plan);

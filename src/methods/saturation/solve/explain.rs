@@ -65,7 +65,12 @@ pub fn counted_out(study: &Study, problem: &Problem, limit: &Limit, counts: &[u3
             format!("{name} already takes its {} in every hour", count(row.limit, "train"))
         }
         (Resource::Line(_), Unit::Cells(_)) => {
-            format!("{name} has no headway slot left: trains take {} of {}", amount(used), amount(limit.room))
+            let lost = i64::from(row.limit) * i64::from(problem.width) - limit.room;
+            let lost = match problem.horizon == Horizon::Ring && row.room.is_none() && lost > 0 {
+                true => format!(", and at least {} more is lost between slow and fast trains", amount(lost)),
+                false => String::new(),
+            };
+            format!("{name} has no headway slot left: trains take {} of {}{lost}", amount(used), amount(limit.room))
         }
         (_, Unit::Trains(..)) => format!("{name} has room for {}{beside}, and {used} use it", amount(limit.room)),
         _ => format!(

@@ -19,11 +19,14 @@ use crate::error::Result;
 use crate::railway::ids::RouteId;
 use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
+use std::ops::Range;
 
 /// Work at `--effort 1`: for the search with all rows, and for that of each part.
 const BUDGET: f64 = 2e10;
-/// How many of each route's rows are priced, in one try after another.
-const TIGHTEST: [usize; 2] = [4, 12];
+/// With more cells than this, prices on all of them have never been seen to beat those on the tightest rows.
+const MOST_CELLS: usize = 500_000;
+/// How many of each route's rows are priced, in one try after another, and each try's share of the time.
+const TRIES: [(usize, Range<f64>); 2] = [(4, 0.0..0.3), (12, 0.3..0.9)];
 /// A long line settles sooner if its prices rise slowly.
 const STIFFNESS_OF_A_PART: f32 = 0.1;
 
@@ -45,13 +48,16 @@ pub fn parts(prepared: &Prepared, timetable: &Snapshot, control: &Control) -> Re
     if problem.packs_from_the_start() && !problem.is_of_format_1 {
         let tightest = tightest_rows(problem, &timetable.counts());
         let mut parts: Vec<Part> = Vec::new();
-        for (nth, rows_each) in TIGHTEST.into_iter().enumerate() {
+        for (rows_each, share) in TRIES {
             let focus = Focus { prepared, timetable, tightest: &tightest, rows_each };
-            let turn = control.phase(nth as f64 / 3.0, (nth + 1) as f64 / 3.0);
+            let turn = control.phase(share.start, share.end);
             parts = if parts.is_empty() { focus.first_parts(&turn)? } else { focus.tighter_parts(parts, &turn)? };
         }
         if total(&parts) < whole.most {
             best = parts;
+        }
+        if problem.rows.len() * problem.width as usize > MOST_CELLS {
+            return Ok(best);
         }
     }
     let rows = (0..problem.rows.len()).map(RowId::from).collect();

@@ -94,15 +94,16 @@ fn worth_left(room_worth: i64, groups: &[Group], cheapest: &[Option<i32>]) -> i6
     room_worth - scheduled.map(|(group, cost)| i64::from(group.trains) * i64::from(cost.unwrap_or(0))).sum::<i64>()
 }
 
-/// What the cheapest extra train pays, if no more than `most` trains can pay that.
-fn worth_that_proves(most: u32, room_worth: i64, groups: &[Group], cheapest: &[Option<i32>]) -> Option<f64> {
-    let least =
-        groups.iter().zip(cheapest).filter(|(group, _)| group.demand.extra).filter_map(|(_, cost)| *cost).min()?;
-    (worth_left(room_worth, groups, cheapest) < i64::from(least) * i64::from(most + 1)).then_some(least.max(1).into())
+/// The most extra trains that the room can pay for, and what the cheapest pays. None if that pays nothing.
+fn bound_at(room_worth: i64, groups: &[Group], cheapest: &[Option<i32>]) -> Option<(u32, f64)> {
+    let extra = groups.iter().zip(cheapest).filter(|(group, _)| group.demand.extra);
+    let least = extra.filter_map(|(_, cost)| *cost).min().unwrap_or(BARRED.into());
+    let most = worth_left(room_worth, groups, cheapest).max(0).checked_div(least.into())?;
+    Some((most.try_into().ok()?, least.into()))
 }
 
-/// The bound from the worth of the room and each group's cheapest path, with all prices scaled to make it least.
-fn bound_at(room_worth: i64, groups: &[Group], cheapest: &[Option<i32>]) -> f64 {
+/// The same for runs of format 1, where a route that pays too little is held by its count. That has no certificate.
+fn bound_with_counts(room_worth: i64, groups: &[Group], cheapest: &[Option<i32>]) -> f64 {
     let costs = || groups.iter().zip(cheapest).filter_map(|(group, cost)| Some((group, i64::from((*cost)?))));
     let left = worth_left(room_worth, groups, cheapest);
     let extra = || costs().filter(|(group, _)| group.demand.extra);
@@ -116,7 +117,7 @@ fn bound_at(room_worth: i64, groups: &[Group], cheapest: &[Option<i32>]) -> f64 
 /// What a search for prices came to.
 pub struct Priced {
     pub most: u32,
-    /// In trains. Empty unless they prove that bound by themselves.
+    /// In trains. Empty unless they have lowered the bound.
     pub prices: Vec<(Cell, f64)>,
     pub work: u64,
 }
@@ -174,12 +175,15 @@ pub fn search(prepared: &Prepared, pricing: &Pricing, control: &Control) -> Opti
                 groups[at].add_to(&mut fractions, &grid, at, plan, 0.0);
             }
         }
-        let most = (bound_at(room_worth, &groups, &cheapest) + 1e-9) as u32;
-        if most < best.most {
-            (best.most, best.prices) = (most, Vec::new());
-        }
-        let is_wanted = best.prices.is_empty() && best.most < pricing.known;
-        if let Some(train) = worth_that_proves(best.most, room_worth, &groups, &cheapest).filter(|_| is_wanted) {
+        let (most, train) = match problem.is_of_format_1 {
+            true => ((bound_with_counts(room_worth, &groups, &cheapest) + 1e-9) as u32, None),
+            false => {
+                bound_at(room_worth, &groups, &cheapest).map_or((u32::MAX, None), |(most, train)| (most, Some(train)))
+            }
+        };
+        let is_lower = most < best.most;
+        best.most = best.most.min(most);
+        if let Some(train) = train.filter(|_| is_lower) {
             let width = problem.width as usize;
             let priced =
                 fractions.prices().map(|(cell, _)| cell).filter(|&cell| room[cell] > 0 && grid.weight[cell] > 0);

@@ -23,7 +23,7 @@ pub struct Temper {
 impl Temper {
     /// It was chosen over corridors, meshes and single-track lines. The results are flat round it,
     /// except that a bump near the base weight makes the search much worse.
-    const QUICK: Self =
+    pub const QUICK: Self =
         Self { base_weight: BASE_WEIGHT, bump: 2, heaviest: 2000, fade_every: 50, reach: 30, more_waiting: 0 };
     /// Between fixed trains the last paths wait for hours, so a clash must cost more than that.
     pub const PATIENT: Self =

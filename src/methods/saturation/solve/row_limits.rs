@@ -1,7 +1,8 @@
 //! How much one row has room for.
 
 use super::counting::{Limit, Unit};
-use super::problem::{Horizon, Problem, Role, RowId, Span, Steps, UNLIMITED};
+use super::problem::{Horizon, Problem, Role, Row, RowId, Span, Stage, Steps, UNLIMITED};
+use crate::methods::saturation::check::order_loss::{Passage, Scheduled, lost_to_order};
 use crate::railway::ids::RouteId;
 use crate::railway::occupation::resource::Resource;
 use fixedbitset::FixedBitSet;
@@ -45,7 +46,7 @@ pub fn row_limits(problem: &Problem, row: RowId, scheduled: &[i64]) -> Vec<Limit
     }
     if !uneven {
         cells.room = i64::from(problem.rows[row].limit) * i64::from(problem.width);
-        cells.room -= lost_to_order(problem, &cells, scheduled).min(cells.room - cells.scheduled).max(0);
+        cells.room -= lost_to_order(&passages(problem, row, scheduled)).min(cells.room - cells.scheduled).max(0);
         return vec![cells];
     }
     let Some((first, last)) = may_start.iter().position(|&may| may).zip(may_start.iter().rposition(|&may| may)) else {
@@ -69,23 +70,40 @@ pub fn row_limits(problem: &Problem, row: RowId, scheduled: &[i64]) -> Vec<Limit
     vec![trains, cells]
 }
 
-/// Trains keep their order on a line. Once in each round a fast one comes after a slow one, and must start later by the
-/// difference in their runs, or it would catch up. Nobody can use that time, if any extra train runs at all.
-fn lost_to_order(problem: &Problem, limit: &Limit, scheduled: &[i64]) -> i64 {
-    let row = &problem.rows[limit.row];
-    let keeps_order = matches!(row.resource, Resource::Line(_)) && row.role == Role::Checkpoint(0) && row.limit == 1;
-    if !keeps_order || problem.is_of_format_1 {
-        return 0;
+/// None but on a line where trains keep their order.
+fn passages(problem: &Problem, row: RowId, scheduled: &[i64]) -> Vec<Passage> {
+    let Row { resource, role, limit, users, .. } = &problem.rows[row];
+    let keeps_order = matches!(resource, Resource::Line(_)) && *role == Role::Checkpoint(0) && *limit == 1;
+    if !keeps_order
+        || problem.is_of_format_1
+        || !users.iter().any(|&(route, _)| problem.routes[route].takes_extra_trains)
+    {
+        return Vec::new();
     }
-    let spread_with = |extra: &RouteId| {
-        let running = row.users.iter().filter(|(route, _)| scheduled[*route] > 0 || route == extra);
-        let runs = running
-            .map(|&(route, at)| (problem.routes[route].stages[at].leg(0, 0).run, problem.routes[route].stop_cost));
-        let slowest = runs.clone().map(|(run, _)| run).max().unwrap_or(0);
-        slowest - runs.map(|(run, stop_cost)| run + stop_cost).min().unwrap_or(0)
+    let passage = |&(route, at): &(RouteId, usize)| {
+        let model = &problem.routes[route];
+        let leg = model.stages[at].leg(0, 0);
+        let demands = &problem.scheduled[problem.scheduled.partition_point(|own| own.route < route)..]
+            [..scheduled[route] as usize];
+        let most_wait = |stage: &Stage| {
+            (stage.max_dwell < UNLIMITED).then_some(i64::from(stage.max_dwell - stage.min_dwell + model.stop_cost))
+        };
+        let scheduled = demands.first().map(|first| Scheduled {
+            trains: demands.len() as i64,
+            per_period: demands.iter().take_while(|own| own.starts == first.starts).count() as i64,
+            period: demands.iter().map(|own| own.starts.len() as i64).min().unwrap_or(0),
+            spacing: model.start_spans[..model.spacing].first().map_or(0, |span| span.len.into()),
+            drift: model.stages[..=at].iter().map(most_wait).sum(),
+        });
+        Passage {
+            shortest_run: leg.run.into(),
+            longest_run: (leg.run + model.stop_cost).into(),
+            headway: leg.spans.iter().find(|span| span.row == row).map_or(0, |span| span.len.into()),
+            takes_extra_trains: model.takes_extra_trains,
+            scheduled,
+        }
     };
-    let may_run = limit.takes.keys().filter(|&&route| problem.routes[route].takes_extra_trains);
-    may_run.map(spread_with).min().unwrap_or(0).into()
+    users.iter().map(passage).collect()
 }
 
 /// Marks each time at which a span of a stage could start, as far as the horizon and the obstacles on its leg say.

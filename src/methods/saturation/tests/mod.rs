@@ -1,3 +1,4 @@
+mod bounds;
 mod diversions;
 mod properties;
 mod rules;

@@ -16,7 +16,7 @@ use crate::tables::table::Tables;
 use crate::testing::{tables, try_solve};
 
 /// A line of three or four nodes, with times in tens of minutes so that the exact model stays small.
-fn tiny(rng: &mut fastrand::Rng) -> Tables {
+pub(super) fn tiny(rng: &mut fastrand::Rng) -> Tables {
     let length = rng.usize(3..=4);
     let pick = |rng: &mut fastrand::Rng, choices: &[&str]| choices[rng.usize(..choices.len())].to_string();
     let mut nodes = String::from("node,kind,tracks,crossing");
@@ -81,7 +81,7 @@ fn tiny(rng: &mut fastrand::Rng) -> Tables {
 }
 
 /// The same line with a few detailed rules, each at one place or everywhere.
-fn tiny_with_detailed_rules(rng: &mut fastrand::Rng) -> Tables {
+pub(super) fn tiny_with_detailed_rules(rng: &mut fastrand::Rng) -> Tables {
     let all = || RowChoice::Where(Vec::new());
     let middle = || RowChoice::key(&["N1"]);
     let mut time = || ["10", "20"][rng.usize(..2)];

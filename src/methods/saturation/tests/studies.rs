@@ -2,9 +2,9 @@
 
 use super::{dropped, extra, saturate, summary};
 use crate::methods::saturation::options::SaturationOptions;
-use crate::methods::saturation::results::{Breach, NetworkEffect, Offer, Price, Remedy, Summary};
+use crate::methods::saturation::results::{Breach, NetworkEffect, Offer, Remedy, Summary};
 use crate::tables::table::Tables;
-use crate::testing::{Pairs, fixture, options, recheck, tables};
+use crate::testing::{Pairs, fixture, tables};
 
 const KEEP: (&str, &str) = ("keep-timetable", "yes");
 
@@ -330,15 +330,4 @@ fn the_exact_search_settles_the_lines_that_the_usual_search_leaves_open() {
         [missed, fork].map(|outcome| (summary(&outcome).extra, summary(&outcome).optimal)),
         [(16, true), (18, true)]
     );
-}
-
-#[test]
-fn the_checker_catches_a_bound_that_its_certificate_does_not_prove() {
-    let input = fixture("hard/fork");
-    let results = saturate(&input, &[("effort", "0.01")]).results;
-    let asked = options::<SaturationOptions>(&[("hours", "1")]);
-    let lowered = recheck(&input, &asked, &results, |rows: &mut Vec<Summary>| rows[0].bound = Some(19));
-    assert!(lowered.contains("the certificate proves a bound of 20"), "{lowered}");
-    let cheapened = recheck(&input, &asked, &results, |rows: &mut Vec<Price>| rows[0].billionths /= 2);
-    assert!(cheapened.contains("pays too little"), "{cheapened}");
 }

@@ -1,6 +1,6 @@
 //! Branch and bound over who goes first.
 
-use super::conflicts;
+use super::conflicts::{self, Turn};
 use super::periodic::{Before, Periodic, Rule};
 use super::relaxation::Relaxation;
 use crate::control::Control;
@@ -23,6 +23,7 @@ pub fn cost(problem: &Periodic, times: &[i64]) -> i64 {
 struct Search<'a, F> {
     problem: &'a Periodic,
     in_force: F,
+    turn: Turn,
     relaxation: Relaxation,
     found: Found,
     /// Only what costs less than this is looked at.
@@ -38,6 +39,7 @@ struct Search<'a, F> {
 pub fn solve(
     problem: &Periodic,
     in_force: impl Fn(Rule) -> bool,
+    turn: Turn,
     any_will_do: bool,
     budget: u64,
     control: &Control,
@@ -51,6 +53,7 @@ pub fn solve(
     let mut search = Search {
         problem,
         in_force,
+        turn,
         relaxation,
         found,
         ceiling: i64::MAX,
@@ -91,7 +94,7 @@ impl<F: Fn(Rule) -> bool> Search<'_, F> {
         let saved = self.relaxation.state.clone();
         let own = cost(self.problem, &saved.times);
         self.relaxation.work += 4 * (self.problem.exclusions.len() + self.problem.variables) as u64;
-        let Some(choices) = conflicts::worst(self.problem, &saved.times, &self.in_force) else {
+        let Some(choices) = conflicts::next(self.problem, &saved.times, self.turn, &self.in_force) else {
             self.ceiling = if self.any_will_do { 0 } else { own };
             self.found.best = Some((own, saved.times));
             return;

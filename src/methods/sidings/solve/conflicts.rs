@@ -2,14 +2,27 @@
 
 use super::periodic::{Before, Exclusion, Hold, Periodic, Rule, Shared};
 
-/// The choices for the worst breach among the rules in force. None if the times are a timetable.
-pub fn worst(problem: &Periodic, times: &[i64], in_force: &impl Fn(Rule) -> bool) -> Option<Vec<Before>> {
-    let broken = problem
-        .exclusions
-        .iter()
-        .filter_map(|exclusion| choices(exclusion, times).filter(|_| in_force(exclusion.rule)));
-    let worst = broken.max_by_key(|choices| choices[0].broken_by(times).min(choices[1].broken_by(times)));
-    worst.map(Vec::from).or_else(|| crowded(problem, times, in_force))
+/// Which of several breaches is settled first.
+#[derive(Clone, Copy, Default)]
+pub enum Turn {
+    #[default]
+    Worst,
+    /// The one that comes first on the way of one of its two trains. On a long line a wait moves all later crossings
+    /// of its train, so it is best to follow the train that does the waiting.
+    AlongTheFirst,
+    AlongTheSecond,
+}
+
+/// The choices for one breach of the rules in force. None if the times are a timetable.
+pub fn next(problem: &Periodic, times: &[i64], turn: Turn, in_force: &impl Fn(Rule) -> bool) -> Option<Vec<Before>> {
+    let broken = |exclusion| Some((exclusion, choices(exclusion, times).filter(|_| in_force(exclusion.rule))?));
+    let broken = problem.exclusions.iter().filter_map(broken);
+    let next = match turn {
+        Turn::Worst => broken.max_by_key(|(_, choices)| choices[0].broken_by(times).min(choices[1].broken_by(times))),
+        Turn::AlongTheFirst => broken.min_by_key(|(exclusion, _)| exclusion.first[0].0),
+        Turn::AlongTheSecond => broken.min_by_key(|(exclusion, _)| exclusion.second[0].0),
+    };
+    next.map(|(_, choices)| choices.into()).or_else(|| crowded(problem, times, in_force))
 }
 
 /// The repetition of the second that overlaps the first has to go before it, or after.

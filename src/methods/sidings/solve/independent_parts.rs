@@ -1,6 +1,7 @@
 //! Routes that never meet are timetabled apart. Together, the search would try every pairing of their choices.
 
 use super::branch::{self, Found};
+use super::conflicts::Turn;
 use super::periodic::{Before, Exclusion, Hold, Periodic, Rule, Shared, Time};
 use crate::control::Control;
 use petgraph::unionfind::UnionFind;
@@ -12,6 +13,10 @@ use std::sync::{Mutex, PoisonError};
 /// A part names no rule, as their numbers differ between variants in which the part itself is the same.
 const ANY_RULE: Rule = Rule::Interval(0);
 
+/// The work in which the ways of searching are first compared, and last.
+const FIRST_TRIAL: u64 = 500_000;
+const LAST_TRIAL: u64 = 128_000_000;
+
 struct Part {
     problem: Periodic,
     /// Where each of its variables is in the whole.
@@ -21,13 +26,30 @@ struct Part {
 
 /// Solves the variants of one study. A part that a variant leaves as it was is solved only once.
 #[derive(Default)]
-pub struct Solver(Mutex<FxHashMap<u128, Found>>);
+pub struct Solver {
+    known: Mutex<FxHashMap<u128, Found>>,
+    turn: Turn,
+}
 
 impl Solver {
+    /// Variants differ little from their base, so the way of searching that proves that soonest is used for them all.
+    pub fn suited_to(base: &Periodic, control: &Control) -> Self {
+        let budgets = std::iter::successors(Some(FIRST_TRIAL), |budget| Some(2 * budget));
+        for budget in budgets.take_while(|&budget| budget <= LAST_TRIAL && !control.should_stop()) {
+            for turn in [Turn::Worst, Turn::AlongTheFirst, Turn::AlongTheSecond] {
+                let solver = Self { turn, ..Self::default() };
+                if solver.solve(base, budget, control).open_bound.is_none() {
+                    return solver;
+                }
+            }
+        }
+        Self::default()
+    }
+
     pub fn solve(&self, problem: &Periodic, budget: u64, control: &Control) -> Found {
         let parts = split(problem);
         if parts.len() == 1 {
-            return branch::solve(problem, |_| true, false, budget, control);
+            return branch::solve(problem, |_| true, self.turn, false, budget, control);
         }
         let mut best = Some((0, vec![0; problem.variables]));
         let mut bound = 0;
@@ -55,10 +77,10 @@ impl Solver {
         let mut hasher = xxhash_rust::xxh3::Xxh3::new();
         part.hash(&mut hasher);
         let key = hasher.digest128();
-        let known = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = || self.known.lock().unwrap_or_else(PoisonError::into_inner);
         let earlier = known().get(&key).cloned();
         earlier.unwrap_or_else(|| {
-            let found = branch::solve(part, |_| true, false, budget, control);
+            let found = branch::solve(part, |_| true, self.turn, false, budget, control);
             if found.open_bound.is_none() || !control.was_cut_short() {
                 known().insert(key, found.clone());
             }

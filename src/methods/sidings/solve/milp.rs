@@ -49,7 +49,7 @@ pub fn solve(problem: &Periodic, control: &Control) -> Result<Found> {
         // Rounding all times the same way keeps every whole difference constraint.
         let times: Vec<i64> =
             solution.values[..problem.variables].iter().map(|time| (time + 1e-4).floor() as i64).collect();
-        let Some(choices) = conflicts::worst(problem, &times, &|_| true) else {
+        let Some(choices) = conflicts::next(problem, &times, conflicts::Turn::Worst, &|_| true) else {
             return Ok(Found {
                 best: Some((cost(problem, &times), times)),
                 open_bound: (!solution.optimal).then_some(0),

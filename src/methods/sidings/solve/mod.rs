@@ -7,6 +7,7 @@ mod milp;
 mod periodic;
 mod relaxation;
 
+use self::conflicts::Turn;
 use self::periodic::{Periodic, Rule, WEIGHT_PARTS};
 use super::options::SidingsOptions;
 use super::results::{Journey, Ranked, RouteCall, Summary};
@@ -27,6 +28,8 @@ use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 const MOST_VARIANTS: usize = 20_000;
+/// For no more than these, comparing ways of searching would cost more than it saves.
+const FEW_VARIANTS: usize = 8;
 /// The work after which one variant is left unproven, and that for a whole study.
 const BUDGET: f64 = 4e9;
 const STUDY_BUDGET: f64 = 1e11;
@@ -40,7 +43,7 @@ struct Study<'a> {
 }
 
 pub fn solve(railway: &Railway, options: &SidingsOptions, control: &Control, ready: impl Fn()) -> Result<Outcome> {
-    let study = Study {
+    let mut study = Study {
         railway,
         options,
         ways_to_build: Variants::new(railway, options)?,
@@ -55,6 +58,10 @@ pub fn solve(railway: &Railway, options: &SidingsOptions, control: &Control, rea
     notes.extend(doubled.signal_headways());
     let variants = study.variants(&mut notes)?;
     ready();
+    if variants.len() > FEW_VARIANTS && options.method == Solver::Search && !options.edition.format_1 {
+        let base = Periodic::new(&study.ways_to_build, &study.ways_to_build.network(&[]), &railway.intervals, options);
+        study.solver = independent_parts::Solver::suited_to(&base, &control.with_share_of_time(0.1));
+    }
     let mut solved = study.solve_all(&variants, control)?;
     let first = solved[0].0.clone();
     let key =
@@ -207,7 +214,7 @@ impl Study<'_> {
         if problem.held.values().any(|&held| held > problem.cycle) {
             return false;
         }
-        let found = branch::solve(&problem, |_| true, true, budget, control);
+        let found = branch::solve(&problem, |_| true, Turn::Worst, true, budget, control);
         found.best.is_some() || found.open_bound.is_some()
     }
 
@@ -294,8 +301,14 @@ fn contradiction(problem: &Periodic, control: &Control) -> BTreeSet<Rule> {
         .chain(problem.shared.iter().map(|own| own.rule))
         .collect();
     for rule in needed.clone().into_iter().take_while(|_| !control.must_stop()) {
-        let rest =
-            branch::solve(problem, |other| other != rule && needed.contains(&other), true, EXPLAINING_BUDGET, control);
+        let rest = branch::solve(
+            problem,
+            |other| other != rule && needed.contains(&other),
+            Turn::Worst,
+            true,
+            EXPLAINING_BUDGET,
+            control,
+        );
         if rest.best.is_none() && rest.open_bound.is_none() {
             needed.remove(&rule);
         }

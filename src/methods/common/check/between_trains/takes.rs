@@ -1,6 +1,7 @@
 //! How much of each resource's time a train takes at the least, where the timetable repeats.
 
 use super::{Occupancy, Resource};
+use crate::railway::ids::LinkId;
 use crate::railway::time::Seconds;
 use crate::railway::timetable::Train;
 use rustc_hash::FxHashSet;
@@ -11,8 +12,8 @@ pub struct Take {
     /// How many trains it holds at once.
     pub at_once: u32,
     pub time: Seconds,
-    /// Where trains keep their order: how long it runs there.
-    pub run_in_order: Option<Seconds>,
+    /// The line, if it is one on which trains keep their order.
+    pub in_order_on: Option<LinkId>,
 }
 
 impl Occupancy<'_> {
@@ -32,8 +33,11 @@ impl Occupancy<'_> {
                 Resource::Line(_) | Resource::Conflict(_) => (self.at_once(resource), clearance),
                 _ => (self.at_once(resource), held + clearance),
             };
-            let run_in_order = (matches!(resource, Resource::Line(_)) && at_once == Some(1)).then_some(held);
-            let take = |at_once| Take { resource: self.priced_name(resource), at_once, time, run_in_order };
+            let in_order_on = match resource {
+                Resource::Line(link) if at_once == Some(1) => Some(link),
+                _ => None,
+            };
+            let take = |at_once| Take { resource: self.priced_name(resource), at_once, time, in_order_on };
             takes.extend(at_once.filter(|_| time > Seconds::ZERO).map(take));
         }
         takes
