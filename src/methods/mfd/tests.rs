@@ -211,3 +211,10 @@ fn on_single_track_trains_that_are_not_evenly_spread_can_run_where_no_offsets_do
     // A lap takes just over two hours with no waits, so four trains carry at most 1.97 an hour.
     assert!(capacity(&[]) >= Some(1.5) && capacity(&[("offsets", "S2-out=0.25")]).is_none());
 }
+
+#[test]
+fn line_356_runs_until_one_of_the_eight_places_that_both_lines_use_is_left() {
+    let points = curve(&examples::tables("line-356").unwrap(), &[("effort", "0.3")]);
+    let running: Vec<u32> = points.iter().filter(|point| point.flow.is_some()).map(|point| point.trains).collect();
+    assert_eq!(running, (2..=7).collect::<Vec<u32>>());
+}

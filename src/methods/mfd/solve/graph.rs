@@ -8,6 +8,8 @@ use crate::solvers::cycle_ratio::{Arc, Period, Ratio, Solver};
 const PARTS: i64 = 720_720_000_000;
 
 const EVENT_BITS: u32 = 22;
+/// In events. Below this, sweeps are slower.
+const LARGE: usize = 300;
 
 fn parts(phase: f64) -> i64 {
     (phase * PARTS as f64).round() as i64
@@ -95,6 +97,13 @@ impl<'a> Graph<'a> {
             about: Vec::new(),
             last_on: vec![None; blocks],
             solver: Solver::default(),
+        }
+    }
+
+    /// For a search, which needs periods and not the earliest times.
+    pub fn sweep_if_large(&mut self) {
+        if self.events.len() >= LARGE {
+            self.solver = Solver::sweeping();
         }
     }
 

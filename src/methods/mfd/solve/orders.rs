@@ -5,7 +5,7 @@ use super::graph::{Graph, Loaded};
 use super::insertion::{Gaps, Lap};
 use super::scenarios::{Solved, System};
 use crate::railway::lines::Line;
-use crate::solvers::cycle_ratio::{Arc, Period, Ratio, Solver};
+use crate::solvers::cycle_ratio::{Arc, Period, Ratio};
 use rayon::prelude::*;
 
 /// So many searches go their own ways, whatever the threads.
@@ -185,7 +185,7 @@ impl<'a> Search<'a> {
             passages: own.len() as u32,
         });
         let mut graph = Graph::new(loaded.collect(), self.system.lines.blocks.list.len());
-        graph.solver = Solver::sweeping();
+        graph.sweep_if_large();
         graph.follow(|line, train| &laps[line][train]);
         graph
     }

@@ -6,7 +6,7 @@ use super::offsets;
 use crate::control::Control;
 use crate::methods::mfd::options::MfdOptions;
 use crate::railway::lines::Lines;
-use crate::solvers::cycle_ratio::Solver;
+
 use rayon::prelude::*;
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -78,7 +78,7 @@ impl System<'_> {
         for group in &self.groups {
             let mut graph = self.graph(group, &trains);
             if !self.options.edition.format_1 {
-                graph.solver = Solver::sweeping();
+                graph.sweep_if_large();
             }
             let start = group.iter().map(|&line| offsets[line]).collect::<Vec<_>>();
             let seed = group

@@ -4,6 +4,7 @@ pub mod bound;
 mod cheapest_path;
 pub mod order_loss;
 mod step_prices;
+mod way;
 
 use super::results::Price;
 use super::results::{Breach, Change, Load, Summary};

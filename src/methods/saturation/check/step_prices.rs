@@ -4,7 +4,8 @@
 //! trains can run on such routes than the priced room is worth. Every route must be held so by some part.
 
 use super::bound::{WHOLE, periods};
-use super::cheapest_path::{BARRED, Way, running_sums};
+use super::cheapest_path::{BARRED, running_sums};
+use super::way::Way;
 use crate::methods::common::check::between_trains::Occupancy;
 use crate::methods::common::check::between_trains::beside_fixed::Counted;
 use crate::methods::saturation::results::Price;
@@ -12,7 +13,7 @@ use crate::methods::saturation::study::Study;
 use crate::railway::network::Route;
 use crate::railway::time::Seconds;
 use rayon::prelude::*;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// By resource: each step's price.
 type Prices<'a> = BTreeMap<&'a str, Vec<i64>>;
@@ -25,13 +26,18 @@ pub fn proven_by(study: &Study, occupancy: &Occupancy, prices: &[Price]) -> Resu
     let way = |route: &Route, is_extra| Way::new(study, occupancy, route, is_extra);
     let growing: Vec<&Route> = study.growing().map(|(_, route)| route).collect();
     let extra: Vec<Way> = growing.par_iter().map(|route| way(route, true)).collect();
-    let scheduled: Vec<_> = study.scheduled().map(|(_, route, frequency)| (way(route, false), frequency)).collect();
+    // A scheduled train that meets no price pays nothing.
+    let priced_names: BTreeSet<&str> = prices.iter().map(|price| price.resource.as_str()).collect();
+    let meets_a_price = |way: &Way| way.resources().any(|on| priced_names.contains(occupancy.name_of(on).as_str()));
+    let scheduled = study.scheduled().map(|(_, route, frequency)| (way(route, false), frequency));
+    let scheduled: Vec<_> = scheduled.filter(|(way, _)| meets_a_price(way)).collect();
     let steps = study.steps(study.horizon() + study.longest_journey() + study.longest_separation() * 2) as usize;
-    let mut stock = Stock { rooms: BTreeMap::new() };
-    for on in extra.iter().chain(scheduled.iter().map(|(way, _)| way)).flat_map(Way::resources) {
-        stock.rooms.entry(on).or_insert_with(|| (occupancy.name_of(on), occupancy.room(on, study.options.from, steps)));
-    }
-    let parts = parts(study, prices, steps)?;
+    let resources: BTreeSet<Counted> =
+        extra.iter().chain(scheduled.iter().map(|(way, _)| way)).flat_map(Way::resources).collect();
+    let room = |on: Counted| (on, (occupancy.name_of(on), occupancy.room(on, study.options.from, steps)));
+    let stock = Stock { rooms: resources.into_par_iter().map(room).collect() };
+    let names: BTreeSet<&str> = stock.rooms.values().map(|(name, _)| name.as_str()).collect();
+    let parts = parts(study, prices.iter().filter(|price| names.contains(price.resource.as_str())), steps)?;
 
     let no_prices = Prices::new();
     let pays_enough = |way: &Way| {
@@ -60,11 +66,19 @@ pub fn proven_by(study: &Study, occupancy: &Occupancy, prices: &[Price]) -> Resu
     Ok(most)
 }
 
-fn parts<'a>(study: &Study, prices: &'a [Price], steps: usize) -> Result<BTreeMap<u32, Prices<'a>>, String> {
+fn parts<'a>(
+    study: &Study,
+    prices: impl Iterator<Item = &'a Price>,
+    steps: usize,
+) -> Result<BTreeMap<u32, Prices<'a>>, String> {
     let step = study.options.step.0;
     let step_at = |time: Option<Seconds>| usize::try_from(time?.0.checked_sub(study.options.from.0)? / step.0).ok();
+    let routes = study.growing().count();
     let mut parts = BTreeMap::<u32, Prices>::new();
     for price in prices {
+        if price.part as usize > routes {
+            return Err("it has more parts than there are routes".into());
+        }
         let own = parts.entry(price.part).or_default().entry(&price.resource).or_insert_with(|| vec![0; steps]);
         let cells =
             step_at(price.from_s).zip(step_at(price.until_s)).and_then(|(from, until)| own.get_mut(from..until));

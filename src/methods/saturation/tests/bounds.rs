@@ -9,6 +9,7 @@ use crate::methods::saturation::solve::milp::Model;
 use crate::methods::saturation::solve::prepared::Prepared;
 use crate::methods::saturation::study::Study;
 use crate::railway::Railway;
+use crate::tables::results::Record;
 use crate::tables::table::Tables;
 use crate::testing::{Pairs, fixture, options, recheck, tables};
 
@@ -52,7 +53,7 @@ fn most_bounds_with_ends_have_a_certificate_and_no_altered_one_proves_too_little
         (bounds, certified) = (bounds + 1, certified + u32::from(is_certified));
         // With no bound to compare it with, the checker says what the certificate proves.
         let unbounded = Summary { bound: None, ..results.first().unwrap().unwrap() };
-        results.cells_of(<Summary as crate::tables::results::Record>::LAYOUT).clear();
+        results.cells_of(Summary::LAYOUT).clear();
         results.push(unbounded);
         for _ in (0..8).filter(|_| is_certified) {
             let faults = recheck(
@@ -106,9 +107,10 @@ fn the_time_lost_between_slow_and_fast_trains_is_never_overstated() {
 }
 
 #[test]
-fn hourly_fast_trains_cost_a_slow_path_in_every_hour() {
-    let outcome = saturate(&fixture("nrw-open"), &[("hours", "3"), ("effort", "1"), ("most", "yes")]);
-    assert_eq!((summary(&outcome).extra, summary(&outcome).bound), (78, Some(78)));
+fn fast_trains_that_keep_their_spacing_cost_slow_paths() {
+    // Headways alone would allow 82.
+    let outcome = saturate(&fixture("nrw-open"), &[("hours", "3"), ("effort", "1")]);
+    assert_eq!((summary(&outcome).extra, summary(&outcome).bound), (78, Some(79)));
     assert!(outcome.results.first::<Price>().unwrap().is_some());
 }
 

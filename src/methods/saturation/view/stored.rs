@@ -188,7 +188,12 @@ impl SaturationView {
         if summary.bound_method == "an exact search" && !summary.optimal {
             return format!("{by} So many fit in the best split between routes, which --most gives.");
         }
-        let hint = if self.study.options.prove { " (try --effort)" } else { " (try --effort or --prove)" };
+        let hint = match (self.study.options.most, self.study.options.prove) {
+            (true, true) => " (try --effort)",
+            (true, false) => " (try --effort or --prove)",
+            (false, true) => " (try --effort or --most)",
+            (false, false) => " (try --most --prove)",
+        };
         let even = summary
             .even_share
             .filter(|_| !self.study.options.most)

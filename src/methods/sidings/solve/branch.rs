@@ -16,6 +16,21 @@ pub struct Found {
     pub open_bound: Option<i64>,
 }
 
+/// How to go about a search. The default is how runs of format 1 did.
+#[derive(Clone, Default)]
+pub struct Guide {
+    pub turn: Turn,
+    pub takes_shortcuts: bool,
+    /// Times that may well be a timetable. If they are, only better ones are looked for.
+    pub start: Option<Vec<i64>>,
+}
+
+fn is_a_timetable(problem: &Periodic, times: &[i64]) -> bool {
+    times.len() == problem.variables
+        && problem.always.iter().all(|(_, before)| before.broken_by(times) <= 0)
+        && conflicts::next(problem, times, Turn::Worst, &|_| true).is_none()
+}
+
 pub fn cost(problem: &Periodic, times: &[i64]) -> i64 {
     problem.waits.iter().map(|&(before, after, weight)| weight * (times[after] - times[before])).sum()
 }
@@ -39,31 +54,35 @@ struct Search<'a, F> {
 pub fn solve(
     problem: &Periodic,
     in_force: impl Fn(Rule) -> bool,
-    turn: Turn,
+    guide: &Guide,
     any_will_do: bool,
     budget: u64,
     control: &Control,
 ) -> Found {
-    let mut relaxation = Relaxation::new(problem);
+    let mut relaxation = Relaxation::new(problem, guide.takes_shortcuts);
     let found = Found { best: None, open_bound: None };
     if !problem.always.iter().filter(|(rule, _)| rule.is_none_or(&in_force)).all(|&(_, before)| relaxation.add(before))
     {
         return found;
     }
+    let best =
+        guide.start.clone().filter(|times| is_a_timetable(problem, times)).map(|times| (cost(problem, &times), times));
     let mut search = Search {
         problem,
         in_force,
-        turn,
+        turn: guide.turn,
         relaxation,
-        found,
-        ceiling: i64::MAX,
+        ceiling: best.as_ref().map_or(i64::MAX, |best| best.0),
+        found: Found { best, ..found },
         turned_away: None,
         any_will_do,
         budget: budget / 2,
         control,
     };
     let root = search.relaxation.state.clone();
-    search.explore(0);
+    if cost(problem, &root.times) < search.ceiling {
+        search.explore(0);
+    }
     // A search that ran out is stuck deep in one corner. Rising ceilings spread the rest of the work, and raise the bound.
     let Some(mut proven) = search.found.open_bound else { return search.found };
     let mut stride = problem.waits.iter().map(|wait| wait.2).max().unwrap_or(1).max(1);

@@ -1,6 +1,6 @@
 //! Routes that never meet are timetabled apart. Together, the search would try every pairing of their choices.
 
-use super::branch::{self, Found};
+use super::branch::{self, Found, Guide};
 use super::conflicts::Turn;
 use super::periodic::{Before, Exclusion, Hold, Periodic, Rule, Shared, Time};
 use crate::control::Control;
@@ -28,38 +28,41 @@ struct Part {
 #[derive(Default)]
 pub struct Solver {
     known: Mutex<FxHashMap<u128, Found>>,
-    turn: Turn,
+    guide: Guide,
 }
 
 impl Solver {
-    /// Variants differ little from their base, so the way of searching that proves that soonest is used for them all.
+    /// Variants differ little from their base. So they are searched in the way that proves that soonest, and only for
+    /// better than its timetable.
     pub fn suited_to(base: &Periodic, control: &Control) -> Self {
+        let guided = |turn, best: Option<(i64, Vec<i64>)>| Self {
+            guide: Guide { turn, takes_shortcuts: true, start: best.map(|(_, times)| times) },
+            ..Self::default()
+        };
+        let mut best = None;
         let budgets = std::iter::successors(Some(FIRST_TRIAL), |budget| Some(2 * budget));
         for budget in budgets.take_while(|&budget| budget <= LAST_TRIAL && !control.should_stop()) {
             for turn in [Turn::Worst, Turn::AlongTheFirst, Turn::AlongTheSecond] {
-                let solver = Self { turn, ..Self::default() };
-                if solver.solve(base, budget, control).open_bound.is_none() {
-                    return solver;
+                let found = guided(turn, best.take()).solve(base, budget, control);
+                best = found.best;
+                if found.open_bound.is_none() {
+                    return guided(turn, best);
                 }
             }
         }
-        Self::default()
+        guided(Turn::Worst, best)
     }
 
     pub fn solve(&self, problem: &Periodic, budget: u64, control: &Control) -> Found {
         let parts = split(problem);
         if parts.len() == 1 {
-            return branch::solve(problem, |_| true, self.turn, false, budget, control);
+            return branch::solve(problem, |_| true, &self.guide, false, budget, control);
         }
         let mut best = Some((0, vec![0; problem.variables]));
         let mut bound = 0;
         let mut open = false;
         for (at, part) in parts.iter().enumerate() {
-            let found = self.solve_part(
-                &part.problem,
-                budget,
-                &control.with_share_of_time(2.0 / (parts.len() - at + 1) as f64),
-            );
+            let found = self.solve_part(part, budget, &control.with_share_of_time(2.0 / (parts.len() - at + 1) as f64));
             let Some(least) = found.open_bound.or(found.best.as_ref().map(|best| best.0)) else { return found };
             bound += least;
             open = open || found.open_bound.is_some();
@@ -73,14 +76,17 @@ impl Solver {
         Found { best, open_bound: open.then_some(bound) }
     }
 
-    fn solve_part(&self, part: &Periodic, budget: u64, control: &Control) -> Found {
+    fn solve_part(&self, part: &Part, budget: u64, control: &Control) -> Found {
+        let own_times =
+            |all: &Vec<i64>| part.variables.iter().map(|&variable| Some(all.get(variable)? - all[0])).collect();
+        let guide = Guide { start: self.guide.start.as_ref().and_then(own_times), ..self.guide };
         let mut hasher = xxhash_rust::xxh3::Xxh3::new();
-        part.hash(&mut hasher);
+        (&part.problem, &guide.start).hash(&mut hasher);
         let key = hasher.digest128();
         let known = || self.known.lock().unwrap_or_else(PoisonError::into_inner);
         let earlier = known().get(&key).cloned();
         earlier.unwrap_or_else(|| {
-            let found = branch::solve(part, |_| true, self.turn, false, budget, control);
+            let found = branch::solve(&part.problem, |_| true, &guide, false, budget, control);
             if found.open_bound.is_none() || !control.was_cut_short() {
                 known().insert(key, found.clone());
             }

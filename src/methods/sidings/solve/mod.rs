@@ -7,7 +7,7 @@ mod milp;
 mod periodic;
 mod relaxation;
 
-use self::conflicts::Turn;
+use self::branch::Guide;
 use self::periodic::{Periodic, Rule, WEIGHT_PARTS};
 use super::options::SidingsOptions;
 use super::results::{Journey, Ranked, RouteCall, Summary};
@@ -214,7 +214,7 @@ impl Study<'_> {
         if problem.held.values().any(|&held| held > problem.cycle) {
             return false;
         }
-        let found = branch::solve(&problem, |_| true, Turn::Worst, true, budget, control);
+        let found = branch::solve(&problem, |_| true, &Guide::default(), true, budget, control);
         found.best.is_some() || found.open_bound.is_some()
     }
 
@@ -304,7 +304,7 @@ fn contradiction(problem: &Periodic, control: &Control) -> BTreeSet<Rule> {
         let rest = branch::solve(
             problem,
             |other| other != rule && needed.contains(&other),
-            Turn::Worst,
+            &Guide::default(),
             true,
             EXPLAINING_BUDGET,
             control,

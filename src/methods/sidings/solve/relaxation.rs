@@ -29,6 +29,8 @@ pub struct Relaxation {
     touching: Vec<Vec<usize>>,
     reached: Vec<(i64, usize)>,
     frontier: BinaryHeap<Reverse<(i64, usize)>>,
+    /// They save a third of the time, but may lead to another of several equal timetables.
+    takes_shortcuts: bool,
     pub work: u64,
 }
 
@@ -36,9 +38,10 @@ const FAR: i64 = i64::MAX / 2;
 
 impl Relaxation {
     /// With no waits at all, each wait's weight flows over the arc that keeps it from going below zero.
-    pub fn new(problem: &Periodic) -> Self {
+    pub fn new(problem: &Periodic, takes_shortcuts: bool) -> Self {
         let state = State { times: vec![0; problem.variables], flows: Vec::new() };
-        let mut relaxation = Self { state, touching: vec![Vec::new(); problem.variables], ..Self::default() };
+        let mut relaxation =
+            Self { state, touching: vec![Vec::new(); problem.variables], takes_shortcuts, ..Self::default() };
         for &(from, to, weight) in &problem.waits {
             relaxation.push(Arc { from, to, gap: 0 }, weight);
         }
@@ -68,6 +71,10 @@ impl Relaxation {
         let new = Arc { from: before.0.0, to: before.1.0, gap: before.0.1 - before.1.1 };
         if new.from == new.to {
             return new.gap <= 0;
+        }
+        let implies_it = |&known: &usize| self.arcs[known].from == new.from && self.arcs[known].gap >= new.gap;
+        if self.takes_shortcuts && self.touching[new.to].iter().any(implies_it) {
+            return true;
         }
         let mut broken_by = before.broken_by(&self.state.times);
         let mut flow = 0;
@@ -107,7 +114,9 @@ impl Relaxation {
         self.frontier.clear();
         self.frontier.push(Reverse((0, new.to)));
         self.work += self.touching.len() as u64;
-        while let Some(Reverse((distance, at))) = self.frontier.pop() {
+        // Most steps have no slack, and one of those need not go through the heap.
+        let mut as_near = None;
+        while let Some(Reverse((distance, at))) = as_near.take().or_else(|| self.frontier.pop()) {
             if at == new.from {
                 return distance;
             }
@@ -121,7 +130,10 @@ impl Relaxation {
                 };
                 if distance + slack < wanted.min(self.reached[next].0) {
                     self.reached[next] = (distance + slack, index);
-                    self.frontier.push(Reverse((distance + slack, next)));
+                    match self.takes_shortcuts && slack == 0 && as_near.is_none() {
+                        true => as_near = Some(Reverse((distance, next))),
+                        false => self.frontier.push(Reverse((distance + slack, next))),
+                    }
                 }
                 self.work += 4;
             }
