@@ -7,6 +7,7 @@ import statistics
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -45,6 +46,12 @@ ROUTES = {
 
 def untyped(module: str) -> Any:
     return importlib.import_module(module)
+
+
+def apart(work: Callable[[], Any]) -> Any:
+    """In a process of its own, because a peer's memory would count towards railcap's later runs."""
+    with ProcessPoolExecutor(1) as pool:
+        return pool.submit(work).result()
 
 
 def gap(cost: Measured) -> str:
@@ -111,7 +118,7 @@ def family(name: str, make: Callable[[Path, int], Path], seeds: range) -> None:
     for seed in seeds:
         folder = make(Path(f"{make.__name__}-{seed}"), seed)
         project = imported(folder)
-        theirs.append(by_cp_sat(folder))
+        theirs.append(apart(partial(by_cp_sat, folder)))
         most.append(railcap("saturate", project, "--hours", 1, "--most"))
         proofs.append(railcap("saturate", project, "--hours", 1, "--most", "--prove", "--time-limit", "10s"))
     proven = [proof.answer["optimal"] for proof in proofs]
@@ -130,7 +137,7 @@ def small_lines() -> None:
         own = median_of(3, partial(railcap, "saturate", imported(FIXTURES / "hard" / case), "--most", *words))
         row(f"{case} --most {' '.join(words)}", f"{own.answer['extra']} extra, bound {own.answer['bound']}", own)
     family("forked lines", plain_fork, range(600, 610))
-    family("lines of four to six stations", short_line, range(600, 630))
+    family("lines of four to six stations", short_line, range(600, 660))
 
 
 def families() -> None:
@@ -159,10 +166,14 @@ def country() -> None:
             row(" ".join([f"Romania, {name}", *words]), gap(own), own)
 
 
+def by_highs(project: str) -> list[tuple[list[float], float]]:
+    return [untyped("peers").flow_bounds(FIXTURES / "examples/rodalies", project, 18 * 60) for _ in range(9)]
+
+
 def flow() -> None:
     rodalies = imported(FIXTURES / "examples/rodalies")
     own = median_of(9, partial(railcap, "flow", rodalies, "--no-sweep", "--tolerance", 1))
-    highs = [untyped("peers").flow_bounds(FIXTURES / "examples/rodalies", rodalies, 18 * 60) for _ in range(9)]
+    highs = apart(partial(by_highs, rodalies))
     theirs = f"HiGHS: {highs[0][0]} in {statistics.median(run[1] for run in highs):.3g} s"
     row("rodalies --tolerance 1", f"bounds {own.answer['lower']:.2f} and {own.answer['upper']:.2f}. {theirs}", own)
     cases = [("examples/rodalies", []), ("examples/rodalies", ["--no-minimums"]), ("mesh-200", ["--no-minimums"])]

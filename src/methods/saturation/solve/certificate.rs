@@ -91,6 +91,11 @@ pub fn step_prices(prepared: &Prepared, parts: &[Part], control: &Control) -> Re
             }
         }
     }
+    // Where no train has a path, no price is needed. One row still has to say that this was checked.
+    if prices.is_empty() && prepared.bound == 0 {
+        let (from_s, unit_s) = (Some(study.options.from), study.options.step.0);
+        prices.push(Price { part: 1, resource: "nothing".into(), from_s, until_s: from_s, unit_s, billionths: 0 });
+    }
     Ok(prices)
 }
 
@@ -100,7 +105,9 @@ fn checkers_name(network: &Network, row: &Row) -> Option<String> {
         (Resource::Tracks(_) | Resource::Stretch(_) | Resource::SingleSection(_), Role::Held) => {
             row.resource.name(network)
         }
-        (Resource::Line(link), Role::Checkpoint(0)) => format!("headway {}", network.arc_name(link)),
+        (Resource::Line(link) | Resource::Following(link), Role::Checkpoint(0)) => {
+            format!("headway {}", network.arc_name(link))
+        }
         (Resource::Line(link), Role::Checkpoint(1)) if row.limit > 1 => {
             format!("exit headway {}", network.arc_name(link))
         }

@@ -1,6 +1,7 @@
 //! What one train needs beside the fixed trains, at whichever step it runs. A certificate's prices are put on this.
 
 use super::{Among, Occupancy, Resource};
+use crate::methods::common::check::detailed_rules::{How, Spot, Use, UseAt};
 use crate::railway::time::Seconds;
 use crate::railway::timetable::Train;
 use std::ops::Range;
@@ -31,8 +32,10 @@ pub struct Obstacles {
 
 impl Occupancy<'_> {
     pub fn holds(&self, train: &Train) -> Vec<Hold> {
-        let claims = self.claims_of(train, &self.detailed_uses(train), false);
-        let mut holds = Vec::new();
+        let uses = self.detailed_uses(train);
+        let claims = self.claims_of(train, &uses, false);
+        let mut holds: Vec<Hold> =
+            uses.iter().filter_map(|(calls, own)| self.with_block_posts(train, *calls.start(), own, &uses)).collect();
         for (at, &(resource, claim)) in claims.iter().enumerate().filter(|(_, own)| self.at_once(own.0).is_some()) {
             // A train need not keep clear of itself when it comes back.
             let comes_back =
@@ -47,6 +50,30 @@ impl Occupancy<'_> {
             }
         }
         holds
+    }
+
+    /// What a train has to itself of a stretch with block posts, whichever way the others run.
+    fn with_block_posts(&self, train: &Train, first: usize, own: &Use, uses: &[UseAt]) -> Option<Hold> {
+        let (network, rules) = (self.rules.network, &self.detailed.as_ref()?.rules);
+        let link = network.link_between(train.calls[first].node, train.calls.get(first + 1)?.node)?;
+        let following = || (!network.headways.any_on(link)).then(|| self.rules.step.round(rules.headway(link, None)));
+        let comes_once = || uses.iter().filter(|(_, other)| other.spot == own.spot).count() == 1;
+        let (resource, times, clearance) = match (own.spot, own.how) {
+            (Spot::Line(_), _) if network.links[link].is_single() => {
+                (Resource::Line(link), own.start..own.start, following()?)
+            }
+            (Spot::Stretch(stretch), How::Leaving(last, follows)) if rules.has_block_posts(stretch) && comes_once() => {
+                let crossing = self.rules.step.round(network.nodes[network.links[last].to].crossing);
+                let runs = train.calls[first..].windows(2).take_while(|pair| pair[0].departure < own.end);
+                let through: Seconds = runs.map(|pair| pair[1].arrival - pair[0].departure).sum();
+                match follows {
+                    true => (Resource::Stretch(stretch), own.start..own.start, following()?.min(through)),
+                    false => (Resource::Stretch(stretch), own.start..own.end, crossing),
+                }
+            }
+            _ => return None,
+        };
+        Some(Hold { on: Counted { resource, at_exit: false }, times, clearance, if_passing: None })
     }
 
     fn counted_as(&self, resource: Resource) -> impl Iterator<Item = Counted> + use<> {
