@@ -42,6 +42,8 @@ pub struct Study {
     /// Those of the input, which the published rules do not have.
     pub ignored_rules: Vec<DetailedRule>,
     pub turnarounds: Vec<Turnaround>,
+    /// Running times were rounded down for a bound, so two of them may differ by more than they really do.
+    pub has_shortened_runs: bool,
 }
 
 /// Eight trains an hour are 7.5 minutes apart, and never 8. Returns the routes whose spacing has to be rounded down.
@@ -105,6 +107,7 @@ impl Study {
             closer_spaced,
             ignored_rules,
             turnarounds: railway.turnarounds.clone(),
+            has_shortened_runs: false,
         };
         study.validate(railway)?;
         study.plan_with_signal_blocks();

@@ -41,6 +41,7 @@ pub fn compile(study: &Study, capacities: &[Option<u32>]) -> Result<Problem> {
         routes: routes.into(),
         scheduled: Vec::new(),
         is_of_format_1: study.options.edition.format_1,
+        counts_order: !study.options.edition.format_1 && !study.has_shortened_runs,
     };
     let mut trains = 0;
     let mut calls = 0;

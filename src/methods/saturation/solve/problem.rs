@@ -244,6 +244,8 @@ pub struct Problem {
     pub scheduled: Vec<Demand>,
     /// A stored run of that format must come out the same again, so it gets no later improvement.
     pub is_of_format_1: bool,
+    /// Whether the bounds count the time lost between slow and fast trains.
+    pub counts_order: bool,
 }
 
 impl Problem {

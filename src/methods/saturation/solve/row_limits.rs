@@ -75,7 +75,7 @@ fn passages(problem: &Problem, row: RowId, scheduled: &[i64]) -> Vec<Passage> {
     let Row { resource, role, limit, users, .. } = &problem.rows[row];
     let keeps_order = matches!(resource, Resource::Line(_)) && *role == Role::Checkpoint(0) && *limit == 1;
     if !keeps_order
-        || problem.is_of_format_1
+        || !problem.counts_order
         || !users.iter().any(|&(route, _)| problem.routes[route].takes_extra_trains)
     {
         return Vec::new();

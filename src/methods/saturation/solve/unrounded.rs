@@ -5,6 +5,7 @@ use super::prepared::Prepared;
 use crate::methods::saturation::results::{BY_ROUNDING, Change};
 use crate::methods::saturation::study::Study;
 use crate::railway::ids::RouteId;
+use crate::railway::network::Network;
 use crate::railway::rounding::Floor;
 use std::cell::OnceCell;
 
@@ -92,7 +93,12 @@ impl Study {
         if !floor.moved {
             return None;
         }
-        let mut study = Self { network, options, closures, fixed, ..self.clone() };
+        let times = |network: &Network| {
+            let runs = network.routes.iter().flat_map(|route| &route.stops).map(|stop| stop.run);
+            runs.chain(network.types.iter().flat_map(|own| [own.brake, own.accelerate])).collect::<Vec<_>>()
+        };
+        let has_shortened_runs = times(&network) != times(&self.network);
+        let mut study = Self { network, options, closures, fixed, has_shortened_runs, ..self.clone() };
         let lost = |(id, route)| self.shortest_journey(route) - study.shortest_journey(&study.network.routes[id]);
         let patience = |(id, route): (RouteId, _)| Some(self.wait_limit(route)? + lost((id, route)));
         study.options.max_wait = self.growing().filter_map(patience).max().max(study.options.max_wait);

@@ -123,3 +123,15 @@ fn more_effort_never_gives_fewer_trains() {
         assert!(counts.is_sorted(), "{counts:?}");
     }
 }
+
+#[test]
+fn a_difference_in_runs_that_rounding_may_have_made_proves_nothing() {
+    let input = tables(&[
+        ("nodes", "node\nA\nB"),
+        ("sections", "from,to,headway\nA,B,10"),
+        ("routes", "route,per_hour,extra\nS,1,no\nX,,yes"),
+        ("route_stops", "route,seq,node,run\nS,1,A,\nS,2,B,290s\nX,1,A,\nX,2,B,310s"),
+    ]);
+    let found = summary(&saturate(&input, &[]));
+    assert_eq!((found.extra, found.bound, found.unrounded_bound), (4, Some(4), Some(5)));
+}
