@@ -14,9 +14,9 @@ use crate::error::Result;
 use crate::methods::saturation::results::Change;
 use crate::railway::time::Seconds;
 
-pub fn saturate<'a>(
-    prepared: &mut Prepared<'a>,
-    log: &mut IterationLog<'a>,
+pub fn saturate(
+    prepared: &mut Prepared,
+    log: &mut IterationLog,
     control: &Control,
     emit: &mut dyn FnMut(Change),
 ) -> Result<Result<Solved, Refusal>> {

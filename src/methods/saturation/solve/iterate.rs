@@ -1,5 +1,6 @@
 //! The iterations, solved by search.
 
+use super::effort_levels::{Fork, may_double};
 use super::explain::{self, Refusal};
 use super::iteration_log::IterationLog;
 use super::parallel_search::{Failure, ParallelSearch};
@@ -40,7 +41,6 @@ pub fn iterations(
     let evenly = control.phase(0.0, split);
     let mut live = prepared.diversions.first.clone();
     let packing = if first_ring.is_some() && !live.is_empty() { 0.55 } else { 0.0 };
-
     let mut pending = Some(("scheduled", Vec::new()));
     // A pattern that nothing disturbs is iteration 0 as it stands, so that can be checked during the packing.
     if let Some(ring) = first_ring.as_ref().filter(|_| !live.is_empty() && prepared.problem.is_uniform()) {
@@ -57,7 +57,19 @@ pub fn iterations(
     let rounds = evenly.phase(packing, 1.0);
     while !live.is_empty() {
         record(prepared, log, pending, || search.take_changed(), emit);
-        pending = Some(("offer", iteration(prepared, &mut search, log, &mut live, &rounds)?));
+        // With `--most` the rest of the effort goes into changing routes.
+        let fork = (may_double(prepared) && !options.most).then(|| Fork {
+            counts: search.counts(),
+            live: live.clone(),
+            rings: &rings,
+            first_ring: first_ring.as_ref(),
+        });
+        let offers = iteration(prepared, &mut search, log, &mut live, &rounds)?;
+        let fork = fork.filter(|_| offers.iter().any(|offer| offer.proven == Some(false)));
+        pending = Some(("offer", offers));
+        if let Some(fork) = fork {
+            return fork.best_ending(prepared, log, (Reached { search, pending }, live), &rounds, emit).map(Ok);
+        }
         if options.update_mix {
             search = prepared.update_mix(search, control)?;
         }
@@ -102,7 +114,7 @@ pub(super) fn starting_from(
 }
 
 /// Offers a train on every live route, and drops the routes whose train does not fit. An alternative is then offered it.
-fn iteration(
+pub fn iteration(
     prepared: &Prepared,
     search: &mut ParallelSearch,
     log: &IterationLog,

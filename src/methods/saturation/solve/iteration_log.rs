@@ -11,6 +11,7 @@ use crate::railway::time::Seconds;
 use crate::railway::timetable::{Call, Train};
 use rustc_hash::FxHashSet;
 
+#[derive(Clone)]
 pub struct IterationLog<'a> {
     study: &'a Study,
     fixed_names: FxHashSet<&'a str>,

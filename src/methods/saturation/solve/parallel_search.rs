@@ -147,7 +147,7 @@ impl ParallelSearch {
     }
 
     /// False if the route has none left that has kept its place.
-    fn accept_reserve(&mut self, route: RouteId) -> bool {
+    pub fn accept_reserve(&mut self, route: RouteId) -> bool {
         while let Some(train) = self.reserves[route].pop() {
             self.leader.slots[train].reserve = false;
             self.stale.push(train);
@@ -224,7 +224,10 @@ impl ParallelSearch {
 
     /// Adds a train on each of the routes, or on none. It may use a share of the time that is left.
     pub fn add(&mut self, routes: &[RouteId], share_of_time: f64, control: &Control) -> Result<(), Failure> {
-        if routes.len() == 1 && self.accept_reserve(routes[0]) {
+        let in_reserve =
+            |route: RouteId| self.reserves[route].iter().filter(|&&train| self.leader.slots[train].plan.is_some());
+        let has_all = || routes.chunk_by(|a, b| a == b).all(|same| in_reserve(same[0]).count() >= same.len());
+        if (routes.len() == 1 || has_all()) && routes.iter().all(|&route| self.accept_reserve(route)) {
             return Ok(());
         }
         if control.is_cancelled() && control.should_stop() {

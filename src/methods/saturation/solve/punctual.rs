@@ -67,9 +67,6 @@ pub fn saturate(
     let mut reported = None::<Score>;
     loop {
         let (kind, offers): (&str, Vec<Offer>) = round;
-        if offers.iter().any(|offer| offer.accepted) {
-            reported = Some(Trial::new(prepared, log, &limited.timetable, control)?.score(Draws::Reporting, control)?);
-        }
         let score = reported.as_ref().unwrap_or(&reported_without);
         let (loss, error) = score.loss(&reported_without);
         let mut change =
@@ -84,15 +81,23 @@ pub fn saturate(
             tested_loss: limited.tested_loss,
         });
         emit(change);
+        let solved =
+            Solved { timetable: limited.timetable.clone(), squeezed: Seconds::ZERO, bound: None, parts: Vec::new() };
         if live.is_empty() {
-            return Ok(Ok(Solved {
-                timetable: limited.timetable,
-                squeezed: Seconds::ZERO,
-                bound: None,
-                parts: Vec::new(),
-            }));
+            return Ok(Ok(solved));
         }
-        round = ("offer", limited.iteration(log, &mut live)?);
+        let next = limited.iteration(log, &mut live).and_then(|offers| {
+            if offers.iter().any(|offer| offer.accepted) {
+                reported =
+                    Some(Trial::new(prepared, log, &limited.timetable, control)?.score(Draws::Reporting, control)?);
+            }
+            Ok(offers)
+        });
+        // An iteration whose days could not all be played is left out, and those before it stand.
+        if next.is_err() && control.gave_up() {
+            return Ok(Ok(solved));
+        }
+        round = ("offer", next?);
     }
 }
 
@@ -163,7 +168,7 @@ impl Limited<'_, '_> {
             least = if loss < least.0 { (loss, margin) } else { least };
         }
         let reason = format!(
-            "on its best path the scheduled trains would lose {} ± {} points of punctuality, and may lose {}",
+            "on its best path the scheduled trains would lose {} ± {} points of punctuality, which with its margin is over the limit of {}",
             points(least.0),
             points(least.1),
             points(self.limit())

@@ -1,7 +1,7 @@
 //! Bounds and their certificates, and what more effort may do.
 
 use super::properties::{tiny, tiny_with_detailed_rules};
-use super::{extra, saturate, summary, with_defaults};
+use super::{dropped, extra, saturate, summary, with_defaults};
 use crate::control::Control;
 use crate::methods::saturation::options::SaturationOptions;
 use crate::methods::saturation::results::{Price, Summary};
@@ -134,4 +134,14 @@ fn a_difference_in_runs_that_rounding_may_have_made_proves_nothing() {
     ]);
     let found = summary(&saturate(&input, &[]));
     assert_eq!((found.extra, found.bound, found.unrounded_bound), (4, Some(4), Some(5)));
+}
+
+#[test]
+fn a_harder_search_goes_on_from_the_first_train_that_was_not_found() {
+    for mix in ["no", "yes"] {
+        let asked = |effort| [("hours", "2"), ("keep-mix", mix), ("effort", effort)];
+        let [easy, hard] = ["1", "2"].map(|effort| saturate(&fixture("rules/fork-detailed"), &asked(effort)));
+        assert!(dropped(&easy).iter().any(|offer| offer.proven == Some(false)));
+        assert!(summary(&hard).extra >= summary(&easy).extra);
+    }
 }

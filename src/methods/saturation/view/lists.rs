@@ -18,8 +18,13 @@ impl SaturationView {
             let reason = dropped.map(|offer| self.places.reason(offer));
             self.linked(row![&route.name, extra.get(&route.name).copied().unwrap_or(0), proof, reason], route)
         });
+        let last = self.changes.last().map(|change| &change.iteration);
+        let changed = match last.is_some_and(|last| last.kind == "most" && last.added + last.removed > 0) {
+            true => "The reasons date from sharing evenly; --most has changed the counts since. ",
+            false => "",
+        };
         let page = Page::of(Table::new("Why each route stops", &["route", "extra", "refusal", "reason"], rows))
-            .caption(self.gap());
+            .caption(format!("{changed}{}", self.gap()));
         let chosen =
             self.routes.iter().find(|route| Some(&*route.name) == focus.chosen.as_deref()).or(self.routes.first());
         chosen

@@ -52,7 +52,9 @@ impl SaturationView {
         }
         if let Some(train) = selected {
             let waiting = Some(self.waiting(train)).filter(|&waiting| waiting > Seconds::ZERO);
-            let waiting = waiting.map(|waiting| format!(", and waits {waiting} on the way")).unwrap_or_default();
+            let place =
+                if train.calls[0].dwell() > Seconds::ZERO { "at its start and on the way" } else { "on the way" };
+            let waiting = waiting.map(|waiting| format!(", and waits {waiting} {place}")).unwrap_or_default();
             caption.push(format!("{}{waiting}.", journey_in_words(&self.study.network, train)));
         }
         Page::of(plot).caption(caption.join(" "))
